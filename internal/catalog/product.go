@@ -1,0 +1,126 @@
+// Package catalog holds the rules of what is on sale and to whom. It does no I/O.
+package catalog
+
+import (
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/money"
+)
+
+// Category is the line of business that a product belongs to.
+type Category string
+
+// The categories.
+const (
+	Internet Category = "Internet"
+	SIM      Category = "SIM"
+	VPN      Category = "VPN"
+	Other    Category = "Other"
+)
+
+// ItemType is the part that a product plays in an order.
+type ItemType string
+
+// The item types.
+const (
+	Service      ItemType = "Service"
+	Installation ItemType = "Installation"
+	AddOn        ItemType = "Add-on"
+	TopUp        ItemType = "Top-up"
+)
+
+// Cycle is how often a product is billed, spelt as WHMCS takes it.
+type Cycle string
+
+// The billing cycles.
+const (
+	OneTime      Cycle = "onetime"
+	Monthly      Cycle = "monthly"
+	Quarterly    Cycle = "quarterly"
+	SemiAnnually Cycle = "semiannually"
+	Annually     Cycle = "annually"
+	Biennially   Cycle = "biennially"
+	Triennially  Cycle = "triennially"
+)
+
+// Record is a Product2 row as staff typed it, with its price in the portal's price book.
+// Parse turns it into a Product.
+type Record struct {
+	ID, SKU, Name, Category                     string
+	Active, Visible                             bool
+	Description, FeatureBullets, HeroImageURL   string
+	Tags                                        string
+	SortOrder, MaxQuantity                      *int
+	ValidFrom, ValidUntil                       calendar.Date
+	BillingCycle                                string
+	RequiresPaymentMethod                       *bool
+	ConfigOptionsJSON, SIMSettingsJSON          string
+	Dwelling, Tier, Region                      string
+	WHMCSProductID                              int
+	NotesTemplate, ProvisioningFlow             string
+	PriceBookID, PriceBookEntryID, PriceNumeral string
+}
+
+// Product is one priced variant, with every default filled in.
+type Product struct {
+	ID             string
+	SKU            string
+	Name           string
+	Category       Category
+	ItemType       ItemType
+	Description    string
+	FeatureBullets []string
+	HeroImageURL   string
+	Tags           []string
+	SortOrder      int
+
+	// Listed means active, visible and priced; the validity dates still apply.
+	Listed     bool
+	ValidFrom  calendar.Date
+	ValidUntil calendar.Date
+	// Eligibility is what an Account must have. Blank fits all.
+	Eligibility Eligibility
+
+	PriceBookID           string
+	PriceBookEntryID      string
+	Price                 money.Yen
+	Cycle                 Cycle
+	MaxQuantity           int
+	RequiresPaymentMethod bool
+	Options               []Option
+
+	// WHMCSProductID is 0 when staff have not mapped the product.
+	WHMCSProductID int
+	NotesTemplate  string
+	// ActivatesSIM is the provisioning flow: true if Freebit has a part in it.
+	ActivatesSIM bool
+	SIM          SIMSettings
+}
+
+// Eligibility describes an Account's premises, or the premises that a product needs.
+type Eligibility struct {
+	Dwelling string
+	Tier     string
+	Region   string
+}
+
+// Option is a choice that does not change the price.
+type Option struct {
+	Name    string
+	Default string
+	// Values are the allowed choices; a SKU fixes the option by listing one.
+	Values []string
+	// WHMCSOptionID is 0 when WHMCS is not told of this option.
+	WHMCSOptionID int
+	// WHMCSValues gives, for a value, what WHMCS calls it: the id of a drop-down's entry.
+	WHMCSValues map[string]string
+}
+
+// SIMSettings is what Freebit needs to know of a product.
+type SIMSettings struct {
+	PlanCode string `json:"planCode"`
+	// Kind is Freebit's simKind: E0 voice, E2 data, E3 data and SMS.
+	Kind string `json:"simKind"`
+	// ContractLine is 4G or 5G.
+	ContractLine string `json:"contractLine"`
+	TopUpMB      int    `json:"topUpMb"`
+}

@@ -1,0 +1,52 @@
+package ordering
+
+import "fmt"
+
+// Code names why an order or a request stopped. docs/runbook.md explains each.
+type Code string
+
+// The codes of fulfilment.
+const (
+	CodePaymentMethodMissing  Code = "PAYMENT_METHOD_MISSING"
+	CodeCustomerNotMapped     Code = "CUSTOMER_NOT_MAPPED"
+	CodeCustomerUnderReview   Code = "CUSTOMER_UNDER_REVIEW"
+	CodeProductMappingMissing Code = "PRODUCT_MAPPING_MISSING"
+	CodeOrderInvalid          Code = "ORDER_INVALID"
+	CodePriceMismatch         Code = "PRICE_MISMATCH"
+	CodePromoCodeInvalid      Code = "PROMO_CODE_INVALID"
+	CodeInternetServiceExists Code = "INTERNET_SERVICE_EXISTS"
+	CodeEIDMissing            Code = "EID_MISSING"
+	CodeSIMCardNumberMissing  Code = "SIM_CARD_NUMBER_MISSING"
+	CodeMNPReservationExpired Code = "MNP_RESERVATION_EXPIRED"
+	CodeBillingRejected       Code = "BILLING_REJECTED"
+	CodeSIMActivationFailed   Code = "SIM_ACTIVATION_FAILED"
+	CodeSIMNotLive            Code = "SIM_NOT_LIVE"
+	CodeOutcomeUnknown        Code = "OUTCOME_UNKNOWN"
+	CodeUndoFailed            Code = "UNDO_FAILED"
+	CodeSalesforceRejected    Code = "SALESFORCE_REJECTED"
+	CodeCancelledByOperator   Code = "CANCELLED_BY_OPERATOR"
+	CodeWorkflowTerminated    Code = "WORKFLOW_TERMINATED"
+)
+
+// The codes that only signup, subscription actions and mail end with.
+const (
+	CodeEmailTaken      Code = "EMAIL_TAKEN"
+	CodePaymentDeclined Code = "PAYMENT_DECLINED"
+	CodeTopUpRefused    Code = "TOPUP_REFUSED"
+	CodeReissueRefused  Code = "REISSUE_REFUSED"
+	CodeMailRejected    Code = "MAIL_REJECTED"
+)
+
+// Failure is a reason to stop that retrying by itself will not mend.
+type Failure struct {
+	Code Code `json:"code"`
+	// Detail is for staff and operators. It may quote a vendor, so Error leaves it out.
+	Detail string `json:"detail"`
+}
+
+// Fail returns a Failure with a formatted detail.
+func Fail(code Code, format string, args ...any) *Failure {
+	return &Failure{Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+func (f *Failure) Error() string { return string(f.Code) }

@@ -1,0 +1,182 @@
+// Package ordering holds the rules of checkout and fulfilment. It does no I/O.
+package ordering
+
+import (
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/money"
+)
+
+// Type is the kind of service that an Order is for.
+type Type string
+
+// The order types.
+const (
+	TypeInternet Type = "Internet"
+	TypeESIM     Type = "eSIM"
+	TypeSIM      Type = "SIM"
+	TypeVPN      Type = "VPN"
+	TypeOther    Type = "Other"
+)
+
+// Review is staff's verdict on an Order: its Status in Salesforce.
+// A status that Kaitsu has no name for is kept as it is, and counts as not approved.
+type Review string
+
+// The verdicts.
+const (
+	ReviewPending    Review = "Pending Review"
+	ReviewApproved   Review = "Approved"
+	ReviewReactivate Review = "Reactivate"
+	ReviewRejected   Review = "Rejected"
+	ReviewCancelled  Review = "Cancelled"
+)
+
+// Approved reports whether staff want the order fulfilled.
+func (r Review) Approved() bool { return r == ReviewApproved || r == ReviewReactivate }
+
+// Withdrawn reports whether staff have called the order off.
+func (r Review) Withdrawn() bool { return r == ReviewRejected || r == ReviewCancelled }
+
+// Activation is the progress that Kaitsu writes on an Order for staff.
+type Activation string
+
+// The activation statuses.
+const (
+	ActivationNotStarted Activation = "Not Started"
+	ActivationActivating Activation = "Activating"
+	ActivationActivated  Activation = "Activated"
+	ActivationFailed     Activation = "Failed"
+)
+
+// Order is one service with its add-ons and fees: what checkout plans, and what Salesforce holds.
+type Order struct {
+	// ID is the 18-character Salesforce id; empty until the Order is created.
+	ID string
+	// Number is the order number that Salesforce gives.
+	Number    string
+	AccountID string
+	// RequestKey is unique to each Order of a portal checkout; empty if staff typed the Order.
+	RequestKey  string
+	Type        Type
+	Review      Review
+	Description string
+	PromoCode   string
+	// ScheduledAt is zero for an order to activate at once.
+	ScheduledAt time.Time
+	Lines       []Line
+	SIM         *SIM
+	Internet    *Internet
+
+	Activation   Activation
+	WHMCSOrderID string
+	CreatedAt    time.Time
+	ModifiedAt   time.Time
+}
+
+// Line is one OrderItem.
+type Line struct {
+	// ID is the Salesforce id; empty until the Order is created.
+	ID      string
+	Product catalog.Product
+	// Fault says why a line read from Salesforce cannot be billed, such as broken JSON on its
+	// product or a price with a fraction of a yen. The rest of the line is then best effort.
+	Fault     string
+	ItemType  catalog.ItemType
+	Quantity  int
+	UnitPrice money.Yen
+	Cycle     catalog.Cycle
+	// Options maps an option's name to the chosen value. The names are the product's data.
+	Options map[string]string
+}
+
+// SIMType tells an eSIM from a card.
+type SIMType string
+
+// The SIM types.
+const (
+	ESIM        SIMType = "eSIM"
+	PhysicalSIM SIMType = "Physical SIM"
+)
+
+// SIM is how a line is to be opened.
+type SIM struct {
+	Type SIMType
+	// EID is whole at checkout. Read from Salesforce it is masked, unless staff typed a new one.
+	EID string
+	// CardNumber is the product number that staff enter for a physical SIM.
+	CardNumber string
+	// PortIn is nil for a new phone number.
+	PortIn *PortIn
+}
+
+// Gender is the holder's gender as the old carrier has it.
+type Gender string
+
+// The genders.
+const (
+	Male      Gender = "Male"
+	Female    Gender = "Female"
+	Corporate Gender = "Corporate/Other"
+)
+
+// PortIn brings a phone number from another carrier (MNP).
+type PortIn struct {
+	ReservationNumber string
+	ExpiryDate        calendar.Date
+	PhoneNumber       string
+	LastNameKanji     string
+	FirstNameKanji    string
+	LastNameKatakana  string
+	FirstNameKatakana string
+	Gender            Gender
+	DateOfBirth       calendar.Date
+	MVNOAccountNumber string
+}
+
+// InstallmentPlan is how the installation fee is paid.
+type InstallmentPlan string
+
+// The installment plans.
+const (
+	PayAtOnce   InstallmentPlan = "One-time"
+	Pay12Months InstallmentPlan = "12-Month"
+	Pay24Months InstallmentPlan = "24-Month"
+)
+
+// Internet is the configuration of a home line.
+type Internet struct {
+	PlanTier        string
+	AccessMode      string
+	Speed           string
+	InstallmentPlan InstallmentPlan
+	// InstallmentMonths is 0 when the fee is paid at once.
+	InstallmentMonths int
+	WeekendInstall    bool
+}
+
+// Address is where a customer lives, in normal form.
+type Address struct {
+	Street       string
+	AddressLine2 string
+	BuildingName string
+	RoomNumber   string
+	City         string
+	State        string
+	PostalCode   string
+	Country      string
+}
+
+// Checkout is a checked cart, ready to be created in Salesforce all or nothing.
+type Checkout struct {
+	AccountID string
+	// ContactID is the Contact whose e-mail is the customer's; empty if none matches.
+	ContactID     string
+	OpportunityID string
+	PriceBookID   string
+	Date          calendar.Date
+	Address       Address
+	Orders        []Order
+}
