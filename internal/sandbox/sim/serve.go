@@ -15,6 +15,10 @@ const (
 	maxHold = 2 * time.Minute
 )
 
+// OnlookerHeader marks the calls of those who play staff or check the vendors' records. Such calls
+// are not logged and meet no fault, so that they cannot use up one that was meant for Kaitsu.
+const OnlookerHeader = "X-Sandbox-Onlooker"
+
 // Reply is a simulator's answer.
 type Reply struct {
 	Status int
@@ -33,6 +37,10 @@ type Endpoint struct {
 
 // Serve logs an HTTP call and answers it, misbehaving as the switchboard says.
 func (s *Switchboard) Serve(w http.ResponseWriter, r *http.Request, call Call, endpoint Endpoint) {
+	if r.Header.Get(OnlookerHeader) != "" {
+		endpoint.Do().write(w)
+		return
+	}
 	call.CorrelationID = r.Header.Get("X-Correlation-Id")
 	switch fault := s.Arrive(call); fault.Mode {
 	case Down:
