@@ -1,0 +1,211 @@
+package whmcs
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/money"
+)
+
+// InvoiceStatus is where an invoice stands.
+type InvoiceStatus string
+
+// The invoice statuses. WHMCS does not show a Draft to the customer.
+const (
+	InvoiceDraft          InvoiceStatus = "Draft"
+	InvoiceUnpaid         InvoiceStatus = "Unpaid"
+	InvoicePaymentPending InvoiceStatus = "Payment Pending"
+	InvoicePaid           InvoiceStatus = "Paid"
+	InvoiceCancelled      InvoiceStatus = "Cancelled"
+	InvoiceRefunded       InvoiceStatus = "Refunded"
+	InvoiceCollections    InvoiceStatus = "Collections"
+)
+
+// Invoice is a bill. Balance, Items and Transactions are filled by Client.Invoice only:
+// WHMCS leaves them out of lists.
+type Invoice struct {
+	ID       int
+	ClientID int
+	// Number is what the customer sees: the id, unless the installation numbers invoices itself.
+	Number   string
+	Status   InvoiceStatus
+	Date     calendar.Date
+	DueDate  calendar.Date
+	PaidDate calendar.Date
+	Total    money.Yen
+	// Credit is the part paid from the client's credit balance.
+	Credit  money.Yen
+	Balance money.Yen
+	Notes   string
+	// CaptureAttempted means WHMCS has asked the gateway for the money at least once.
+	CaptureAttempted bool
+	Items            []InvoiceItem
+	Transactions     []Transaction
+}
+
+// InvoiceItem is one line of an invoice.
+type InvoiceItem struct {
+	ID          int
+	Description string
+	Amount      money.Yen
+}
+
+// Transaction is a payment or a refund.
+type Transaction struct {
+	ID      int
+	Date    calendar.Date
+	Gateway string
+	In      money.Yen
+	Out     money.Yen
+}
+
+// Received is what the customer has paid on an invoice from Client.Invoice, whatever its status.
+func (i Invoice) Received() money.Yen {
+	received := i.Credit
+	for _, transaction := range i.Transactions {
+		received += transaction.In - transaction.Out
+	}
+	return received
+}
+
+// NewInvoice is an invoice of one line, due on its date.
+type NewInvoice struct {
+	ClientID    int
+	Gateway     string
+	Description string
+	Amount      money.Yen
+	// Notes is printed on the invoice.
+	Notes string
+	Date  calendar.Date
+}
+
+// invoiceRow reads both GetInvoices and GetInvoice, which name two fields differently.
+type invoiceRow struct {
+	ListID       number               `json:"id"`
+	DetailID     number               `json:"invoiceid"`
+	ListCapture  day                  `json:"last_capture_attempt"`
+	LastCapture  day                  `json:"lastcaptureattempt"`
+	ClientID     number               `json:"userid"`
+	Number       text                 `json:"invoicenum"`
+	Status       text                 `json:"status"`
+	Date         day                  `json:"date"`
+	DueDate      day                  `json:"duedate"`
+	PaidDate     day                  `json:"datepaid"`
+	Total        amount               `json:"total"`
+	Credit       amount               `json:"credit"`
+	Balance      amount               `json:"balance"`
+	Notes        text                 `json:"notes"`
+	Items        list[itemRow]        `json:"items"`
+	Transactions list[transactionRow] `json:"transactions"`
+}
+
+func (r invoiceRow) whole() bool {
+	id, clientID := r.ids()
+	return id > 0 && clientID > 0 && r.Status != ""
+}
+
+func (r invoiceRow) ids() (id, clientID int) {
+	return int(cmp.Or(r.DetailID, r.ListID)), int(r.ClientID)
+}
+
+func (r invoiceRow) invoice() Invoice {
+	id, clientID := r.ids()
+	return Invoice{
+		ID:               id,
+		ClientID:         clientID,
+		Number:           cmp.Or(string(r.Number), strconv.Itoa(id)),
+		Status:           InvoiceStatus(r.Status),
+		Date:             calendar.Date(r.Date),
+		DueDate:          calendar.Date(r.DueDate),
+		PaidDate:         calendar.Date(r.PaidDate),
+		Total:            money.Yen(r.Total),
+		Credit:           money.Yen(r.Credit),
+		Balance:          money.Yen(r.Balance),
+		Notes:            string(r.Notes),
+		CaptureAttempted: r.LastCapture != "" || r.ListCapture != "",
+		Items:            convert(r.Items, itemRow.item),
+		Transactions:     convert(r.Transactions, transactionRow.transaction),
+	}
+}
+
+type itemRow struct {
+	ID          number `json:"id"`
+	Description text   `json:"description"`
+	Amount      amount `json:"amount"`
+}
+
+func (r itemRow) whole() bool { return r.ID > 0 }
+
+func (r itemRow) item() InvoiceItem {
+	return InvoiceItem{ID: int(r.ID), Description: string(r.Description), Amount: money.Yen(r.Amount)}
+}
+
+type transactionRow struct {
+	ID      number `json:"id"`
+	Date    day    `json:"date"`
+	Gateway text   `json:"gateway"`
+	In      amount `json:"amountin"`
+	Out     amount `json:"amountout"`
+}
+
+func (r transactionRow) whole() bool { return r.ID > 0 }
+
+func (r transactionRow) transaction() Transaction {
+	return Transaction{
+		ID: int(r.ID), Date: calendar.Date(r.Date), Gateway: string(r.Gateway),
+		In: money.Yen(r.In), Out: money.Yen(r.Out),
+	}
+}
+
+// Invoices lists all of a client's invoices, drafts too, newest first.
+func (c *Client) Invoices(ctx context.Context, clientID int) ([]Invoice, error) {
+	form := byID("userid", clientID)
+	form.Set("orderby", "id")
+	form.Set("order", "desc")
+	rows, err := readOwned[invoiceRow](ctx, c, "GetInvoices", form, clientID)
+	return convert(rows, invoiceRow.invoice), err
+}
+
+// Invoice returns any client's invoice in full, or ErrNotFound. Check ClientID before showing it.
+func (c *Client) Invoice(ctx context.Context, id int) (Invoice, error) {
+	row, err := call[invoiceRow](ctx, c, "GetInvoice", byID("invoiceid", id))
+	if err != nil {
+		return Invoice{}, err
+	}
+	return row.invoice(), nil
+}
+
+type invoiceCreated struct {
+	InvoiceID number `json:"invoiceid"`
+}
+
+func (a invoiceCreated) whole() bool { return a.InvoiceID > 0 }
+
+// CreateInvoice raises an unpaid invoice, sends no mail and spends no credit.
+// A repeat makes a second invoice: put a marker in the notes, and look for it in Invoices.
+func (c *Client) CreateInvoice(ctx context.Context, invoice NewInvoice) (int, error) {
+	form := byID("userid", invoice.ClientID)
+	form.Set("status", string(InvoiceUnpaid))
+	form.Set("sendinvoice", flag(false))
+	form.Set("autoapplycredit", flag(false))
+	form.Set("itemdescription1", invoice.Description)
+	form.Set("itemamount1", numeral(invoice.Amount))
+	form.Set("itemtaxed1", flag(true))
+	setIfAny(form, "paymentmethod", invoice.Gateway)
+	setIfAny(form, "notes", invoice.Notes)
+	setIfAny(form, "date", string(invoice.Date))
+	setIfAny(form, "duedate", string(invoice.Date))
+	created, err := call[invoiceCreated](ctx, c, "CreateInvoice", form)
+	return int(created.InvoiceID), err
+}
+
+// CancelInvoice marks an invoice cancelled, even a paid one, and refunds nothing:
+// read it afterwards and look at Received. It is safe to repeat.
+func (c *Client) CancelInvoice(ctx context.Context, id int) error {
+	form := byID("invoiceid", id)
+	form.Set("status", string(InvoiceCancelled))
+	_, err := call[acknowledgement](ctx, c, "UpdateInvoice", form)
+	return err
+}
