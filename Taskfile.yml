@@ -1,0 +1,43 @@
+version: "3"
+
+tasks:
+  default:
+    cmd: task --list
+    silent: true
+
+  demo:
+    desc: Start the sandbox and take one customer from signup to an activated eSIM
+    cmd: go run ./cmd/kaitsu-sandbox --demo {{.CLI_ARGS}}
+
+  sandbox:
+    desc: Start the whole system with simulated vendors
+    cmd: go run ./cmd/kaitsu-sandbox {{.CLI_ARGS}}
+
+  build:
+    desc: Build kaitsu and kaitsu-sandbox into bin/
+    env: { CGO_ENABLED: "0" }
+    cmd: go build -o bin/ ./cmd/...
+
+  test:
+    desc: Run every test on SQLite
+    cmd: go test -timeout 30m ./... {{.CLI_ARGS}}
+
+  test:postgres:
+    desc: Run every test with the race detector, on a PostgreSQL started for the purpose
+    cmd: bash .ci/run postgres
+
+  test:compat:
+    desc: Run third-party clients against the simulators (needs Node)
+    cmd: bash .ci/run compat
+
+  lint:
+    desc: Run golangci-lint and workflowcheck
+    cmd: bash .ci/run lint
+
+  generate:
+    desc: Regenerate the API types and client, the portal's templates and the gRPC stubs (needs protoc)
+    cmd: PATH="$(bash .ci/tools oapi-codegen protoc-gen-go protoc-gen-go-grpc templ):$PATH" go generate ./...
+
+  ci:
+    desc: Run all that CI runs
+    cmd: bash .ci/run {{.CLI_ARGS}}
