@@ -1,0 +1,176 @@
+package db
+
+import (
+	"slices"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// Order is Kaitsu's record of a Salesforce Order: a copy of what customers may see, so that
+// reading it costs no vendor call, and the state of its fulfilment.
+type Order struct {
+	// ID is the 18-character Salesforce id.
+	ID        string
+	AccountID string
+	// PlacedBy is the user who ordered in the portal; empty if staff typed the Order.
+	PlacedBy  string
+	OrderView `gorm:"embedded"`
+
+	// Review is the Order's Status when Salesforce was last read, at ReadAt.
+	Review ordering.Review
+	ReadAt *time.Time
+	// HandledElsewhere means that someone other than Kaitsu billed or activated the Order.
+	HandledElsewhere bool
+	// EID is whole here, and masked in Salesforce.
+	EID string `gorm:"column:eid;serializer:sealed"`
+
+	// Gateway is the client's default gateway at checkout, which may be none; nil if staff typed the Order.
+	Gateway *string
+	// WHMCSClientID is who the latest attempt bills.
+	WHMCSClientID int `gorm:"column:whmcs_client_id"`
+	Attempts      int
+	// Round counts the billings that were undone. It is part of each vendor write's id,
+	// so that a retry starts clean and a repeat does not.
+	Round int
+	// Undoing means that this round's billing must be undone before anything else.
+	Undoing bool
+	// CancelAskedAt is when an operator asked to stop. A later trigger overrules that.
+	CancelAskedAt *time.Time
+	// ErrorDetail explains ErrorCode to operators.
+	ErrorDetail string `gorm:"serializer:sealed"`
+	// BusySince is set while the order waits for Kaitsu or a vendor, and not for a person or a date.
+	BusySince *time.Time
+	// StoppedAt is when the order last failed or was cancelled by an operator. Only a later trigger is a retry.
+	StoppedAt *time.Time
+	// InstallmentsEndAt is when the installation fee should have stopped billing.
+	InstallmentsEndAt *time.Time
+}
+
+// OrderView is the part of an order that its customer may see.
+type OrderView struct {
+	// Version goes up by one with each change to the view.
+	Version        int             `json:"version"`
+	Number         string          `json:"number,omitempty"`
+	Type           ordering.Type   `json:"type"`
+	Status         ordering.Status `json:"status"`
+	Items          []OrderItem     `json:"items" gorm:"serializer:json"`
+	PromoCode      string          `json:"promoCode,omitempty"`
+	ScheduledAt    *time.Time      `json:"scheduledAt,omitempty"`
+	ErrorCode      ordering.Code   `json:"errorCode,omitempty"`
+	WHMCSOrderID   int             `json:"whmcsOrderId,omitempty" gorm:"column:whmcs_order_id"`
+	WHMCSInvoiceID int             `json:"whmcsInvoiceId,omitempty" gorm:"column:whmcs_invoice_id"`
+	MaskedICCID    string          `json:"maskedIccid,omitempty" gorm:"column:masked_iccid"`
+	Timeline       []Milestone     `json:"timeline" gorm:"serializer:json"`
+	CreatedAt      time.Time       `json:"createdAt"`
+	ChangedAt      time.Time       `json:"changedAt"`
+}
+
+// OrderItem is one line of an order.
+type OrderItem struct {
+	ID        string            `json:"id"`
+	SKU       string            `json:"sku"`
+	Name      string            `json:"name"`
+	ItemType  catalog.ItemType  `json:"itemType"`
+	Quantity  int               `json:"quantity"`
+	UnitPrice money.Yen         `json:"unitPrice"`
+	Cycle     catalog.Cycle     `json:"cycle"`
+	Options   map[string]string `json:"options,omitempty"`
+	// ServiceIDs are the WHMCS services, one a unit, once the line is billed.
+	ServiceIDs []int `json:"serviceIds,omitempty"`
+}
+
+// Milestone is one entry of an order's timeline.
+type Milestone struct {
+	Status    ordering.Status `json:"status"`
+	ErrorCode ordering.Code   `json:"errorCode,omitempty"`
+	At        time.Time       `json:"at"`
+}
+
+// ServiceIDs lists the WHMCS services of all lines.
+func (v OrderView) ServiceIDs() []int {
+	var ids []int
+	for _, item := range v.Items {
+		ids = append(ids, item.ServiceIDs...)
+	}
+	return ids
+}
+
+// VisibleTo reports whether a user may see the order. A Customer Number can be guessed, so
+// a flagged user sees only what they placed.
+func (o Order) VisibleTo(user User) bool {
+	if o.PlacedBy != "" {
+		return o.PlacedBy == user.ID
+	}
+	return !user.Flagged && user.AccountID != "" && o.AccountID == user.AccountID
+}
+
+// CalledOff reports whether staff or an operator no longer want the order fulfilled.
+func (o Order) CalledOff() bool { return o.CancelAskedAt != nil || !o.Review.Approved() }
+
+// Mirror copies what Salesforce said, in a read that began at readAt, unless a later read is stored.
+func (o *Order) Mirror(seen ordering.Order, readAt time.Time) {
+	if o.ReadAt != nil && readAt.Before(*o.ReadAt) {
+		return
+	}
+	o.ReadAt = new(readAt.UTC())
+	o.AccountID, o.Number, o.Type, o.PromoCode = seen.AccountID, seen.Number, seen.Type, seen.PromoCode
+	if o.Version == 0 && !seen.CreatedAt.IsZero() {
+		o.CreatedAt = seen.CreatedAt.UTC()
+	}
+	o.ScheduledAt = nil
+	if !seen.ScheduledAt.IsZero() {
+		o.ScheduledAt = new(seen.ScheduledAt.UTC())
+	}
+	o.SetReview(seen.Review)
+
+	// Once billed, the customer sees what was billed, whatever staff edit later.
+	if o.WHMCSOrderID != 0 {
+		return
+	}
+	o.Items = ItemsOf(seen.Lines)
+	o.HandledElsewhere = seen.WHMCSOrderID != "" || seen.Activation == ordering.ActivationActivated
+	if seen.Activation == ordering.ActivationActivated && o.Status == ordering.StatusPendingReview {
+		o.Status = ordering.StatusActivated
+	}
+}
+
+// SetReview records staff's verdict, and moves the status where no workflow has work to undo.
+func (o *Order) SetReview(review ordering.Review) {
+	switch {
+	case o.Status == ordering.StatusPendingReview && review.Withdrawn():
+		o.Status = ordering.StatusCancelled
+	case o.Status == ordering.StatusCancelled && !review.Withdrawn() && review != o.Review:
+		o.Status, o.ErrorCode, o.StoppedAt, o.CancelAskedAt = ordering.StatusPendingReview, "", nil, nil
+	}
+	o.Review = review
+}
+
+// ItemsOf turns an Order's lines into what the record keeps of them.
+func ItemsOf(lines []ordering.Line) []OrderItem {
+	items := make([]OrderItem, len(lines))
+	for i, line := range lines {
+		items[i] = OrderItem{
+			ID: line.ID, SKU: line.Product.SKU, Name: line.Product.Name, ItemType: line.ItemType,
+			Quantity: line.Quantity, UnitPrice: line.UnitPrice, Cycle: line.Cycle, Options: line.Options,
+		}
+	}
+	return items
+}
+
+// maxMilestones bounds the timeline of an order that is retried without end.
+const maxMilestones = 50
+
+func (v *OrderView) stamp(at time.Time) {
+	v.Version++
+	v.ChangedAt = at
+	if n := len(v.Timeline); n > 0 && v.Timeline[n-1].Status == v.Status && v.Timeline[n-1].ErrorCode == v.ErrorCode {
+		return
+	}
+	v.Timeline = append(v.Timeline, Milestone{Status: v.Status, ErrorCode: v.ErrorCode, At: at})
+	if len(v.Timeline) > maxMilestones {
+		v.Timeline = slices.Delete(v.Timeline, 1, 2)
+	}
+}

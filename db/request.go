@@ -1,0 +1,121 @@
+package db
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// RequestKind says what a customer asked for. It is also the prefix of the workflow's id.
+type RequestKind string
+
+// The kinds of request.
+const (
+	SignupRequest       RequestKind = "signup"
+	OrderRequest        RequestKind = "order"
+	TopUpRequest        RequestKind = "topup"
+	ReissueRequest      RequestKind = "reissue"
+	CancellationRequest RequestKind = "cancellation"
+)
+
+// RequestStatus says how far a request has come.
+type RequestStatus string
+
+// The statuses of a request. One that waits for an operator is still in progress, with an ErrorCode.
+const (
+	InProgress RequestStatus = "InProgress"
+	Completed  RequestStatus = "Completed"
+	Failed     RequestStatus = "Failed"
+)
+
+// Request is something a customer asked for that a workflow carries out. The row outlives
+// the workflow's history, so a repeat gets the first result however late it comes.
+type Request struct {
+	ID     string
+	Kind   RequestKind
+	UserID string
+	// IdempotencyKey is the caller's, or empty; AcceptRequest then makes one from BodyHash.
+	IdempotencyKey string
+	// BodyHash must cover the route and its ids as well as the body.
+	BodyHash string
+	// ServiceID is the subscription that an action is for.
+	ServiceID int
+	// Internet means that the request orders an Internet service.
+	Internet      bool
+	CorrelationID string
+	Input         RequestInput `gorm:"serializer:sealed"`
+
+	Status RequestStatus
+	// Begun means that a workflow has taken the request up, so it can no longer be withdrawn.
+	Begun bool
+	// Cancelling means that nothing more may go forward: an operator asked to stop, or an undo has begun.
+	Cancelling  bool
+	Result      RequestResult `gorm:"serializer:json"`
+	ErrorCode   ordering.Code
+	ErrorDetail string `gorm:"serializer:sealed"`
+	CreatedAt   time.Time
+	FinishedAt  *time.Time
+}
+
+// RequestInput holds the one field that the request's kind needs.
+type RequestInput struct {
+	Signup *Signup `json:"signup,omitempty"`
+	// Checkout is dropped once its Orders exist. The workflow sets their request keys.
+	Checkout     *ordering.Checkout `json:"checkout,omitempty"`
+	TopUp        *TopUp             `json:"topUp,omitempty"`
+	Reissue      *Reissue           `json:"reissue,omitempty"`
+	Cancellation *Cancellation      `json:"cancellation,omitempty"`
+}
+
+// Signup is what a signup needs beyond the User.
+type Signup struct {
+	Company string `json:"company,omitempty"`
+	Phone   string `json:"phone,omitempty"`
+	// AccountEmails are the addresses that Salesforce has, for the Case about a flagged user.
+	AccountEmails []string `json:"accountEmails,omitempty"`
+}
+
+// TopUp is data to add to a line, and its price.
+type TopUp struct {
+	// Name describes the purchase on the invoice.
+	Name  string    `json:"name"`
+	MB    int       `json:"mb"`
+	Price money.Yen `json:"price"`
+}
+
+// Reissue asks for a new eSIM profile.
+type Reissue struct {
+	// EID is empty to stay on the same phone.
+	EID    string `json:"eid,omitempty"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// Cancellation asks staff to end a subscription.
+type Cancellation struct {
+	// Month is YYYY-MM.
+	Month       string `json:"month"`
+	Reason      string `json:"reason,omitempty"`
+	ServiceName string `json:"serviceName"`
+}
+
+// RequestResult is what a request has made so far.
+type RequestResult struct {
+	// OrderIDs are in the cart's order.
+	OrderIDs      []string `json:"orderIds,omitempty"`
+	InvoiceID     int      `json:"invoiceId,omitempty"`
+	ActivationRef string   `json:"activationRef,omitempty"`
+	MaskedICCID   string   `json:"maskedIccid,omitempty"`
+	// Credited is what a failed top-up put back on the customer's balance.
+	Credited money.Yen `json:"credited,omitempty"`
+}
+
+func (r Request) accepted(ctx context.Context) Request {
+	r.ID, r.Status, r.CreatedAt = uuid.NewString(), InProgress, now()
+	r.CorrelationID = correlation.ID(ctx)
+	return r
+}

@@ -1,0 +1,179 @@
+package db
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// Why a request is not accepted.
+var (
+	ErrKeyReused         = errors.New("the idempotency key was used for another request")
+	ErrInternetOrderOpen = errors.New("the customer has an open Internet order")
+	ErrSubscriptionBusy  = errors.New("another action on the subscription is in progress")
+)
+
+// keylessWindow is how long the same body with no key counts as a repeat.
+const keylessWindow = 60 * time.Second
+
+// inProgress is spelt out so that the planner can use the partial index.
+const inProgress = "status = 'InProgress'"
+
+// EarlierRequest returns the request that this one repeats, judging by its UserID, IdempotencyKey
+// and BodyHash. It returns ErrNotFound if there is none, and ErrKeyReused if the body differs.
+func (s *Store) EarlierRequest(ctx context.Context, request Request) (Request, error) {
+	return earlierRequest(s.with(ctx), request)
+}
+
+func earlierRequest(tx *gorm.DB, request Request) (Request, error) {
+	earlier, err := take[Request](underKey(tx, request))
+	switch {
+	case err != nil:
+		return Request{}, err
+	case earlier.BodyHash != request.BodyHash:
+		return Request{}, ErrKeyReused
+	case request.IdempotencyKey == "" && earlier.FinishedAt != nil && now().Sub(*earlier.FinishedAt) > keylessWindow:
+		return Request{}, ErrNotFound
+	}
+	return earlier, nil
+}
+
+// storedKey keeps callers' keys apart from those made from a body.
+func storedKey(request Request) string {
+	if request.IdempotencyKey == "" {
+		return "body:" + request.BodyHash
+	}
+	return "key:" + request.IdempotencyKey
+}
+
+func underKey(tx *gorm.DB, request Request) *gorm.DB {
+	return tx.Model(&Request{}).Where("user_id = ? AND idempotency_key = ? AND idempotency_key <> ''", request.UserID, storedKey(request))
+}
+
+// AcceptRequest stores an order or a subscription action, or returns the request that it repeats.
+// It refuses with ErrKeyReused, ErrInternetOrderOpen or ErrSubscriptionBusy, also under a race.
+func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Request, err error) {
+	err = s.with(ctx).Transaction(func(tx *gorm.DB) error {
+		// Holding the user's row puts one customer's requests in single file.
+		user, err := take[User](tx.Clauses(forUpdate).Where("id = ?", request.UserID))
+		if err != nil {
+			return err
+		}
+		if accepted, err = earlierRequest(tx, request); !errors.Is(err, ErrNotFound) {
+			return err
+		}
+		if err := checkRoomFor(tx, user, request); err != nil {
+			return err
+		}
+		if request.IdempotencyKey == "" {
+			if err := underKey(tx, request).Update("idempotency_key", "").Error; err != nil {
+				return err
+			}
+		}
+		accepted = request.accepted(ctx)
+		accepted.IdempotencyKey = storedKey(request)
+		return tx.Create(&accepted).Error
+	})
+	return accepted, err
+}
+
+func checkRoomFor(tx *gorm.DB, user User, request Request) error {
+	if request.Internet {
+		if open, err := internetOrderOpen(tx, user); err != nil || !open {
+			return err
+		}
+		return ErrInternetOrderOpen
+	}
+	if request.ServiceID != 0 {
+		if busy, err := exists(requestsInProgress(tx, user.ID).Where("service_id = ?", request.ServiceID)); err != nil || !busy {
+			return err
+		}
+		return ErrSubscriptionBusy
+	}
+	return nil
+}
+
+// InternetOrderOpen reports whether the user has an Internet order that is being placed or is still open.
+func (s *Store) InternetOrderOpen(ctx context.Context, user User) (bool, error) {
+	return internetOrderOpen(s.with(ctx), user)
+}
+
+// A request's Orders are stored before it finishes, so looking in this order misses neither.
+func internetOrderOpen(tx *gorm.DB, user User) (bool, error) {
+	if placing, err := exists(requestsInProgress(tx, user.ID).Where("internet")); err != nil || placing {
+		return placing, err
+	}
+	return exists(ordersOf(tx, user).Where("type = ? AND status NOT IN ? AND NOT handled_elsewhere",
+		ordering.TypeInternet, []ordering.Status{ordering.StatusActivated, ordering.StatusCancelled}))
+}
+
+func requestsInProgress(tx *gorm.DB, userID string) *gorm.DB {
+	return tx.Model(&Request{}).Where(inProgress).Where("user_id = ?", userID)
+}
+
+func exists(query *gorm.DB) (bool, error) {
+	var count int64
+	err := query.Count(&count).Error
+	return count > 0, err
+}
+
+// Request returns the request with this id, or ErrNotFound.
+func (s *Store) Request(ctx context.Context, id string) (Request, error) {
+	return take[Request](s.with(ctx).Where("id = ?", id))
+}
+
+// RequestsInProgress lists one user's unfinished requests.
+func (s *Store) RequestsInProgress(ctx context.Context, userID string) ([]Request, error) {
+	return find[Request](requestsInProgress(s.with(ctx), userID))
+}
+
+// UnfinishedRequests lists everyone's requests that were accepted before a time and are still in progress.
+func (s *Store) UnfinishedRequests(ctx context.Context, acceptedBefore time.Time) ([]Request, error) {
+	return find[Request](s.with(ctx).Where(inProgress).Where("created_at < ?", acceptedBefore.UTC()).Order("created_at"))
+}
+
+// UpdateRequest changes a request that is in progress; a finished one is returned as it is.
+// A failed signup frees its e-mail address and Account, and a failed order its key.
+func (s *Store) UpdateRequest(ctx context.Context, id string, change func(*Request)) (request Request, err error) {
+	err = s.announcing(ctx, func(tx *gorm.DB, announce func(Topic)) error {
+		if request, err = take[Request](tx.Clauses(forUpdate).Where("id = ?", id)); err != nil || request.Status != InProgress {
+			return err
+		}
+		change(&request)
+		if request.Status != InProgress {
+			request.FinishedAt, request.Input.Checkout = new(now()), nil
+			announce(RequestTopic(id))
+		}
+		if request.Status == Failed && request.Kind == OrderRequest {
+			request.IdempotencyKey = ""
+		}
+		if request.Status == Failed && request.Kind == SignupRequest {
+			if err := releaseSignup(tx, request); err != nil {
+				return err
+			}
+		}
+		return tx.Save(&request).Error
+	})
+	return request, err
+}
+
+// WithdrawRequest removes a request that no workflow has begun, and reports whether it did.
+func (s *Store) WithdrawRequest(ctx context.Context, request Request) (withdrawn bool, err error) {
+	err = s.announcing(ctx, func(tx *gorm.DB, announce func(Topic)) error {
+		result := tx.Where("id = ? AND NOT begun", request.ID).Where(inProgress).Delete(&Request{})
+		if withdrawn = result.RowsAffected > 0; !withdrawn {
+			return result.Error
+		}
+		announce(RequestTopic(request.ID))
+		return releaseSignup(tx, request)
+	})
+	return withdrawn, err
+}
+
+func releaseSignup(tx *gorm.DB, request Request) error {
+	return tx.Where("id = ? AND signup_request_id = ? AND whmcs_client_id = 0", request.UserID, request.ID).Delete(&User{}).Error
+}

@@ -1,0 +1,108 @@
+package db
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"reflect"
+
+	"gorm.io/gorm/schema"
+
+	"github.com/kaitsu/kaitsu/internal/sealing"
+)
+
+// GORM's serializers are global, so each statement carries its Store's keys in the context.
+type keyringKey struct{}
+
+func init() { schema.RegisterSerializer("sealed", sealedJSON{}) }
+
+// sealedJSON stores a field tagged `serializer:sealed` as encrypted JSON, and its zero value as NULL.
+type sealedJSON struct{}
+
+func (sealedJSON) Value(ctx context.Context, _ *schema.Field, _ reflect.Value, value any) (any, error) {
+	if v := reflect.ValueOf(value); !v.IsValid() || v.IsZero() {
+		return []byte(nil), nil
+	}
+	plain, err := json.Marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	keys, _ := ctx.Value(keyringKey{}).(*sealing.Keyring)
+	return keys.Seal(plain), nil
+}
+
+func (sealedJSON) Scan(ctx context.Context, field *schema.Field, row reflect.Value, stored any) error {
+	value := reflect.New(field.FieldType)
+	if sealed, _ := stored.([]byte); len(sealed) > 0 {
+		keys, _ := ctx.Value(keyringKey{}).(*sealing.Keyring)
+		plain, err := keys.Open(sealed)
+		if err != nil {
+			return fmt.Errorf("open %s.%s: %w", field.Schema.Table, field.DBName, err)
+		}
+		if err := json.Unmarshal(plain, value.Interface()); err != nil {
+			return fmt.Errorf("read %s.%s: %w", field.Schema.Table, field.DBName, err)
+		}
+	}
+	field.ReflectValueOf(ctx, row).Set(value.Elem())
+	return nil
+}
+
+const resealBatch = 500
+
+// Reseal seals every stored value again with the current key, and returns how many needed it.
+// It is safe beside running replicas.
+func (s *Store) Reseal(ctx context.Context) (int, error) {
+	total := 0
+	for _, model := range []any{&Request{}, &Order{}, &SIMLine{}, &Write{}} {
+		statement := s.with(ctx).Model(model).Statement
+		if err := statement.Parse(model); err != nil {
+			return total, err
+		}
+		for _, field := range statement.Schema.Fields {
+			if field.TagSettings["SERIALIZER"] != "sealed" {
+				continue
+			}
+			resealed, err := s.resealColumn(ctx, statement.Schema.Table, statement.Schema.PrimaryFieldDBNames[0], field.DBName)
+			total += resealed
+			if err != nil {
+				return total, fmt.Errorf("reseal %s.%s: %w", statement.Schema.Table, field.DBName, err)
+			}
+		}
+	}
+	return total, nil
+}
+
+func (s *Store) resealColumn(ctx context.Context, table, key, column string) (int, error) {
+	type cell struct {
+		ID     string
+		Sealed []byte
+	}
+	resealed := 0
+	for after := ""; ; {
+		query := s.with(ctx).Table(table).Select(key+" AS id", column+" AS sealed").
+			Where("LENGTH(" + column + ") > 0").Order(key).Limit(resealBatch)
+		if after != "" {
+			query = query.Where(key+" > ?", after)
+		}
+		cells, err := find[cell](query)
+		if err != nil || len(cells) == 0 {
+			return resealed, err
+		}
+		for _, cell := range cells {
+			after = cell.ID
+			if s.keys.Current(cell.Sealed) {
+				continue
+			}
+			plain, err := s.keys.Open(cell.Sealed)
+			if err != nil {
+				return resealed, err
+			}
+			// A value that changed meanwhile is left as its writer sealed it.
+			result := s.with(ctx).Table(table).Where(key+" = ? AND "+column+" = ?", cell.ID, cell.Sealed).Update(column, s.keys.Seal(plain))
+			if result.Error != nil {
+				return resealed, result.Error
+			}
+			resealed += int(result.RowsAffected)
+		}
+	}
+}

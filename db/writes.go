@@ -1,0 +1,102 @@
+package db
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// ErrWriteChanged means that another worker stored the write since it was read.
+var ErrWriteChanged = errors.New("another worker has taken up this write")
+
+// WriteState is what Kaitsu knows of a vendor write.
+type WriteState string
+
+// The states of a write.
+const (
+	// Unsent means that nothing has taken effect, as far as can be known.
+	Unsent WriteState = "unsent"
+	// Sent means that the write may have taken effect.
+	Sent WriteState = "sent"
+	// Done means that it has.
+	Done WriteState = "done"
+)
+
+// Write is the journal entry of one vendor write. WHMCS and Freebit take no idempotency keys,
+// so this row is what makes a repeat safe. Entries are never pruned.
+type Write struct {
+	// ID is made of business ids, so it is the same after a retry, a restart or a Reset.
+	ID   string
+	Kind string
+	// Subject is the order or request that the write is for.
+	Subject string
+	// Writer names the lease that keeps rival writes out, such as one for each WHMCS client.
+	Writer  string
+	State   WriteState
+	Version int
+	SentAt  *time.Time
+	// SettledAt is when a sent write can be taken to have committed, if it ever will.
+	SettledAt *time.Time
+	// Intent is what was to be written and what already existed.
+	Intent json.RawMessage `gorm:"serializer:sealed"`
+	Result json.RawMessage `gorm:"serializer:sealed"`
+	// Verdict is an operator's word on the outcome.
+	Verdict *ordering.Resolution `gorm:"serializer:sealed"`
+	// WatchAt is when to look for a twin: a send that was given up for lost, and committed after all.
+	WatchAt *time.Time
+	Watches int
+}
+
+// Write returns a journal entry. One that was never stored is Unsent, with Version 0.
+func (s *Store) Write(ctx context.Context, id string) (Write, error) {
+	write, err := take[Write](s.with(ctx).Where("id = ?", id))
+	if errors.Is(err, ErrNotFound) {
+		return Write{ID: id, State: Unsent}, nil
+	}
+	return write, err
+}
+
+// SaveWrite stores an entry and raises its Version, or returns ErrWriteChanged.
+func (s *Store) SaveWrite(ctx context.Context, write *Write) error {
+	next := *write
+	next.Version++
+	if next.WatchAt != nil {
+		next.WatchAt = new(next.WatchAt.UTC())
+	}
+
+	var saved bool
+	var err error
+	if write.Version == 0 {
+		saved, err = insertNew(s.with(ctx), &next)
+	} else {
+		result := s.with(ctx).Select("*").Where("version = ?", write.Version).Updates(&next)
+		saved, err = result.RowsAffected > 0, result.Error
+	}
+	if err != nil {
+		return err
+	}
+	if !saved {
+		return ErrWriteChanged
+	}
+	*write = next
+	return nil
+}
+
+// WritesFor lists the entries of an order or a request, oldest first.
+func (s *Store) WritesFor(ctx context.Context, subject string) ([]Write, error) {
+	return find[Write](s.with(ctx).Where("subject = ?", subject).Order("sent_at"))
+}
+
+// RivalWrites lists the other writes of the same kind under the same lease that have or may have taken effect.
+func (s *Store) RivalWrites(ctx context.Context, write Write) ([]Write, error) {
+	return find[Write](s.with(ctx).Where("writer = ? AND kind = ? AND id <> ? AND state <> ?", write.Writer, write.Kind, write.ID, Unsent))
+}
+
+// WatchedWrites lists the ids of entries that are due a look for a twin.
+func (s *Store) WatchedWrites(ctx context.Context) (ids []string, err error) {
+	err = s.with(ctx).Model(&Write{}).Where("watch_at <= ?", now()).Order("watch_at").Pluck("id", &ids).Error
+	return ids, err
+}
