@@ -1,0 +1,151 @@
+package mail
+
+import (
+	"cmp"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/kaitsu/kaitsu/internal/money"
+)
+
+// Kind says which mail a Message is, and names its template.
+type Kind string
+
+// The mails.
+const (
+	Welcome              Kind = "welcome"
+	ESIMActivated        Kind = "esim-activated"
+	OrderActivated       Kind = "order-activated"
+	PaymentMethodNeeded  Kind = "payment-method-needed"
+	ESIMReissued         Kind = "esim-reissued"
+	ToppedUp             Kind = "topped-up"
+	CancellationReceived Kind = "cancellation-received"
+	PasswordReset        Kind = "password-reset"
+)
+
+const (
+	english  = "en"
+	japanese = "ja"
+)
+
+var (
+	kinds = []Kind{
+		Welcome, ESIMActivated, OrderActivated, PaymentMethodNeeded,
+		ESIMReissued, ToppedUp, CancellationReceived, PasswordReset,
+	}
+	languages = []string{english, japanese}
+)
+
+// Message is one mail to a customer. Each Kind shows the details that concern it, if they are set.
+type Message struct {
+	Kind Kind
+	// Key names the occasion, such as an order id. With Kind it gives the Message-ID, so it must
+	// be the same on every attempt.
+	Key       string
+	To        string
+	FirstName string
+	LastName  string
+	// Language is "en" or "ja"; anything else is English.
+	Language      string
+	CorrelationID string
+
+	// OrderID is the Salesforce id, and OrderNumber what the customer is shown.
+	OrderID     string
+	OrderNumber string
+	ServiceID   int
+	ServiceName string
+	Items       []string
+	MaskedICCID string
+	Amount      money.Yen
+	DataMB      int
+	InvoiceID   int
+	// Month is YYYY-MM.
+	Month      string
+	ResetToken string
+}
+
+// details is what a mail's template can show. Every text is one line, ready to read, and empty
+// if it is not known.
+type details struct {
+	Brand, PortalURL, Link string
+	Kind                   Kind
+	Language               string
+	CorrelationID          string
+	FirstName, LastName    string
+	OrderNumber            string
+	ServiceName            string
+	Items                  []string
+	MaskedICCID            string
+	Amount, Data, Month    string
+	InvoiceLink            string
+}
+
+func (m Message) details(brand Brand) details {
+	portal := strings.TrimRight(brand.PortalURL, "/")
+	shown := details{
+		Brand:         oneLine(brand.Name),
+		PortalURL:     portal,
+		Link:          portal + m.portalPath(),
+		Kind:          m.Kind,
+		Language:      english,
+		CorrelationID: oneLine(m.CorrelationID),
+		FirstName:     oneLine(m.FirstName),
+		LastName:      oneLine(m.LastName),
+		OrderNumber:   oneLine(cmp.Or(m.OrderNumber, m.OrderID)),
+		ServiceName:   oneLine(m.ServiceName),
+		MaskedICCID:   oneLine(m.MaskedICCID),
+		Data:          dataSize(m.DataMB),
+	}
+	monthLayout := "January 2006"
+	if m.Language == japanese {
+		shown.Language, monthLayout = japanese, "2006年1月"
+	}
+	if month, err := time.Parse("2006-01", m.Month); err == nil {
+		shown.Month = month.Format(monthLayout)
+	}
+	for _, item := range m.Items {
+		shown.Items = append(shown.Items, oneLine(item))
+	}
+	if m.Amount != 0 {
+		shown.Amount = m.Amount.String()
+	}
+	if m.InvoiceID != 0 {
+		shown.InvoiceLink = portal + "/billing/invoices/" + strconv.Itoa(m.InvoiceID)
+	}
+	return shown
+}
+
+// portalPath is the page that the mail's button opens.
+func (m Message) portalPath() string {
+	aboutOrder := m.Kind == OrderActivated || m.Kind == PaymentMethodNeeded
+	switch {
+	case m.Kind == PasswordReset:
+		return "/reset-password?token=" + url.QueryEscape(m.ResetToken)
+	case m.OrderID != "" && (aboutOrder || m.ServiceID == 0):
+		return "/orders/" + url.PathEscape(m.OrderID)
+	case m.ServiceID != 0:
+		return "/subscriptions/" + strconv.Itoa(m.ServiceID)
+	}
+	return "/login"
+}
+
+func dataSize(mb int) string {
+	const mbPerGB = 1024
+	switch {
+	case mb == 0:
+		return ""
+	case mb%mbPerGB == 0:
+		return strconv.Itoa(mb/mbPerGB) + " GB"
+	}
+	return strconv.Itoa(mb) + " MB"
+}
+
+// oneLine keeps someone's text from starting a header, a paragraph or a change of direction.
+func oneLine(text string) string {
+	return strings.TrimSpace(strings.Join(strings.FieldsFunc(text, func(r rune) bool {
+		return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
+	}), " "))
+}
