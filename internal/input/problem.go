@@ -12,7 +12,7 @@ import (
 
 // Problem is what is wrong with one field, worded for the customer. It never quotes what they
 // typed, so it is safe to log.
-type Problem struct {
+type Problem struct { //nolint:errname // named as the API names it
 	// Code is stable; the wording is not.
 	Code     string
 	English  string
@@ -38,7 +38,7 @@ func (p Problem) With(args ...any) Problem {
 }
 
 // Problems holds a Problem for each bad field of a request, by its path, such as items[3].sim.eid.
-type Problems map[string]Problem
+type Problems map[string]Problem //nolint:errname // named as the API names it
 
 // Add notes err against path. A nil err, or a second one for the same path, is ignored.
 func (ps Problems) Add(path string, err error) {

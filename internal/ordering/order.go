@@ -178,5 +178,7 @@ type Checkout struct {
 	PriceBookID   string
 	Date          calendar.Date
 	Address       Address
-	Orders        []Order
+	// Gateway is the WHMCS client's default gateway, if it has one.
+	Gateway string
+	Orders  []Order
 }

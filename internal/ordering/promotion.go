@@ -10,7 +10,7 @@ import (
 // Promotion is a promo code's conditions as WHMCS holds them. WHMCS works out the discount.
 type Promotion struct {
 	Code string
-	// AppliesTo lists the WHMCS products that it discounts; empty means any.
+	// AppliesTo lists the WHMCS products that it discounts. With none it fits nothing, as in WHMCS.
 	AppliesTo []int
 	// Requires lists the WHMCS products that must all be in the same order.
 	Requires []int
@@ -40,6 +40,6 @@ func (p Promotion) current(today calendar.Date) bool {
 }
 
 func (p Promotion) discounts(line Line) bool {
-	return (len(p.AppliesTo) == 0 || slices.Contains(p.AppliesTo, line.Product.WHMCSProductID)) &&
+	return slices.Contains(p.AppliesTo, line.Product.WHMCSProductID) &&
 		(len(p.Cycles) == 0 || slices.Contains(p.Cycles, line.Cycle))
 }
