@@ -1,0 +1,164 @@
+package salesforce
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+const (
+	opDescribe = "describe"
+
+	remedyDeploy = "Deploy deploy/salesforce and assign its integration permission set"
+)
+
+// Finding is something in the org that Kaitsu cannot work with.
+type Finding struct {
+	Subject string
+	Problem string
+	Remedy  string
+}
+
+type description struct {
+	Fields []describedField `json:"fields"`
+}
+
+type describedField struct {
+	Name           string `json:"name"`
+	Type           string `json:"type"`
+	Length         int    `json:"length"`
+	Createable     bool   `json:"createable"`
+	Updateable     bool   `json:"updateable"`
+	Unique         bool   `json:"unique"`
+	PicklistValues []struct {
+		Value  string `json:"value"`
+		Active bool   `json:"active"`
+	} `json:"picklistValues"`
+}
+
+// Diagnose checks every mapped field and picklist value, and the price book. It only reads.
+// An error means that the org could not be asked.
+func (c *Client) Diagnose(ctx context.Context) ([]Finding, error) {
+	var findings []Finding
+	for _, object := range objects() {
+		if object == objectRequest && !c.cfg.EventsEnabled {
+			continue
+		}
+		found, err := c.diagnoseObject(ctx, object)
+		if err != nil {
+			return nil, err
+		}
+		findings = append(findings, found...)
+	}
+	found, err := c.diagnosePriceBook(ctx)
+	return append(findings, found...), err
+}
+
+func (c *Client) diagnoseObject(ctx context.Context, object string) ([]Finding, error) {
+	var described description
+	err := c.do(ctx, request{op: opDescribe, method: http.MethodGet, path: "/sobjects/" + object + "/describe"}, &described)
+	if code := codeOf(err); code == "NOT_FOUND" || code == "INVALID_TYPE" {
+		return []Finding{{object, "the object does not exist, or the integration user cannot see it", remedyDeploy + "."}}, nil
+	} else if err != nil {
+		return nil, err
+	}
+
+	var findings []Finding
+	for _, f := range fieldsOf(object) {
+		if !c.mapping.has(f) {
+			continue
+		}
+		name := c.mapping.fields[f]
+		subject := object + "." + name
+		i := slices.IndexFunc(described.Fields, func(d describedField) bool { return strings.EqualFold(d.Name, name) })
+		if i < 0 {
+			remedy := fmt.Sprintf("%s, or give the org's name for %s in SF_FIELD_MAP", remedyDeploy, f.Name)
+			if f.Optional {
+				remedy += ", or turn it off there"
+			}
+			findings = append(findings, Finding{subject, "the field does not exist, or the integration user cannot see it", remedy + "."})
+			continue
+		}
+		findings = append(findings, diagnoseField(subject, f, described.Fields[i])...)
+		findings = append(findings, c.diagnoseValues(subject, f, described.Fields[i])...)
+	}
+	return findings, nil
+}
+
+func diagnoseField(subject string, f *Field, actual describedField) []Finding {
+	var findings []Finding
+	if f.Created && !actual.Createable || f.Updated && !actual.Updateable {
+		findings = append(findings, Finding{subject, "the integration user cannot write the field", "Give the integration user Edit access to it."})
+	}
+	if f.Unique && !actual.Unique {
+		findings = append(findings, Finding{subject, "the field is not unique, so a repeated request would make a second record", "Mark it Unique and External ID."})
+	}
+	if actual.Length > 0 && actual.Length < f.Length {
+		findings = append(findings, Finding{
+			subject,
+			fmt.Sprintf("the field holds %d characters, and Kaitsu writes up to %d", actual.Length, f.Length),
+			fmt.Sprintf("Lengthen it to %d.", f.Length),
+		})
+	}
+	return findings
+}
+
+func (c *Client) diagnoseValues(subject string, f *Field, actual describedField) []Finding {
+	if actual.Type != "picklist" {
+		return nil
+	}
+	var active []string
+	for _, value := range actual.PicklistValues {
+		if value.Active {
+			active = append(active, value.Value)
+		}
+	}
+	var findings []Finding
+	for _, value := range f.Values {
+		if name := c.mapping.toOrg(f, value); !slices.ContainsFunc(active, sameName(name)) {
+			findings = append(findings, Finding{
+				subject,
+				fmt.Sprintf("the picklist has no active value %q", name),
+				fmt.Sprintf("Add the value, or give the org's name for %s under values in SF_FIELD_MAP.", value),
+			})
+		}
+	}
+	return findings
+}
+
+func (c *Client) diagnosePriceBook(ctx context.Context) ([]Finding, error) {
+	subject := fmt.Sprintf("price book %q", c.cfg.PriceBook)
+	books, err := c.query(ctx, "read price book", "SELECT Id FROM Pricebook2 WHERE IsActive = true AND Name = "+literal(c.cfg.PriceBook))
+	switch {
+	case err != nil:
+		return nil, err
+	case len(books) == 0:
+		return []Finding{{subject, "the integration user sees no active price book of this name", "Create, activate or share it, or set SF_PRICE_BOOK."}}, nil
+	case len(books) > 1:
+		return []Finding{{subject, "several active price books have this name", "Rename or deactivate all but one."}}, nil
+	}
+	return nil, nil
+}
+
+// CheckTopics checks that the integration user may subscribe to each topic.
+// An error means that Pub/Sub could not be asked.
+func (c *Client) CheckTopics(ctx context.Context) ([]Finding, error) {
+	var findings []Finding
+	for _, topic := range Topics() {
+		allowed, err := c.events.CanSubscribe(ctx, string(topic))
+		if err != nil {
+			return nil, err
+		}
+		if allowed {
+			continue
+		}
+		remedy := "Select the object under Change Data Capture in Setup, and give the integration user View All on it."
+		if topic == TopicProvisionRequests {
+			remedy = remedyDeploy + "."
+		}
+		findings = append(findings, Finding{string(topic), "the topic does not exist, or the integration user may not subscribe to it", remedy})
+	}
+	return findings, nil
+}
