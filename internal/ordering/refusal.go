@@ -64,7 +64,7 @@ var (
 		"商品を1つ以上追加してください。")
 	cartTooLong = problem("CART_TOO_LONG",
 		"Order at most %d items at a time.",
-		"一度にご注文いただける商品は%d点までです。")
+		"一度のご注文は%d点以内にしてください。")
 	noProductNamed = problem("REQUIRED",
 		"Choose a product, by sku or productId.",
 		"商品を選択してください（skuまたはproductId）。")
