@@ -15,17 +15,17 @@ const (
 )
 
 var (
-	notAnEmail = Problem{
+	errNotAnEmail = Problem{
 		"INVALID_EMAIL",
 		"Enter an e-mail address like name@example.com.",
 		"メールアドレスを正しく入力してください（例：name@example.com）。",
 	}
-	oldCarrierEmail = Problem{
+	errOldCarrierEmail = Problem{
 		"UNDELIVERABLE_EMAIL",
 		"We cannot send mail to an address with two dots in a row, or a dot at the start or just before the @. Use another address.",
 		"ドット（.）が連続している、または先頭や@の直前にあるメールアドレスには送信できません。別のアドレスをご利用ください。",
 	}
-	passwordTooShort = Problem{"TOO_SHORT", "Use at least %d characters.", "%d文字以上で入力してください。"}
+	errPasswordTooShort = Problem{"TOO_SHORT", "Use at least %d characters.", "%d文字以上で入力してください。"}
 
 	emailShape = regexp.MustCompile("^[a-z0-9.!#$%&'*+/=?^_`{|}~-]{1,64}@" +
 		`(?:[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]*[a-z0-9]$`)
@@ -38,11 +38,11 @@ func Email(typed string) (string, error) {
 	if _, err := storable(address, maxEmailLength); err != nil {
 		return "", err
 	}
-	if _, err := matching(emailShape, typed, address, notAnEmail); err != nil {
+	if _, err := matching(emailShape, typed, address, errNotAnEmail); err != nil {
 		return "", err
 	}
 	if strings.HasPrefix(address, ".") || strings.Contains(address, "..") || strings.Contains(address, ".@") {
-		return "", oldCarrierEmail
+		return "", errOldCarrierEmail
 	}
 	return address, nil
 }
@@ -69,9 +69,9 @@ func Password(typed string) (string, error) {
 	case length == 0:
 		return "", Required
 	case length < minPasswordLength:
-		return "", passwordTooShort.With(minPasswordLength)
+		return "", errPasswordTooShort.With(minPasswordLength)
 	case length > maxPasswordLength:
-		return "", tooLong.With(maxPasswordLength)
+		return "", errTooLong.With(maxPasswordLength)
 	default:
 		return typed, nil
 	}

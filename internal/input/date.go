@@ -18,10 +18,10 @@ const (
 )
 
 var (
-	notADate   = Problem{"INVALID_DATE", "Enter a date, year first, like 1990-04-01.", "日付は年・月・日の順に入力してください（例：1990/4/1）。"}
-	noSuchDate = Problem{"NO_SUCH_DATE", "That date does not exist. Check the year, month and day.", "存在しない日付です。年月日をご確認ください。"}
-	notAMonth  = Problem{"INVALID_MONTH", "Enter a year and a month, like 2027-03.", "年月を入力してください（例：2027/3）。"}
-	notATime   = Problem{
+	errNotADate   = Problem{"INVALID_DATE", "Enter a date, year first, like 1990-04-01.", "日付は年・月・日の順に入力してください（例：1990/4/1）。"}
+	errNoSuchDate = Problem{"NO_SUCH_DATE", "That date does not exist. Check the year, month and day.", "存在しない日付です。年月日をご確認ください。"}
+	errNotAMonth  = Problem{"INVALID_MONTH", "Enter a year and a month, like 2027-03.", "年月を入力してください（例：2027/3）。"}
+	errNotATime   = Problem{
 		"INVALID_TIME",
 		"Enter a date, with a time if you wish, like 2027-01-02 10:00.",
 		"日付、または日付と時刻を入力してください（例：2027/1/2 10:00）。",
@@ -67,15 +67,15 @@ func Date(typed string) (calendar.Date, error) {
 	}
 	parts := dateShape.FindStringSubmatch(packedDate.ReplaceAllString(foldDate(typed), "$1-$2-$3"))
 	if parts == nil {
-		return "", notADate
+		return "", errNotADate
 	}
 	year, eraStart, ok := westernYear(parts[1], number(parts[2]))
 	if !ok {
-		return "", notADate
+		return "", errNotADate
 	}
 	day := calendar.Date(fmt.Sprintf("%04d-%02d-%02d", year, number(parts[3]), number(parts[4])))
 	if day.Time(time.UTC).IsZero() || day < eraStart {
-		return "", noSuchDate
+		return "", errNoSuchDate
 	}
 	return day, nil
 }
@@ -87,13 +87,13 @@ func Month(typed string) (string, error) {
 	}
 	parts := monthShape.FindStringSubmatch(packedMonth.ReplaceAllString(foldDate(typed), "$1-$2"))
 	if parts == nil {
-		return "", notAMonth
+		return "", errNotAMonth
 	}
 	year, eraStart, ok := westernYear(parts[1], number(parts[2]))
 	month := number(parts[3])
 	clean := fmt.Sprintf("%04d-%02d", year, month)
 	if !ok || month < 1 || month > 12 || calendar.Date(clean+"-31") < eraStart {
-		return "", notAMonth
+		return "", errNotAMonth
 	}
 	return clean, nil
 }
@@ -108,13 +108,13 @@ func Time(typed string, zone *time.Location) (time.Time, error) {
 	if parts == nil {
 		day, err := Date(typed)
 		if err != nil {
-			return time.Time{}, notATime
+			return time.Time{}, errNotATime
 		}
 		return day.Time(zone), nil
 	}
 	day, err := Date(strings.TrimSuffix(parts[1], "T"))
 	if err != nil {
-		return time.Time{}, notATime
+		return time.Time{}, errNotATime
 	}
 	hour, minute, seconds := number(parts[3]), number(parts[4]+parts[6]), cmp.Or(parts[5], ":00")
 	if parts[2] == "午後" && hour < 12 {
@@ -126,7 +126,7 @@ func Time(typed string, zone *time.Location) (time.Time, error) {
 	}
 	moment, err := time.ParseInLocation(layout, fmt.Sprintf("%s %02d:%02d%s%s", day, hour, minute, seconds, offset), zone)
 	if err != nil {
-		return time.Time{}, notATime
+		return time.Time{}, errNotATime
 	}
 	return moment.In(zone), nil
 }

@@ -8,12 +8,12 @@ import (
 )
 
 var (
-	notAPhone = Problem{
+	errNotAPhone = Problem{
 		"INVALID_PHONE",
 		"Enter a phone number with its area code, like 03-1234-5678. Outside Japan, start with + and the country code.",
 		"電話番号は市外局番から入力してください（例：03-1234-5678）。海外の番号は「+」と国番号から入力してください。",
 	}
-	notAMobile = Problem{
+	errNotAMobile = Problem{
 		"INVALID_MOBILE_NUMBER",
 		"Enter an 11-digit mobile number that starts with 060, 070, 080 or 090.",
 		"060・070・080・090で始まる11桁の携帯電話番号を入力してください。",
@@ -30,18 +30,18 @@ var (
 func Phone(typed string) (string, error) {
 	digits := dialled(typed)
 	if !foreignPhoneShape.MatchString(digits) || strings.HasPrefix(digits, "+81") {
-		return matching(japanesePhoneShape, typed, digits, notAPhone)
+		return matching(japanesePhoneShape, typed, digits, errNotAPhone)
 	}
 	number, err := phonenumbers.Parse(digits, "JP")
 	if err != nil || !phonenumbers.IsValidNumber(number) {
-		return "", notAPhone
+		return "", errNotAPhone
 	}
 	return phonenumbers.Format(number, phonenumbers.E164), nil
 }
 
 // MobileNumber reads a Japanese mobile number as its 11 national digits.
 func MobileNumber(typed string) (string, error) {
-	return matching(mobileShape, typed, dialled(typed), notAMobile)
+	return matching(mobileShape, typed, dialled(typed), errNotAMobile)
 }
 
 // dialled drops punctuation, and turns +81 90… and +81 (0)90… into 090….

@@ -14,14 +14,14 @@ import (
 const Japan = "JP"
 
 var (
-	notAPostalCode = Problem{"INVALID_POSTAL_CODE", "Enter a 7-digit postcode, like 100-0001.", "郵便番号は7桁の数字で入力してください（例：100-0001）。"}
+	errNotAPostalCode = Problem{"INVALID_POSTAL_CODE", "Enter a 7-digit postcode, like 100-0001.", "郵便番号は7桁の数字で入力してください（例：100-0001）。"}
 
-	notAForeignPostalCode = Problem{
+	errNotAForeignPostalCode = Problem{
 		"INVALID_POSTAL_CODE",
 		"Enter the postcode in up to 20 letters and digits.",
 		"郵便番号は20文字以内の英数字で入力してください。",
 	}
-	notACountry = Problem{
+	errNotACountry = Problem{
 		"INVALID_COUNTRY",
 		"Enter a country's name or two-letter code, like Japan or JP.",
 		"国名または2文字の国コードを入力してください（例：日本、JP）。",
@@ -34,7 +34,7 @@ var (
 
 // PostalCode reads a Japanese postcode and gives it as 100-0001.
 func PostalCode(typed string) (string, error) {
-	digits, err := matching(postalCodeShape, typed, strings.TrimLeft(ungrouped(typed), "〒〠"), notAPostalCode)
+	digits, err := matching(postalCodeShape, typed, strings.TrimLeft(ungrouped(typed), "〒〠"), errNotAPostalCode)
 	if err != nil {
 		return "", err
 	}
@@ -43,7 +43,7 @@ func PostalCode(typed string) (string, error) {
 
 // ForeignPostalCode reads the postcode of any other country, in upper case.
 func ForeignPostalCode(typed string) (string, error) {
-	return matching(foreignPostalCodeShape, typed, strings.ToUpper(fold(typed)), notAForeignPostalCode)
+	return matching(foreignPostalCodeShape, typed, strings.ToUpper(fold(typed)), errNotAForeignPostalCode)
 }
 
 // Country reads an ISO 3166 code or an English or Japanese name, and gives the two-letter code.
@@ -54,7 +54,7 @@ func Country(typed string) (string, error) {
 	if country, ok := countries()[placeKey(typed)]; ok {
 		return country, nil
 	}
-	return "", notACountry
+	return "", errNotACountry
 }
 
 // everydayCountryNames are those that people use and the Unicode tables do not.

@@ -7,7 +7,7 @@ import (
 	"sync"
 )
 
-var notAPrefecture = Problem{
+var errNotAPrefecture = Problem{
 	"INVALID_PREFECTURE",
 	"Enter one of Japan's 47 prefectures, like Tokyo or 東京都.",
 	"都道府県名を入力してください（例：東京都）。",
@@ -33,7 +33,7 @@ func Prefecture(typed string) (string, error) {
 	if kanji, ok := prefecturesByKey()[prefectureKey(typed)]; ok {
 		return kanji, nil
 	}
-	return "", notAPrefecture
+	return "", errNotAPrefecture
 }
 
 // prefecturesByKey lists whole spellings. Trimming a suffix from the input would ruin 京都.

@@ -20,7 +20,7 @@ type Problem struct { //nolint:errname // named as the API names it
 }
 
 // Required is the Problem of a field that was left blank.
-var Required = Problem{"REQUIRED", "Fill in this field.", "この項目を入力してください。"}
+var Required = Problem{"REQUIRED", "Fill in this field.", "この項目を入力してください。"} //nolint:errname // reads as a field's state
 
 func (p Problem) Error() string { return p.English }
 

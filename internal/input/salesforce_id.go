@@ -15,14 +15,14 @@ const (
 )
 
 var (
-	notAnID = Problem{"INVALID_ID", "Enter an id of 15 or 18 letters and digits.", "IDは15桁または18桁の英数字で入力してください。"}
-	idShape = regexp.MustCompile(`^[A-Za-z0-9]{15}(?:[A-Za-z0-5]{3})?$`)
+	errNotAnID = Problem{"INVALID_ID", "Enter an id of 15 or 18 letters and digits.", "IDは15桁または18桁の英数字で入力してください。"}
+	idShape    = regexp.MustCompile(`^[A-Za-z0-9]{15}(?:[A-Za-z0-5]{3})?$`)
 )
 
 // SalesforceID reads a record id of 15 or 18 characters and gives its 18-character form.
 // The long form may have lost its case on the way, as it does in a spreadsheet.
 func SalesforceID(typed string) (string, error) {
-	id, err := matching(idShape, typed, fold(typed), notAnID)
+	id, err := matching(idShape, typed, fold(typed), errNotAnID)
 	if err != nil {
 		return "", err
 	}
@@ -32,7 +32,7 @@ func SalesforceID(typed string) (string, error) {
 	}
 	short = restoreCase(short, suffix)
 	if idSuffix(short) != suffix {
-		return "", notAnID
+		return "", errNotAnID
 	}
 	return short + suffix, nil
 }

@@ -11,27 +11,27 @@ const (
 )
 
 var (
-	notAnEID = Problem{
+	errNotAnEID = Problem{
 		"INVALID_EID",
 		"Enter all 32 digits of the EID. Dial *#06# on the phone to see it.",
 		"EIDは32桁の数字で入力してください。端末で「*#06#」をダイヤルすると確認できます。",
 	}
-	mistypedEID = Problem{
+	errMistypedEID = Problem{
 		"EID_CHECK_DIGITS",
 		"One of the digits is wrong. Compare the EID with the one that the phone shows.",
 		"EIDの数字に誤りがあります。端末に表示されるEIDと見比べてください。",
 	}
-	notAnICCID = Problem{
+	errNotAnICCID = Problem{
 		"INVALID_ICCID",
 		"Enter the ICCID: 19 or 20 digits that start with 89.",
 		"ICCIDは89で始まる19桁または20桁の数字で入力してください。",
 	}
-	notACardNumber = Problem{
+	errNotACardNumber = Problem{
 		"INVALID_CARD_NUMBER",
 		"Enter the SIM card's product number: 2 letters and 13 digits.",
 		"SIMカードの製造番号（英字2文字と数字13桁）を入力してください。",
 	}
-	notAReservation = Problem{
+	errNotAReservation = Problem{
 		"INVALID_RESERVATION_NUMBER",
 		"Enter the 10-digit MNP reservation number from your current carrier.",
 		"現在の携帯電話会社から発行された10桁のMNP予約番号を入力してください。",
@@ -47,7 +47,7 @@ var (
 func EID(typed string) (string, error) {
 	// Copying from a phone's settings can bring the label along.
 	digits := strings.TrimPrefix(strings.TrimPrefix(ungrouped(typed), "EID"), ":")
-	eid, err := matching(eidShape, typed, digits, notAnEID)
+	eid, err := matching(eidShape, typed, digits, errNotAnEID)
 	if err != nil {
 		return "", err
 	}
@@ -56,7 +56,7 @@ func EID(typed string) (string, error) {
 		remainder = (remainder*10 + int(digit-'0')) % 97
 	}
 	if remainder != 1 {
-		return "", mistypedEID
+		return "", errMistypedEID
 	}
 	return eid, nil
 }
@@ -64,17 +64,17 @@ func EID(typed string) (string, error) {
 // ICCID reads a SIM profile's number, without the F that pads it. Not every issuer ends it with
 // a check digit, so none is asked for.
 func ICCID(typed string) (string, error) {
-	return matching(iccidShape, typed, strings.TrimSuffix(ungrouped(typed), "F"), notAnICCID)
+	return matching(iccidShape, typed, strings.TrimSuffix(ungrouped(typed), "F"), errNotAnICCID)
 }
 
 // CardNumber reads the product number printed on a physical SIM.
 func CardNumber(typed string) (string, error) {
-	return matching(cardNumberShape, typed, ungrouped(typed), notACardNumber)
+	return matching(cardNumberShape, typed, ungrouped(typed), errNotACardNumber)
 }
 
 // ReservationNumber reads the number that a carrier issues for porting out (MNP).
 func ReservationNumber(typed string) (string, error) {
-	return matching(reservationShape, typed, ungrouped(typed), notAReservation)
+	return matching(reservationShape, typed, ungrouped(typed), errNotAReservation)
 }
 
 func ungrouped(typed string) string { return strings.ToUpper(without(fold(typed), " -")) }

@@ -14,15 +14,15 @@ import (
 const maxNameLength = 40
 
 var (
-	tooLong = Problem{"TOO_LONG", "Use at most %d characters.", "%d文字以内で入力してください。"}
+	errTooLong = Problem{"TOO_LONG", "Use at most %d characters.", "%d文字以内で入力してください。"}
 
-	unreadable = Problem{
+	errUnreadable = Problem{
 		"UNREADABLE_CHARACTER",
 		"This holds a character that cannot be stored. Type it again without pasting.",
 		"使用できない文字が含まれています。貼り付けずに、もう一度入力してください。",
 	}
-	notAName    = Problem{"INVALID_NAME", "Enter a name in letters, kanji or kana.", "お名前は漢字・かな・英字で入力してください。"}
-	notKatakana = Problem{"NOT_KATAKANA", "Enter the reading in katakana, like ヤマダ.", "フリガナはカタカナで入力してください（例：ヤマダ）。"}
+	errNotAName    = Problem{"INVALID_NAME", "Enter a name in letters, kanji or kana.", "お名前は漢字・かな・英字で入力してください。"}
+	errNotKatakana = Problem{"NOT_KATAKANA", "Enter the reading in katakana, like ヤマダ.", "フリガナはカタカナで入力してください（例：ヤマダ）。"}
 
 	katakanaShape = regexp.MustCompile(`^[ァ-ヺ][ァ-ヺー・ヽヾ ]*$`)
 	// NFKC would put a space before a voicing mark that was typed as a character of its own.
@@ -67,7 +67,7 @@ func PersonName(typed string) (string, error) {
 	case name == "":
 		return "", Required
 	case !strings.ContainsFunc(name, unicode.IsLetter):
-		return "", notAName
+		return "", errNotAName
 	default:
 		return name, nil
 	}
@@ -83,7 +83,7 @@ func Katakana(typed string) (string, error) {
 		}
 		return r
 	}, oneLine(reading))
-	if _, err := matching(katakanaShape, typed, reading, notKatakana); err != nil {
+	if _, err := matching(katakanaShape, typed, reading, errNotKatakana); err != nil {
 		return "", err
 	}
 	return storable(reading, maxNameLength)
@@ -94,12 +94,12 @@ func storable(text string, limit int) (string, error) {
 	length := 0
 	for _, r := range text {
 		if r == utf8.RuneError || unicode.IsControl(r) && r != '\n' {
-			return "", unreadable
+			return "", errUnreadable
 		}
 		length += utf16.RuneLen(r)
 	}
 	if length > limit {
-		return "", tooLong.With(limit)
+		return "", errTooLong.With(limit)
 	}
 	return text, nil
 }

@@ -19,19 +19,19 @@ const (
 )
 
 var (
-	noTopUpChosen = problem("REQUIRED",
+	errNoTopUpChosen = problem("REQUIRED",
 		"Choose a package, or enter an amount in GB.",
 		"パッケージを選択するか、追加する容量（GB）を入力してください。")
-	twoTopUpsChosen = problem("CONFLICTING_TOPUP",
+	errTwoTopUpsChosen = problem("CONFLICTING_TOPUP",
 		"Give either a package or an amount, not both.",
 		"パッケージと容量は、どちらか一方のみ指定してください。")
-	noSuchPackage = problem("UNKNOWN_PACKAGE",
+	errNoSuchPackage = problem("UNKNOWN_PACKAGE",
 		"This package is not on sale. Choose another.",
 		"このパッケージは現在お取り扱いしておりません。別のパッケージをお選びください。")
-	notByTheGigabyte = problem("NOT_SOLD_BY_AMOUNT",
+	errNotByTheGigabyte = problem("NOT_SOLD_BY_AMOUNT",
 		"Data is not sold by the GB just now. Choose a package.",
 		"現在、1GB単位での追加は承っておりません。パッケージをお選びください。")
-	monthOutOfRange = problem("OUT_OF_RANGE",
+	errMonthOutOfRange = problem("OUT_OF_RANGE",
 		"Choose a month from %s to %s.",
 		"%sから%sまでの月をお選びください。")
 )
@@ -51,22 +51,22 @@ func ChooseTopUp(products *catalog.Catalog, packageCode string, amount *int, tod
 	packages := products.TopUps(today)
 	switch {
 	case amount == nil && input.Blank(packageCode):
-		return TopUp{}, input.Problems{"packageCode": noTopUpChosen}
+		return TopUp{}, input.Problems{"packageCode": errNoTopUpChosen}
 	case amount == nil:
 		i := slices.IndexFunc(packages, func(p catalog.Product) bool { return input.SKU(p.SKU) == input.SKU(packageCode) })
 		if i < 0 {
-			return TopUp{}, input.Problems{"packageCode": noSuchPackage}
+			return TopUp{}, input.Problems{"packageCode": errNoSuchPackage}
 		}
 		return newTopUp(packages[i], 1), nil
 	case !input.Blank(packageCode):
-		return TopUp{}, input.Problems{"amount": twoTopUpsChosen}
+		return TopUp{}, input.Problems{"amount": errTwoTopUpsChosen}
 	case *amount < 1 || *amount > maxTopUpGigabytes:
-		return TopUp{}, input.Problems{"amount": quantityOutOfRange.With(maxTopUpGigabytes)}
+		return TopUp{}, input.Problems{"amount": errQuantityOutOfRange.With(maxTopUpGigabytes)}
 	}
 	// Two packages of 1 GB could differ in price, and which one is meant is not for Kaitsu to guess.
 	packages = slices.DeleteFunc(packages, func(p catalog.Product) bool { return p.SIM.TopUpMB != gigabyteMB })
 	if len(packages) != 1 {
-		return TopUp{}, input.Problems{"amount": notByTheGigabyte}
+		return TopUp{}, input.Problems{"amount": errNotByTheGigabyte}
 	}
 	return newTopUp(packages[0], *amount), nil
 }
@@ -98,7 +98,7 @@ func CancellationMonth(typed string, today calendar.Date) (string, error) {
 	first := now.Format(monthLayout)
 	last := time.Date(now.Year(), now.Month()+maxCancellationWait, 1, 0, 0, 0, 0, time.UTC).Format(monthLayout)
 	if month < first || month > last {
-		return "", monthOutOfRange.With(first, last)
+		return "", errMonthOutOfRange.With(first, last)
 	}
 	return month, nil
 }

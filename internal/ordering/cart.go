@@ -70,16 +70,16 @@ type CartMNP struct {
 func (c Cart) CheckShape() error {
 	switch {
 	case len(c.Items) == 0:
-		return input.Problems{"items": emptyCart}
+		return input.Problems{"items": errEmptyCart}
 	case len(c.Items) > maxCartItems:
-		return input.Problems{"items": cartTooLong.With(maxCartItems)}
+		return input.Problems{"items": errCartTooLong.With(maxCartItems)}
 	}
 	problems := input.Problems{}
 	for i, item := range c.Items {
 		if item.namesProduct() {
 			return nil
 		}
-		problems.Add(itemPath(i)+".sku", noProductNamed)
+		problems.Add(itemPath(i)+".sku", errNoProductNamed)
 	}
 	return problems
 }

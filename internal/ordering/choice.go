@@ -35,5 +35,5 @@ func choices[T ~string](values []T) input.Problem {
 	for i, value := range values {
 		names[i] = string(value)
 	}
-	return notAChoice.With(strings.Join(names, ", "))
+	return errNotAChoice.With(strings.Join(names, ", "))
 }

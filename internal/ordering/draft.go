@@ -36,7 +36,7 @@ func (d Draft) NeedsEligibility() bool { return d.CheckEligibility(catalog.Eligi
 func (d Draft) CheckEligibility(premises catalog.Eligibility) error {
 	for i, order := range d.Orders {
 		if service, _ := order.ServiceLine(); !service.Product.Fits(premises) {
-			return refuse(CodeNotEligible, d.paths[i], notEligible)
+			return refuse(CodeNotEligible, d.paths[i], errNotEligible)
 		}
 	}
 	return nil
@@ -47,7 +47,7 @@ func (d Draft) CheckEligibility(premises catalog.Eligibility) error {
 func (d Draft) ApplyPromotion(promotion Promotion, today calendar.Date) error {
 	first := slices.IndexFunc(d.Orders, func(order Order) bool { return promotion.Fits(order, today) })
 	if first < 0 {
-		return refuse(CodePromoCodeInvalid, "promoCode", promoDoesNotFit)
+		return refuse(CodePromoCodeInvalid, "promoCode", errPromoDoesNotFit)
 	}
 	d.Orders[first].PromoCode = promotion.Code
 	return nil

@@ -16,11 +16,12 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
+const today calendar.Date = "2026-12-21"
+
 const (
-	today    calendar.Date = "2026-12-21"
-	eid                    = "89049032000000000000123456789060"
-	otherEID               = "89033023000000000000987654321048"
-	home                   = "INTERNET-HOME-1G-SILVER"
+	eid      = "89049032000000000000123456789060"
+	otherEID = "89033023000000000000987654321048"
+	home     = "INTERNET-HOME-1G-SILVER"
 )
 
 var (

@@ -52,14 +52,14 @@ func (p *planner) readLine(it item) Line {
 	p.problems.Add(it.path+".quantity", checkQuantity(line))
 	if cycle, _ := catalog.ParseCycle(it.BillingCycle); !input.Blank(it.BillingCycle) && cycle != line.Cycle {
 		// The price is that of the product's own cycle. Another cycle is another SKU.
-		p.problems.Add(it.path+".billingCycle", notAChoice.With(line.Cycle))
+		p.problems.Add(it.path+".billingCycle", errNotAChoice.With(line.Cycle))
 	}
 	p.readOptions(it, &line)
 	if it.SIM != nil && !takesSIM(it.product) {
-		p.problems.Add(it.path+".sim", notForProduct)
+		p.problems.Add(it.path+".sim", errNotForProduct)
 	}
 	if it.Internet != nil && !it.product.IsInternetService() {
-		p.problems.Add(it.path+".internet", notForProduct)
+		p.problems.Add(it.path+".internet", errNotForProduct)
 	}
 	return line
 }
@@ -69,11 +69,11 @@ func checkQuantity(line Line) error {
 	case line.Quantity == 1:
 		return nil
 	case takesSIM(line.Product):
-		return oneSIMAnItem
+		return errOneSIMAnItem
 	case limit == 1 || line.Product.IsInternetService():
-		return onlyOne
+		return errOnlyOne
 	case line.Quantity < 1 || line.Quantity > limit:
-		return quantityOutOfRange.With(limit)
+		return errQuantityOutOfRange.With(limit)
 	default:
 		return nil
 	}
@@ -90,9 +90,9 @@ func (p *planner) readOptions(it item, line *Line) {
 		case input.Blank(typed):
 			continue
 		case !known:
-			p.problems.Add(path+name, notForProduct)
+			p.problems.Add(path+name, errNotForProduct)
 		case given[option.Name]:
-			p.problems.Add(path+name, givenTwice)
+			p.problems.Add(path+name, errGivenTwice)
 		case !allowed:
 			p.problems.Add(path+name, choices(option.Values))
 		default:
@@ -115,7 +115,7 @@ func (p *planner) readAddOns(addOns []item) []Line {
 		line := p.readLine(it)
 		counts[it.product.SKU] += line.Quantity
 		if counts[it.product.SKU] > it.product.MaxQuantity {
-			p.problems.Add(it.path+".quantity", tooManyOfAddOn.With(it.product.MaxQuantity))
+			p.problems.Add(it.path+".quantity", errTooManyOfAddOn.With(it.product.MaxQuantity))
 		}
 		lines = append(lines, line)
 	}

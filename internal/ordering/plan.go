@@ -83,17 +83,17 @@ func (p *planner) findProducts(typed []CartItem) ([]item, error) {
 	for i, cartItem := range typed {
 		path := itemPath(i)
 		if !cartItem.namesProduct() {
-			p.problems.Add(path+".sku", noProductNamed)
+			p.problems.Add(path+".sku", errNoProductNamed)
 			continue
 		}
 		product, found := p.findProduct(cartItem, path)
 		switch {
 		case !found:
-			return nil, refuse(CodeProductUnavailable, path, notOnSale)
+			return nil, refuse(CodeProductUnavailable, path, errNotOnSale)
 		case product.ItemType == catalog.Installation:
-			return nil, refuse(CodeProductUnavailable, path, feeOrdered)
+			return nil, refuse(CodeProductUnavailable, path, errFeeOrdered)
 		case product.ItemType == catalog.TopUp:
-			return nil, refuse(CodeProductUnavailable, path, topUpOrdered)
+			return nil, refuse(CodeProductUnavailable, path, errTopUpOrdered)
 		}
 		items = append(items, item{CartItem: cartItem, path: path, product: product})
 	}
@@ -110,7 +110,7 @@ func (p *planner) findProduct(typed CartItem, path string) (catalog.Product, boo
 	product, found := p.catalog.BySKU(typed.SKU, p.today)
 	if !input.Blank(typed.ProductID) {
 		if byID, _ := p.findProduct(CartItem{ProductID: typed.ProductID}, path); byID.ID != product.ID {
-			p.problems.Add(path+".productId", twoProductsNamed)
+			p.problems.Add(path+".productId", errTwoProductsNamed)
 		}
 	}
 	return product, found
@@ -123,7 +123,7 @@ func refuseSecondInternet(items []item) error {
 			continue
 		}
 		if seen || it.quantity() > 1 {
-			return refuse(CodeInternetServiceExists, it.path, secondInternet)
+			return refuse(CodeInternetServiceExists, it.path, errSecondInternet)
 		}
 		seen = true
 	}
@@ -151,7 +151,7 @@ func (p *planner) bundles(items []item) []*bundle {
 	}
 	for _, orphans := range waiting {
 		for _, orphan := range orphans {
-			p.problems.Add(orphan.path+".sku", addOnAlone)
+			p.problems.Add(orphan.path+".sku", errAddOnAlone)
 			p.readLine(orphan) // for the sake of its other bad fields
 		}
 	}
@@ -182,9 +182,9 @@ func (p *planner) order(b *bundle, cartNotes string) (Order, error) {
 // fees gives the installation that a home line must have, or the activation fee of any other
 // service if the price book has one.
 func (p *planner) fees(service item, internet *Internet) ([]Line, error) {
-	sku, unavailable := strings.ToUpper(string(service.product.Category))+"-ACTIVATION", activationUnavailable
+	sku, unavailable := strings.ToUpper(string(service.product.Category))+"-ACTIVATION", errActivationUnavailable
 	if internet != nil {
-		sku, unavailable = internet.installationSKU(), installationUnavailable
+		sku, unavailable = internet.installationSKU(), errInstallationUnavailable
 	}
 	fee, err := p.catalog.Fee(sku, p.today)
 	switch {
@@ -231,12 +231,12 @@ func (p *planner) readActivation(typed CartActivation) time.Time {
 		return time.Time{}
 	}
 	if kind == "Immediate" {
-		p.problems.Add(path, dateWithImmediate)
+		p.problems.Add(path, errDateWithImmediate)
 		return time.Time{}
 	}
 	at, err := input.Time(typed.ScheduledAt, p.terms.Now.Location())
 	if err == nil && !at.After(p.terms.Now) {
-		at, err = time.Time{}, notInFuture
+		at, err = time.Time{}, errNotInFuture
 	}
 	p.problems.Add(path, err)
 	return at

@@ -31,99 +31,99 @@ func problem(code, english, japanese string) input.Problem {
 
 // What refusals say.
 var (
-	notOnSale = problem("NOT_ON_SALE",
+	errNotOnSale = problem("NOT_ON_SALE",
 		"This product is not on sale. Remove it and choose another from the catalog.",
 		"この商品は現在お取り扱いしておりません。カートから削除して、別の商品をお選びください。")
-	feeOrdered = problem("FEE_ORDERED",
+	errFeeOrdered = problem("FEE_ORDERED",
 		"Fees are added with their service. Remove this item.",
 		"初期費用はサービスのお申し込み時に自動で追加されます。この商品をカートから削除してください。")
-	topUpOrdered = problem("TOPUP_ORDERED",
+	errTopUpOrdered = problem("TOPUP_ORDERED",
 		"Buy extra data from your SIM's subscription page. Remove this item.",
 		"データの追加はSIMのご契約ページからお申し込みください。この商品はカートから削除してください。")
-	installationUnavailable = problem("INSTALLATION_UNAVAILABLE",
+	errInstallationUnavailable = problem("INSTALLATION_UNAVAILABLE",
 		"This kind of installation is not on offer. Choose another payment plan or day.",
 		"ご指定の工事プランは現在お取り扱いしておりません。お支払い方法または工事日を変更してください。")
-	activationUnavailable = problem("ACTIVATION_UNAVAILABLE",
+	errActivationUnavailable = problem("ACTIVATION_UNAVAILABLE",
 		"This product cannot be ordered just now. Try again later, or contact support.",
 		"この商品は現在お申し込みいただけません。時間をおいてお試しいただくか、サポートまでお問い合わせください。")
-	notEligible = problem("NOT_ELIGIBLE",
+	errNotEligible = problem("NOT_ELIGIBLE",
 		"This plan is not offered at your address. Choose one of the plans shown after you log in.",
 		"ご登録の住所ではこのプランをご利用いただけません。ログイン後に表示されるプランからお選びください。")
-	secondInternet = problem("SECOND_INTERNET_SERVICE",
+	errSecondInternet = problem("SECOND_INTERNET_SERVICE",
 		"You can have one Internet service. Keep just one in the cart.",
 		"インターネット回線はお一人様1回線までです。カートには1回線のみ残してください。")
-	promoDoesNotFit = problem("PROMO_CODE_INVALID",
+	errPromoDoesNotFit = problem("PROMO_CODE_INVALID",
 		"This promo code has ended or does not apply to these items. Check it, or remove it.",
 		"このプロモーションコードは期限切れか、対象外の商品です。コードをご確認いただくか、削除してください。")
 )
 
 // What is wrong with a field of a cart.
 var (
-	emptyCart = problem("EMPTY_CART",
+	errEmptyCart = problem("EMPTY_CART",
 		"Add at least one item.",
 		"商品を1つ以上追加してください。")
-	cartTooLong = problem("CART_TOO_LONG",
+	errCartTooLong = problem("CART_TOO_LONG",
 		"Order at most %d items at a time.",
 		"一度のご注文は%d点以内にしてください。")
-	noProductNamed = problem("REQUIRED",
+	errNoProductNamed = problem("REQUIRED",
 		"Choose a product, by sku or productId.",
 		"商品を選択してください（skuまたはproductId）。")
-	twoProductsNamed = problem("CONFLICTING_PRODUCT",
+	errTwoProductsNamed = problem("CONFLICTING_PRODUCT",
 		"This is not the product that sku names. Give only one of the two.",
 		"skuとproductIdが別の商品を指しています。どちらか一方のみ指定してください。")
-	quantityOutOfRange = problem("OUT_OF_RANGE",
+	errQuantityOutOfRange = problem("OUT_OF_RANGE",
 		"Enter a whole number from 1 to %d.",
 		"1から%dまでの整数で入力してください。")
-	onlyOne = problem("OUT_OF_RANGE",
+	errOnlyOne = problem("OUT_OF_RANGE",
 		"The quantity of this product must be 1.",
 		"この商品の数量は1にしてください。")
-	oneSIMAnItem = problem("ONE_SIM_AN_ITEM",
+	errOneSIMAnItem = problem("ONE_SIM_AN_ITEM",
 		"The quantity must be 1. Add each SIM as an item of its own.",
 		"数量は1にしてください。SIMは1枚ずつカートに追加してください。")
-	tooManyOfAddOn = problem("OUT_OF_RANGE",
+	errTooManyOfAddOn = problem("OUT_OF_RANGE",
 		"One service can have at most %d of this add-on. Remove the rest.",
 		"このオプションは1つのサービスにつき%d点までです。超過分を削除してください。")
-	addOnAlone = problem("ADDON_WITHOUT_SERVICE",
+	errAddOnAlone = problem("ADDON_WITHOUT_SERVICE",
 		"This add-on needs its service in the same order. Add the service, or remove the add-on.",
 		"このオプションは対象のサービスと一緒にお申し込みください。")
-	notAChoice = problem("NOT_A_CHOICE",
+	errNotAChoice = problem("NOT_A_CHOICE",
 		"Choose one of: %s.",
 		"次の中からお選びください：%s")
-	notForProduct = problem("NOT_FOR_PRODUCT",
+	errNotForProduct = problem("NOT_FOR_PRODUCT",
 		"This does not apply to this product. Leave it out.",
 		"この商品では指定できません。指定を外してください。")
-	givenTwice = problem("GIVEN_TWICE",
+	errGivenTwice = problem("GIVEN_TWICE",
 		"This option is given twice. Keep one.",
 		"同じ項目が2回指定されています。どちらか一方にしてください。")
-	notInFuture = problem("NOT_IN_FUTURE",
+	errNotInFuture = problem("NOT_IN_FUTURE",
 		"Choose a date and time in the future.",
 		"現在より後の日時を指定してください。")
-	dateWithImmediate = problem("DATE_WITH_IMMEDIATE",
+	errDateWithImmediate = problem("DATE_WITH_IMMEDIATE",
 		"Remove the date, or choose scheduled activation.",
 		"日時を削除するか、日時指定での開通をお選びください。")
 )
 
 // What is wrong with a field of a SIM.
 var (
-	simMissing = problem("REQUIRED",
+	errSimMissing = problem("REQUIRED",
 		"Choose an eSIM or a physical SIM.",
 		"eSIMまたはSIMカードをお選びください。")
-	eidOnCard = problem("EID_ON_PHYSICAL_SIM",
+	errEidOnCard = problem("EID_ON_PHYSICAL_SIM",
 		"A physical SIM needs no EID. Remove it, or choose eSIM.",
 		"SIMカードの場合、EIDは不要です。削除するか、eSIMをお選びください。")
-	eidTwice = problem("DUPLICATE_EID",
+	errEidTwice = problem("DUPLICATE_EID",
 		"Another item has this EID. Enter each phone's own EID.",
 		"このEIDはほかの商品で使われています。端末ごとのEIDを入力してください。")
-	portedTwice = problem("DUPLICATE_PORT_IN",
+	errPortedTwice = problem("DUPLICATE_PORT_IN",
 		"Another item has this number. Each line needs its own.",
 		"この番号はほかの商品で使われています。回線ごとの番号を入力してください。")
-	dataOnlyPort = problem("DATA_ONLY_PLAN",
+	errDataOnlyPort = problem("DATA_ONLY_PLAN",
 		"A data-only plan cannot take over a phone number. Choose a voice plan, or a new number.",
 		"データ専用プランには電話番号を引き継げません。音声プランまたは新規の番号をお選びください。")
-	reservationLapses = problem("RESERVATION_LAPSES",
+	errReservationLapses = problem("RESERVATION_LAPSES",
 		"The reservation must be valid until %s or later. Ask your carrier for a new one.",
 		"有効期限が%s以降のMNP予約番号が必要です。現在の携帯電話会社で再発行してください。")
-	notInPast = problem("NOT_IN_PAST",
+	errNotInPast = problem("NOT_IN_PAST",
 		"Enter a date in the past.",
 		"過去の日付を入力してください。")
 )

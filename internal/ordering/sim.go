@@ -31,7 +31,7 @@ func takesSIM(product catalog.Product) bool {
 func (p *planner) readSIM(service item) *SIM {
 	path, typed := service.path+".sim", service.SIM
 	if typed == nil && service.product.ActivatesSIM {
-		p.problems.Add(path, simMissing)
+		p.problems.Add(path, errSimMissing)
 	}
 	if typed == nil || !takesSIM(service.product) {
 		return nil
@@ -40,18 +40,18 @@ func (p *planner) readSIM(service item) *SIM {
 	sim := &SIM{Type: input.Optional(p.problems, path+".type", typed.Type, readSIMType)}
 	switch {
 	case sim.Type == PhysicalSIM && !input.Blank(typed.EID):
-		p.problems.Add(path+".eid", eidOnCard)
+		p.problems.Add(path+".eid", errEidOnCard)
 	case sim.Type == ESIM || !input.Blank(typed.EID):
 		sim.Type, sim.EID = ESIM, input.Field(p.problems, path+".eid", typed.EID, input.EID)
-		p.claim(path+".eid", sim.EID, eidTwice)
+		p.claim(path+".eid", sim.EID, errEidTwice)
 	case sim.Type == "":
-		p.problems.Add(path+".type", simMissing)
+		p.problems.Add(path+".type", errSimMissing)
 	}
 
 	switch {
 	case typed.MNP == nil:
 	case service.product.SIM.DataOnly():
-		p.problems.Add(path+".mnp", dataOnlyPort)
+		p.problems.Add(path+".mnp", errDataOnlyPort)
 	default:
 		sim.PortIn = p.readPortIn(path+".mnp.", *typed.MNP)
 	}
@@ -61,13 +61,13 @@ func (p *planner) readSIM(service item) *SIM {
 func (p *planner) readPortIn(prefix string, typed CartMNP) *PortIn {
 	portIn := typed.read(p.problems, prefix)
 	if needed := p.activationDay().AddDays(p.terms.MNPMinDays); portIn.ExpiryDate < needed {
-		p.problems.Add(prefix+"expiryDate", reservationLapses.With(needed))
+		p.problems.Add(prefix+"expiryDate", errReservationLapses.With(needed))
 	}
 	if portIn.DateOfBirth >= p.today {
-		p.problems.Add(prefix+"dateOfBirth", notInPast)
+		p.problems.Add(prefix+"dateOfBirth", errNotInPast)
 	}
-	p.claim(prefix+"phoneNumber", portIn.PhoneNumber, portedTwice)
-	p.claim(prefix+"reservationNumber", portIn.ReservationNumber, portedTwice)
+	p.claim(prefix+"phoneNumber", portIn.PhoneNumber, errPortedTwice)
+	p.claim(prefix+"reservationNumber", portIn.ReservationNumber, errPortedTwice)
 	return &portIn
 }
 
