@@ -1,0 +1,98 @@
+import { LightningElement, api, wire } from "lwc";
+import { getFieldValue, getRecord, notifyRecordUpdateAvailable } from "lightning/uiRecordApi";
+import { getRelatedListRecords } from "lightning/uiRelatedListApi";
+import requestProvisioning from "@salesforce/apex/OrderProvisioning.request";
+import ATTEMPTS from "@salesforce/schema/Order.Activation_Attempt_Count__c";
+import ERROR_CODE from "@salesforce/schema/Order.Activation_Error_Code__c";
+import ERROR_MESSAGE from "@salesforce/schema/Order.Activation_Error_Message__c";
+import ACTIVATION from "@salesforce/schema/Order.Activation_Status__c";
+import ICCID from "@salesforce/schema/Order.ESIM_ICCID__c";
+import WHMCS_ORDER from "@salesforce/schema/Order.WHMCS_Order_ID__c";
+
+const BADGE_THEMES = {
+  Activating: "slds-theme_warning",
+  Activated: "slds-theme_success",
+  Failed: "slds-theme_error",
+};
+
+/** Shows how far Kaitsu has taken an Order, and lets staff retry a failed one. */
+export default class OrderActivation extends LightningElement {
+  @api recordId;
+
+  notice;
+  sending = false;
+
+  @wire(getRecord, {
+    recordId: "$recordId",
+    fields: [ACTIVATION, ERROR_CODE, ERROR_MESSAGE, ATTEMPTS, WHMCS_ORDER],
+    optionalFields: [ICCID],
+  })
+  order;
+
+  @wire(getRelatedListRecords, {
+    parentRecordId: "$recordId",
+    relatedListId: "OrderItems",
+    fields: ["OrderItem.WHMCS_Service_ID__c"],
+  })
+  items;
+
+  get activation() {
+    return this.valueOfField(ACTIVATION) ?? "Not Started";
+  }
+
+  get badgeTheme() {
+    return BADGE_THEMES[this.activation];
+  }
+
+  get failed() {
+    return this.activation === "Failed";
+  }
+
+  get errorCode() {
+    return this.valueOfField(ERROR_CODE);
+  }
+
+  get errorMessage() {
+    return this.valueOfField(ERROR_MESSAGE);
+  }
+
+  get lines() {
+    return this.items?.data?.records ?? [];
+  }
+
+  get facts() {
+    const services = this.lines.flatMap((line) => line.fields.WHMCS_Service_ID__c.value?.split(",") ?? []);
+    return [
+      { label: "WHMCS order", value: this.valueOfField(WHMCS_ORDER) },
+      { label: "WHMCS services", value: services.join(", ") },
+      { label: "ICCID", value: this.valueOfField(ICCID) },
+      { label: "Attempts", value: this.valueOfField(ATTEMPTS) },
+    ].filter((fact) => fact.value);
+  }
+
+  async retry() {
+    if (this.sending) {
+      return;
+    }
+    this.sending = true;
+    try {
+      await requestProvisioning({ orderId: this.recordId });
+      this.notice = "Retry requested. Refresh in a moment to see the result.";
+    } catch (error) {
+      this.notice = error.body?.message ?? "The retry could not be requested.";
+    } finally {
+      this.sending = false;
+    }
+  }
+
+  // Kaitsu writes through the API, which an open page does not notice.
+  refresh() {
+    this.notice = undefined;
+    const ids = [this.recordId, ...this.lines.map((line) => line.id)];
+    return notifyRecordUpdateAvailable(ids.map((recordId) => ({ recordId })));
+  }
+
+  valueOfField(field) {
+    return getFieldValue(this.order.data, field);
+  }
+}

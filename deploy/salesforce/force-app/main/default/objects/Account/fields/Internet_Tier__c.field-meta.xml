@@ -1,0 +1,23 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<CustomField xmlns="http://soap.sforce.com/2006/04/metadata">
+    <fullName>Internet_Tier__c</fullName>
+    <inlineHelpText>The line speed available at the address.</inlineHelpText>
+    <label>Internet Tier</label>
+    <type>Picklist</type>
+    <valueSet>
+        <restricted>true</restricted>
+        <valueSetDefinition>
+            <sorted>false</sorted>
+            <value>
+                <fullName>1G</fullName>
+                <default>false</default>
+                <label>1G</label>
+            </value>
+            <value>
+                <fullName>100Mb</fullName>
+                <default>false</default>
+                <label>100Mb</label>
+            </value>
+        </valueSetDefinition>
+    </valueSet>
+</CustomField>

@@ -1,0 +1,7 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<CustomField xmlns="http://soap.sforce.com/2006/04/metadata">
+    <fullName>MNP_Phone_Number__c</fullName>
+    <label>MNP Phone Number</label>
+    <length>40</length>
+    <type>Text</type>
+</CustomField>
