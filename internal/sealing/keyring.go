@@ -97,7 +97,7 @@ func newKey(id string, secret []byte) (key, error) {
 func (k *Keyring) Seal(plain []byte) []byte {
 	header, aead := k.current.header, k.current.aead
 	sealed := make([]byte, 0, len(header)+len(plain)+aead.Overhead())
-	return aead.Seal(append(sealed, header...), nil, plain, header)
+	return aead.Seal(append(sealed, header...), nil, plain, header) //nolint:gosec // This AEAD draws its own random nonce.
 }
 
 // Open decrypts what Seal made. It fails with ErrUnknownKey or ErrDamaged.

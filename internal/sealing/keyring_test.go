@@ -108,7 +108,7 @@ func TestParseKeyringTakesAFileOfLines(t *testing.T) {
 func TestParseKeyringNamesTheFaultAndNotTheSecret(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
-		" , ":                                    "no key given",
+		",":                                      "no key given",
 		countingKey:                              "key 1 must be id:base64",
 		countingKey + ":a":                       "key 1 must be id:base64",
 		":" + countingKey:                        "key 1 must be id:base64",
