@@ -21,8 +21,8 @@ import (
 )
 
 const (
-	today    calendar.Date = "2030-01-05"
-	otherEID               = "89033023000000000000987654321048"
+	today    = calendar.Date("2030-01-05")
+	otherEID = "89033023000000000000987654321048"
 )
 
 var (

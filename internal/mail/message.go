@@ -124,12 +124,12 @@ func (m Message) portalPath() string {
 	switch {
 	case m.Kind == PasswordReset:
 		return "/reset-password?token=" + url.QueryEscape(m.ResetToken)
+	case m.Kind == Welcome, m.OrderID == "" && m.ServiceID == 0:
+		return "/login"
 	case m.OrderID != "" && (aboutOrder || m.ServiceID == 0):
 		return "/orders/" + url.PathEscape(m.OrderID)
-	case m.ServiceID != 0:
-		return "/subscriptions/" + strconv.Itoa(m.ServiceID)
 	}
-	return "/login"
+	return "/subscriptions/" + strconv.Itoa(m.ServiceID)
 }
 
 func dataSize(mb int) string {

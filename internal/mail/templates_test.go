@@ -43,9 +43,6 @@ func TestEachMailShowsItsDetails(t *testing.T) {
 	for language, greeting := range map[string]string{english: "Hello Hanako,", japanese: "Example Hanako 様", "fr": "Hello Hanako,"} {
 		for _, kind := range kinds {
 			message := specimen(kind, language)
-			if kind == Welcome {
-				message.OrderID, message.ServiceID = "", 0
-			}
 			content := mustRender(t, "", message)
 			for _, want := range append(wants[kind], greeting, message.CorrelationID) {
 				assert.Contains(t, content.text, want, "%s %s", kind, language)

@@ -24,10 +24,11 @@ func TestSignupIsReadBack(t *testing.T) {
 		profile, err := w.ProfileByEmail(t.Context(), client.Email)
 		require.NoError(t, err)
 		assert.Equal(t, id, profile.ID)
-		assert.Equal(t, client, whmcs.NewClient{
+		stored := whmcs.NewClient{
 			FirstName: profile.FirstName, LastName: profile.LastName, Email: profile.Email, Company: profile.Company,
 			Phone: profile.Phone, Language: "ja", CustomerNumber: profile.CustomerNumber, Notes: profile.Notes,
-		})
+		}
+		assert.Equal(t, client, stored)
 
 		_, err = w.AddClient(t.Context(), client)
 		requireRefused(t, err, whmcs.ErrEmailTaken)
