@@ -77,7 +77,7 @@ func (m *Message) readPart(header textproto.MIMEHeader, body io.Reader) error {
 func (m *Message) readParts(parts *multipart.Reader) error {
 	for {
 		part, err := parts.NextRawPart()
-		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the closing boundary is missing.
+		if err == io.EOF { // A wrapped EOF means that the closing boundary is missing.
 			return nil
 		}
 		if err != nil {

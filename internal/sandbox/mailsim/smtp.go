@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/tls"
+	"errors"
 	"io"
 	"log/slog"
 	"net"
@@ -16,16 +17,13 @@ func (s *Simulator) ServeSMTP(listener net.Listener) error {
 	defer context.AfterFunc(s.open, func() { _ = listener.Close() })()
 	for {
 		conn, err := listener.Accept()
-		if err == nil {
-			go s.converse(conn)
-			continue
-		}
-		select {
-		case <-s.open.Done():
+		if errors.Is(err, net.ErrClosed) {
 			return nil
-		default:
+		}
+		if err != nil {
 			return err
 		}
+		go s.converse(conn)
 	}
 }
 

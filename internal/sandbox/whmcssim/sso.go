@@ -98,7 +98,7 @@ func (s *Simulator) signOn(w http.ResponseWriter, r *http.Request) {
 		s.notice(w, http.StatusForbidden, "This link has expired", "A sign-in link works once, for a minute. Get a new one from the portal.")
 		return
 	}
-	http.SetCookie(w, &http.Cookie{
+	http.SetCookie(w, &http.Cookie{ //nolint:gosec // Secure would lose the cookie on the sandbox's plain HTTP.
 		Name: sessionCookie, Value: s.issue(s.sessions, g, sessionLife),
 		Path: "/", HttpOnly: true, Secure: r.TLS != nil, SameSite: http.SameSiteLaxMode,
 	})
