@@ -1,0 +1,50 @@
+package drive
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+)
+
+// Cart is an order for items, to be activated on approval.
+func Cart(items ...apiclient.CartItem) apiclient.OrderRequest {
+	return apiclient.OrderRequest{Items: items}
+}
+
+// VPN is one VPN-USA.
+func VPN() apiclient.CartItem { return apiclient.CartItem{SKU: "VPN-USA"} }
+
+// Internet is the Silver plan for a 1G house.
+func Internet() apiclient.CartItem { return apiclient.CartItem{SKU: "INTERNET-HOME-1G-SILVER"} }
+
+// ESIM is the 5 GB data plan on an eSIM.
+func ESIM(eid string) apiclient.CartItem {
+	return apiclient.CartItem{SKU: "SIM-DATA-5GB", SIM: &apiclient.CartSIM{Type: "eSIM", EID: eid}}
+}
+
+// PhysicalSIM is the 5 GB data plan on a card, whose number staff must enter.
+func PhysicalSIM() apiclient.CartItem {
+	return apiclient.CartItem{SKU: "SIM-DATA-5GB", SIM: &apiclient.CartSIM{Type: "Physical SIM"}}
+}
+
+// NewEID makes up an EID with valid check digits.
+func NewEID() string {
+	body := "89049032" + digits(22)
+	remainder := 0
+	for _, digit := range body + "00" {
+		remainder = (remainder*10 + int(digit-'0')) % 97
+	}
+	return fmt.Sprintf("%s%02d", body, 98-remainder)
+}
+
+// NewCardNumber makes up the number printed on a SIM card.
+func NewCardNumber() string { return "AX" + digits(13) }
+
+func digits(count int) string {
+	text := make([]byte, count)
+	for i := range text {
+		text[i] = '0' + byte(rand.IntN(10))
+	}
+	return string(text)
+}
