@@ -32,9 +32,7 @@ func currency(name string) Field {
 	return Field{Name: name, Type: TypeCurrency, Precision: 18, Scale: 2}
 }
 
-func number(name string, digits int) Field {
-	return Field{Name: name, Type: TypeDouble, Precision: digits}
-}
+func number(name string) Field { return Field{Name: name, Type: TypeDouble, Precision: 18} }
 
 func picklist(name string, values ...string) Field {
 	return Field{Name: name, Type: TypePicklist, Length: 255, Picklist: values, Restricted: true}

@@ -111,15 +111,15 @@ func productFields() []Field {
 		checkbox("Portal_Catalog__c"),
 		textArea("Portal_Description__c", 32768), textArea("Portal_Feature_Bullets__c", 32768),
 		{Name: "Portal_Hero_Image_URL__c", Type: TypeURL, Length: 255},
-		text("Portal_Tags__c", 255), number("Portal_Sort_Order__c", 18),
+		text("Portal_Tags__c", 255), number("Portal_Sort_Order__c"),
 		date("Portal_Valid_From__c"), date("Portal_Valid_Until__c"),
-		billingCycle("Portal_Billing_Cycle__c"), number("Portal_Max_Quantity__c", 18),
+		billingCycle("Portal_Billing_Cycle__c"), number("Portal_Max_Quantity__c"),
 		checkbox("Portal_Requires_Payment_Method__c").initially("true"),
 		textArea("Portal_ConfigOptions_JSON__c", 32768),
 		picklist("Portal_Eligibility_Dwelling__c", "Any", "Home", "Apartment"),
 		picklist("Portal_Eligibility_Tier__c", "Any", "1G", "100Mb"),
 		text("Portal_Eligibility_Region__c", 255),
-		number("WHMCS_Product_Id__c", 18), textArea("WHMCS_Notes_Template__c", 32768),
+		number("WHMCS_Product_Id__c"), textArea("WHMCS_Notes_Template__c", 32768),
 		textArea("eSIM_Settings_JSON__c", 32768), picklist("Provisioning_Flow__c", "Billing", "SIM"),
 	}
 }
@@ -152,7 +152,7 @@ func activationFields() []Field {
 		picklist("Activation_Status__c", "Not Started", "Activating", "Activated", "Failed").initially("Not Started"),
 		picklist("Activation_Type__c", "Immediate", "Scheduled"), dateTime("Activation_Scheduled_At__c"),
 		text("Activation_Error_Code__c", 80), text("Activation_Error_Message__c", 255),
-		number("Activation_Attempt_Count__c", 18), dateTime("Last_Activation_At__c"),
+		number("Activation_Attempt_Count__c"), dateTime("Last_Activation_At__c"),
 		text("WHMCS_Order_ID__c", 40), text("ESIM_ICCID__c", 40),
 	}
 }
@@ -173,7 +173,7 @@ func internetFields() []Field {
 	return []Field{
 		picklist("Internet_Plan_Tier__c", "Platinum_Gold", "Silver"),
 		picklist("Access_Mode__c", "IPoE-HGW", "IPoE-BYOR", "PPPoE"), text("Service_Speed__c", 40),
-		picklist("Installment_Plan__c", "One-time", "12-Month", "24-Month"), number("Installment_Months__c", 18),
+		picklist("Installment_Plan__c", "One-time", "12-Month", "24-Month"), number("Installment_Months__c"),
 		checkbox("Weekend_Install__c"),
 	}
 }
