@@ -73,6 +73,9 @@ func (c *Client) Account(ctx context.Context, id string) (Account, error) {
 	return account, byID(opReadAccount, err)
 }
 
+// LinksOpportunity reports whether new Orders name their Account's open Opportunity.
+func (c *Client) LinksOpportunity() bool { return c.mapping.has(orderOpportunity) }
+
 func (c *Client) accountWhere(ctx context.Context, condition string) (Account, error) {
 	related := []string{"(SELECT Id, Email FROM Contacts)"}
 	if c.mapping.has(orderOpportunity) {

@@ -1,7 +1,6 @@
 package salesforce
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -64,18 +63,36 @@ func parseMapping(content []byte) (*mapping, []error) {
 	return r.mapping, r.problems
 }
 
-func parseYAML(content []byte) (*yaml.Node, error) {
-	text, _, err := transform.Bytes(textunicode.BOMOverride(transform.Nop), content)
+// plainText undoes what editors and web pages do to a file, and names what it cannot undo.
+func plainText(content []byte) (string, error) {
+	decoded, _, err := transform.Bytes(textunicode.BOMOverride(transform.Nop), content)
 	if err != nil {
-		return nil, fmt.Errorf("%w: save the file as UTF-8", err)
+		return "", fmt.Errorf("%w: save the file as UTF-8", err)
 	}
-	for i, line := range bytes.Split(text, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.ContainsRune(line, 0) {
-			return nil, fmt.Errorf("line %d: the text is not UTF-8: save the file as UTF-8", i+1)
+	text := strings.ReplaceAll(norm.NFC.String(string(decoded)), "\u00a0", " ")
+	if strings.TrimSpace(text) == "" {
+		return "", errors.New("the file is empty: restore it, or unset SF_FIELD_MAP to use the default names")
+	}
+	for i, line := range strings.Split(text, "\n") {
+		unindented := strings.TrimLeft(line, " ")
+		switch words := strings.TrimSpace(line); {
+		case !utf8.ValidString(line) || strings.ContainsRune(line, 0):
+			return "", fmt.Errorf("line %d: the text is not UTF-8: save the file as UTF-8", i+1)
+		case strings.HasPrefix(words, "```"):
+			return "", fmt.Errorf("line %d: remove this Markdown fence", i+1)
+		case words != "" && words[0] != '#' && !strings.HasPrefix(unindented, words):
+			return "", fmt.Errorf("line %d: indent with plain spaces, not tabs or full-width spaces", i+1)
 		}
 	}
+	return text, nil
+}
 
-	decoder := yaml.NewDecoder(bytes.NewReader(norm.NFC.Bytes(text)))
+func parseYAML(content []byte) (*yaml.Node, error) {
+	text, err := plainText(content)
+	if err != nil {
+		return nil, err
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var document, second yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return &document, nil

@@ -49,6 +49,7 @@ func TestMappingReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"keys in lower case": strings.NewReplacer("Product2", "product2", "Status", "status", "Approved", "approved").Replace(sampleMapping),
 		"booleans":           strings.NewReplacer(": on", ": true", ": off", ": False").Replace(sampleMapping),
 		"document markers":   "---\n" + sampleMapping + "---\n",
+		"no-break spaces":    strings.ReplaceAll(sampleMapping, " ", "\u00a0"),
 		"full-width space":   strings.Replace(sampleMapping, "Visible__c", "Visible__c\u3000", 1),
 	} {
 		got, problems := parseMapping([]byte(content))
@@ -57,9 +58,9 @@ func TestMappingReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
-func TestEmptyMappingKeepsTheDefaults(t *testing.T) {
+func TestMappingWithNoEntryKeepsTheDefaults(t *testing.T) {
 	t.Parallel()
-	for _, content := range []string{"", "# nothing yet\n", "fields:\nvalues:\n  Order:\n"} {
+	for _, content := range []string{"# nothing yet\n", "fields:\nvalues:\n  Order:\n"} {
 		got, problems := parseMapping([]byte(content))
 		assert.Empty(t, problems)
 		assert.Equal(t, defaultMapping(), got)
@@ -87,7 +88,10 @@ func TestMappingMistakesAreNamedWithTheirLine(t *testing.T) {
 		status + "Approved:":                             "line 4: Approved needs the API name of a picklist value",
 		"values:\n  Case:\n    Subject:\n":               "line 2: Kaitsu uses no picklist of Case",
 		"fields:\n---\nvalues:\n":                        "line 2: a second document",
-		"fields:\n\tOrder:\n":                            "line 2",
+		"fields:\n\tOrder:\n":                            "line 2: indent with plain spaces",
+		"fields:\n\u3000Order:\n":                        "line 2: indent with plain spaces",
+		"```yaml\nfields:\n```\n":                        "line 1: remove this Markdown fence",
+		"\r\n":                                           "the file is empty",
 		encoded(t, japanese.ShiftJIS, sampleMapping):     "line 10: the text is not UTF-8",
 		order + "Status: off\n    EID: X__c\n    a: b\n": "line 5: unknown Order field",
 	} {
