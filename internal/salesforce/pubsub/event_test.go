@@ -78,7 +78,7 @@ func TestPayloadOfTheWrongLengthIsRefused(t *testing.T) {
 	t.Parallel()
 	schema := orderSchema(t)
 	payload := approval(t, schema)
-	for length := range len(payload) {
+	for length := range payload {
 		_, err := decodeEvent(schema, payload[:length])
 		require.ErrorIs(t, err, errPayload, "cut to %d bytes", length)
 	}

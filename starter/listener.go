@@ -1,0 +1,166 @@
+package starter
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+	"github.com/kaitsu/kaitsu/internal/telemetry"
+)
+
+const (
+	listenerLease = "salesforce-listener"
+	// renewalsPerTerm lets the leader miss one renewal and keep the lease.
+	renewalsPerTerm = 3
+	releaseTimeout  = 2 * time.Second
+)
+
+var errNotListeningYet = errors.New("not listening yet")
+
+// fulfilment is the part of Starter that events lead to.
+type fulfilment interface {
+	Provision(ctx context.Context, orderID string, trigger ordering.Trigger) error
+	Refresh(ctx context.Context, orderIDs []string) error
+	Reconcile(ctx context.Context) error
+}
+
+// Listener turns Salesforce's events into signals. Every replica may run one: Salesforce counts
+// deliveries for each subscriber, so only the holder of a lease subscribes, and the rest stand by.
+type Listener struct {
+	fulfilment fulfilment
+	sf         *salesforce.Client
+	store      *db.Store
+	tel        *telemetry.Telemetry
+	logger     *slog.Logger
+	holder     string
+
+	// missed is ready while a reconcile is owed.
+	missed chan struct{}
+	// refreshing makes an item's event wait for a refresh that may be about to store its Order.
+	refreshing sync.Mutex
+
+	mu sync.Mutex
+	// trouble says what is wrong with the lease, and with each topic.
+	trouble map[string]error
+}
+
+// NewListener returns a Listener that does nothing until Run.
+func NewListener(s *Starter, sf *salesforce.Client, store *db.Store, tel *telemetry.Telemetry, logger *slog.Logger) *Listener {
+	return newListener(s, sf, store, tel, logger)
+}
+
+func newListener(f fulfilment, sf *salesforce.Client, store *db.Store, tel *telemetry.Telemetry, logger *slog.Logger) *Listener {
+	return &Listener{
+		fulfilment: f, sf: sf, store: store, tel: tel, logger: logger,
+		holder:  uuid.NewString(),
+		missed:  make(chan struct{}, 1),
+		trouble: map[string]error{listenerLease: errNotListeningYet},
+	}
+}
+
+// Run listens, or stands by, until ctx ends. It outlasts every outage, which Healthy reports.
+func (l *Listener) Run(ctx context.Context) error {
+	defer l.release(ctx)
+	term := l.sf.ListenerLease()
+	for {
+		expiry := time.Now().Add(term)
+		held, err := l.acquire(ctx, expiry)
+		if held {
+			l.lead(ctx, expiry)
+		} else {
+			l.report(listenerLease, err)
+		}
+		if !pause(ctx, term/renewalsPerTerm) {
+			return nil
+		}
+	}
+}
+
+// Healthy returns nil for a standby and for a leader whose topics are all open, and otherwise what is wrong.
+func (l *Listener) Healthy() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	var problems []error
+	for _, subject := range slices.Sorted(maps.Keys(l.trouble)) {
+		if err := l.trouble[subject]; err != nil {
+			problems = append(problems, fmt.Errorf("%s: %w", subject, err))
+		}
+	}
+	return errors.Join(problems...)
+}
+
+func (l *Listener) report(subject string, err error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.trouble[subject] = err
+}
+
+// lead follows every topic for as long as the lease lasts. Each has a goroutine of its own,
+// so that a refresh which waits for Salesforce never delays a request to provision.
+func (l *Listener) lead(ctx context.Context, expiry time.Time) {
+	l.logger.InfoContext(ctx, "listening to Salesforce")
+	l.tel.Listening(true)
+	defer l.tel.Listening(false)
+
+	leading, resign := context.WithCancel(ctx)
+	var work sync.WaitGroup
+	work.Go(func() { l.reconcileWhenOwed(leading) })
+	for _, topic := range salesforce.Topics() {
+		l.report(string(topic), errNotListeningYet)
+		work.Go(func() {
+			l.follow(leading, topic)
+			l.report(string(topic), nil)
+		})
+	}
+	l.report(listenerLease, nil)
+
+	l.report(listenerLease, l.keepLease(ctx, expiry))
+	resign()
+	work.Wait()
+	l.logger.InfoContext(ctx, "no longer listening to Salesforce")
+}
+
+// keepLease returns when ctx ends, when another replica has the lease, or, with the database's
+// error, when the lease would run out before it could be renewed.
+func (l *Listener) keepLease(ctx context.Context, expiry time.Time) error {
+	term := l.sf.ListenerLease()
+	for pause(ctx, term/renewalsPerTerm) {
+		renewed := time.Now().Add(term)
+		held, err := l.acquire(ctx, expiry)
+		if held {
+			expiry = renewed
+		} else if err == nil || time.Until(expiry) < term/renewalsPerTerm {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *Listener) acquire(ctx context.Context, deadline time.Time) (bool, error) {
+	attempt, cancel := context.WithDeadline(ctx, deadline)
+	defer cancel()
+	held, err := l.store.AcquireLease(attempt, listenerLease, l.holder, l.sf.ListenerLease())
+	if err != nil && ctx.Err() == nil {
+		l.logger.WarnContext(ctx, "cannot take the listener's lease", "error", err)
+	}
+	return held && err == nil, err
+}
+
+// release lets a standby take over now, and not when the lease runs out.
+func (l *Listener) release(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
+	defer cancel()
+	if err := l.store.ReleaseLease(ctx, listenerLease, l.holder); err != nil {
+		l.logger.WarnContext(ctx, "cannot release the listener's lease", "error", err)
+	}
+}

@@ -1,0 +1,134 @@
+package starter
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+)
+
+const (
+	listenerFirstWait = 200 * time.Millisecond
+	listenerMaxWait   = 15 * time.Second
+	// reconcileGather lets topics that open together share one reconcile.
+	reconcileGather = 250 * time.Millisecond
+)
+
+func replayCursor(topic salesforce.Topic) string { return "replay" + string(topic) }
+
+// follow keeps one topic open until ctx ends.
+func (l *Listener) follow(ctx context.Context, topic salesforce.Topic) {
+	for wait := listenerFirstWait; ; wait = min(2*wait, listenerMaxWait) {
+		heard, err := l.subscribe(ctx, topic)
+		if ctx.Err() != nil {
+			return
+		}
+		// Working streams end now and then. Only one that never spoke is a failure to subscribe.
+		if heard {
+			wait = listenerFirstWait
+		} else {
+			l.report(string(topic), err)
+		}
+		l.logger.WarnContext(ctx, "subscription ended", "topic", topic, "error", err, "retryIn", wait)
+		if !pause(ctx, wait) {
+			return
+		}
+	}
+}
+
+// subscribe reads one stream to its end, and reports whether anything came, keep-alives included.
+func (l *Listener) subscribe(ctx context.Context, topic salesforce.Topic) (heard bool, err error) {
+	cursor := replayCursor(topic)
+	after, err := l.store.Cursor(ctx, cursor)
+	if err != nil {
+		return false, err
+	}
+	err = l.sf.Subscribe(ctx, salesforce.Subscription{
+		Topic: topic,
+		After: after,
+		// Catching up before the stream is open would leave a moment that neither covers.
+		Up: func(resumed bool) {
+			if !resumed {
+				l.catchUp(ctx, topic)
+			}
+			l.report(string(topic), nil)
+		},
+		Handle: func(ctx context.Context, events []salesforce.Event, resumeAfter []byte) error {
+			heard = true
+			if err := l.handle(ctx, topic, events); err != nil || len(resumeAfter) == 0 || bytes.Equal(resumeAfter, after) {
+				return err
+			}
+			after = resumeAfter
+			return l.insist(ctx, "store a replay id", func() error { return l.store.SetCursor(ctx, cursor, after) })
+		},
+	})
+	if errors.Is(err, salesforce.ErrReplayRefused) {
+		err = errors.Join(err, l.store.SetCursor(ctx, cursor, nil))
+	}
+	return heard, err
+}
+
+// catchUp makes up for events of a topic that were missed or could not be read.
+func (l *Listener) catchUp(ctx context.Context, topic salesforce.Topic) {
+	if topic == salesforce.TopicProducts {
+		_ = l.clearCatalog(ctx) // It gives up only when ctx ends.
+		return
+	}
+	l.oweReconcile()
+}
+
+func (l *Listener) oweReconcile() {
+	select {
+	case l.missed <- struct{}{}:
+	default:
+	}
+}
+
+// reconcileWhenOwed runs beside the streams, so that none waits for it. If the process dies
+// first, the Schedule's next run settles the debt.
+func (l *Listener) reconcileWhenOwed(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-l.missed:
+		}
+		if !pause(ctx, reconcileGather) {
+			return
+		}
+		select {
+		case <-l.missed:
+		default:
+		}
+		if l.insist(ctx, "reconcile", func() error { return l.fulfilment.Reconcile(ctx) }) != nil {
+			return
+		}
+	}
+}
+
+// insist repeats a step until it works or ctx ends. Holding a batch costs nothing, where
+// subscribing again would spend the org's daily deliveries on the same events.
+func (l *Listener) insist(ctx context.Context, step string, do func() error) error {
+	for wait := listenerFirstWait; ; wait = min(2*wait, listenerMaxWait) {
+		err := do()
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		l.logger.WarnContext(ctx, "the listener will try again", "step", step, "error", err, "retryIn", wait)
+		if !pause(ctx, wait) {
+			return err
+		}
+	}
+}
+
+// pause waits, and reports false if ctx ended first.
+func pause(ctx context.Context, wait time.Duration) bool {
+	select {
+	case <-time.After(wait):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
