@@ -45,12 +45,12 @@ func Run(ctx context.Context, driver *drive.Driver, out io.Writer) error {
 		{"Address", j.saveAddress},
 		{"Order", j.placeOrder},
 		{"Approval", j.approve},
-		{"Event", eventually(j.eventDelivered)},
-		{"Billing", eventually(j.billed)},
-		{"SIM", eventually(j.lineOpened)},
-		{"Acceptance", eventually(j.accepted)},
-		{"Write-back", eventually(j.writtenBack)},
-		{"Mail", eventually(j.mailed)},
+		{"Event", j.eventually(j.eventDelivered)},
+		{"Billing", j.eventually(j.billed)},
+		{"SIM", j.eventually(j.lineOpened)},
+		{"Acceptance", j.eventually(j.accepted)},
+		{"Write-back", j.eventually(j.writtenBack)},
+		{"Mail", j.eventually(j.mailed)},
 	}
 
 	fmt.Fprint(out, "One customer, from signup to a live eSIM:\n\n")
@@ -73,11 +73,16 @@ func Run(ctx context.Context, driver *drive.Driver, out io.Writer) error {
 	return nil
 }
 
-// eventually repeats a check of something that Kaitsu does in its own time.
-func eventually(check func(context.Context) (string, error)) func(context.Context) (string, error) {
+// eventually repeats a check of something that Kaitsu does in its own time, until it holds or the order fails.
+func (j *journey) eventually(check func(context.Context) (string, error)) func(context.Context) (string, error) {
 	return func(ctx context.Context) (seen string, err error) {
+		ctx, giveUp := context.WithCancelCause(ctx)
+		defer giveUp(nil)
 		err = drive.Until(ctx, func() (err error) {
-			seen, err = check(ctx)
+			order, _ := j.Salesforce.Order(ctx, j.order.ID) // only to explain a failure
+			if seen, err = check(ctx); err != nil && order.Activation == "Failed" {
+				giveUp(fmt.Errorf("the order failed with %s (%s)", order.ErrorCode, order.ErrorMessage))
+			}
 			return err
 		})
 		return seen, err
@@ -165,7 +170,7 @@ func (j *journey) eventDelivered(ctx context.Context) (string, error) {
 func (j *journey) billed(ctx context.Context) (string, error) {
 	orders, err := j.WHMCS.Orders(ctx, j.customer.ClientID)
 	if j.billing, err = only("WHMCS orders", orders, err); err != nil {
-		return "", errors.Join(err, j.failure(ctx))
+		return "", err
 	}
 	if marker := "sfOrderId=" + j.order.ID; !strings.Contains(j.billing.Notes, marker) {
 		return "", fmt.Errorf("the notes of WHMCS order %d lack %s", j.billing.ID, marker)
@@ -177,7 +182,7 @@ func (j *journey) lineOpened(ctx context.Context) (string, error) {
 	lines, err := j.Sim.Lines(ctx, j.eid)
 	line, err := only("Freebit lines", lines, err)
 	if err != nil {
-		return "", errors.Join(err, j.failure(ctx))
+		return "", err
 	}
 	if line.State != "active" {
 		return "", fmt.Errorf("the line is %s", line.State)
@@ -191,7 +196,7 @@ func (j *journey) accepted(ctx context.Context) (string, error) {
 		return "", err
 	}
 	if j.billing.Status != "Active" {
-		return "", errors.Join(fmt.Errorf("the WHMCS order is %s", j.billing.Status), j.failure(ctx))
+		return "", fmt.Errorf("the WHMCS order is %s", j.billing.Status)
 	}
 	return fmt.Sprintf("AcceptOrder makes WHMCS order %d Active", j.billing.ID), nil
 }
@@ -225,13 +230,4 @@ func (j *journey) mailed(ctx context.Context) (string, error) {
 		subjects = append(subjects, strconv.Quote(message.Subject))
 	}
 	return strings.Join(subjects, ", "), nil
-}
-
-// failure is the reason for stopping that Kaitsu wrote on the Order, if any.
-func (j *journey) failure(ctx context.Context) error {
-	order, err := j.Salesforce.Order(ctx, j.order.ID)
-	if err != nil || order.ErrorCode == "" {
-		return err
-	}
-	return fmt.Errorf("the order failed with %s: %s", order.ErrorCode, order.ErrorMessage)
 }
