@@ -394,12 +394,12 @@ paths:
       tags: [Orders]
       summary: Follow an order live
       description: |
-        Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Changes in quick succession may arrive as one event; `timeline` holds them all. Comment lines keep the connection alive.
+        Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 
         The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
       parameters:
         - $ref: "#/components/parameters/SfOrderId"
-        - {name: Last-Event-ID, in: header, description: The id of the last event seen. The current order is sent only if it has changed since., schema: {type: string}}
+        - {name: Last-Event-ID, in: header, description: The id of the last event seen. The stream then begins with the changes since., schema: {type: string}}
       responses:
         "200":
           description: The stream.
@@ -450,7 +450,7 @@ paths:
     get:
       operationId: listSubscriptions
       tags: [Subscriptions]
-      summary: List subscriptions, newest first
+      summary: List subscriptions, the newest order's first
       parameters:
         - {name: status, in: query, description: "Only this status, such as `Active`.", schema: {type: string}}
         - $ref: "#/components/parameters/Limit"
@@ -514,7 +514,7 @@ paths:
       operationId: topUp
       tags: [Subscriptions]
       summary: Buy more data
-      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
+      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -542,7 +542,7 @@ paths:
         content:
           application/json:
             schema: {$ref: "#/components/schemas/CancellationRequest"}
-            example: {month: 2027-03, reason: Moving abroad.}
+            example: {month: "2027-03", reason: Moving abroad.}
       responses:
         "200": {$ref: "#/components/responses/ActionEnded"}
         "202": {$ref: "#/components/responses/StillWorking"}
@@ -1270,7 +1270,7 @@ components:
       additionalProperties: false
       required: [month]
       properties:
-        month: {type: string, description: "The last month of service, this month or later: `2027-03` or `2027年3月`."}
+        month: {type: string, description: "The last month of service, from this month to two years on: `2027-03` or `2027年3月`."}
         reason: {type: string}
     Progress:
       type: object
@@ -1290,6 +1290,6 @@ components:
           description: A completed checkout's orders.
           items: {$ref: "#/components/schemas/PlacedOrder"}
         invoiceId: {type: integer, description: A top-up's invoice.}
-        activationRef: {type: string, description: "After a reissue, the path that gives the new activation code."}
+        activationRef: {type: string, description: "A reissue's reference, to quote to support. The new code is at `/subscriptions/{id}/esim`."}
         maskedIccid: {type: string, description: "After a reissue, the new profile's ICCID."}
       example: {status: InProgress, requestId: 5f0e1b52-8f0c-4d53-b7a4-1d2f6f1c9a30, kind: topup}

@@ -315,7 +315,7 @@ type Blocker struct {
 
 // CancellationRequest defines model for CancellationRequest.
 type CancellationRequest struct {
-	// Month The last month of service, this month or later: `2027-03` or `2027年3月`.
+	// Month The last month of service, from this month to two years on: `2027-03` or `2027年3月`.
 	Month  string `json:"month"`
 	Reason string `json:"reason,omitempty,omitzero"`
 }
@@ -768,7 +768,7 @@ type Profile struct {
 //
 // Example: {"kind":"topup","requestId":"5f0e1b52-8f0c-4d53-b7a4-1d2f6f1c9a30","status":"InProgress"}
 type Progress struct {
-	// ActivationRef After a reissue, the path that gives the new activation code.
+	// ActivationRef A reissue's reference, to quote to support. The new code is at `/subscriptions/{id}/esim`.
 	ActivationRef string `json:"activationRef,omitempty,omitzero"`
 
 	// ErrorCode Why it failed or, while `InProgress`, why it waits for staff.
@@ -1088,7 +1088,7 @@ type PlaceOrderParams struct {
 
 // StreamOrderParams defines parameters for StreamOrder.
 type StreamOrderParams struct {
-	// LastEventID The id of the last event seen. The current order is sent only if it has changed since.
+	// LastEventID The id of the last event seen. The stream then begins with the changes since.
 	LastEventID string `json:"Last-Event-ID,omitempty,omitzero"`
 }
 
@@ -1537,7 +1537,7 @@ type ClientInterface interface {
 
 	// StreamOrder Follow an order live
 	//
-	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Changes in quick succession may arrive as one event; `timeline` holds them all. Comment lines keep the connection alive.
+	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 	//
 	// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
 	//
@@ -1563,7 +1563,7 @@ type ClientInterface interface {
 	// Corresponds with GET /requests/{requestId} (the `GetRequest` operationId).
 	GetRequest(ctx context.Context, requestID string, reqEditors ...RequestEditorFn) (*http.Response, error)
 
-	// ListSubscriptions List subscriptions, newest first
+	// ListSubscriptions List subscriptions, the newest order's first
 	//
 	// Corresponds with GET /subscriptions (the `ListSubscriptions` operationId).
 	ListSubscriptions(ctx context.Context, params *ListSubscriptionsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1618,7 +1618,7 @@ type ClientInterface interface {
 
 	// TopUpWithBody Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1627,7 +1627,7 @@ type ClientInterface interface {
 
 	// TopUp Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -2246,7 +2246,7 @@ func (c *Client) GetOrder(ctx context.Context, sfOrderID SFOrderID, reqEditors .
 
 // StreamOrder Follow an order live
 //
-// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Changes in quick succession may arrive as one event; `timeline` holds them all. Comment lines keep the connection alive.
+// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 //
 // The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
 //
@@ -2312,7 +2312,7 @@ func (c *Client) GetRequest(ctx context.Context, requestID string, reqEditors ..
 	return c.Client.Do(req)
 }
 
-// ListSubscriptions List subscriptions, newest first
+// ListSubscriptions List subscriptions, the newest order's first
 //
 // Corresponds with GET /subscriptions (the `ListSubscriptions` operationId).
 func (c *Client) ListSubscriptions(ctx context.Context, params *ListSubscriptionsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -2437,7 +2437,7 @@ func (c *Client) ReissueESIM(ctx context.Context, id SubscriptionID, params *Rei
 
 // TopUpWithBody Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2456,7 +2456,7 @@ func (c *Client) TopUpWithBody(ctx context.Context, id SubscriptionID, params *T
 
 // TopUp Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -4167,7 +4167,7 @@ type ClientWithResponsesInterface interface {
 
 	// StreamOrderWithResponse Follow an order live
 	//
-	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Changes in quick succession may arrive as one event; `timeline` holds them all. Comment lines keep the connection alive.
+	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 	//
 	// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
 	//
@@ -4201,7 +4201,7 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /requests/{requestId} (the `GetRequest` operationId).
 	GetRequestWithResponse(ctx context.Context, requestID string, reqEditors ...RequestEditorFn) (*GetRequestResponse, error)
 
-	// ListSubscriptionsWithResponse List subscriptions, newest first
+	// ListSubscriptionsWithResponse List subscriptions, the newest order's first
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -4262,7 +4262,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithBodyWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4271,7 +4271,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -6516,7 +6516,7 @@ func (c *ClientWithResponses) GetOrderWithResponse(ctx context.Context, sfOrderI
 
 // StreamOrderWithResponse Follow an order live
 //
-// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Changes in quick succession may arrive as one event; `timeline` holds them all. Comment lines keep the connection alive.
+// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 //
 // The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
 //
@@ -6574,7 +6574,7 @@ func (c *ClientWithResponses) GetRequestWithResponse(ctx context.Context, reques
 	return ParseGetRequestResponse(rsp)
 }
 
-// ListSubscriptionsWithResponse List subscriptions, newest first
+// ListSubscriptionsWithResponse List subscriptions, the newest order's first
 //
 // Returns a wrapper object for the known response body format(s).
 //
@@ -6677,7 +6677,7 @@ func (c *ClientWithResponses) ReissueESIMWithResponse(ctx context.Context, id Su
 
 // TopUpWithBodyWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6692,7 +6692,7 @@ func (c *ClientWithResponses) TopUpWithBodyWithResponse(ctx context.Context, id 
 
 // TopUpWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `PRODUCT_UNAVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -307,7 +307,7 @@ type Blocker struct {
 
 // CancellationRequest defines model for CancellationRequest.
 type CancellationRequest struct {
-	// Month The last month of service, this month or later: `2027-03` or `2027年3月`.
+	// Month The last month of service, from this month to two years on: `2027-03` or `2027年3月`.
 	Month  string `json:"month"`
 	Reason string `json:"reason,omitempty,omitzero"`
 }
@@ -760,7 +760,7 @@ type Profile struct {
 //
 // Example: {"kind":"topup","requestId":"5f0e1b52-8f0c-4d53-b7a4-1d2f6f1c9a30","status":"InProgress"}
 type Progress struct {
-	// ActivationRef After a reissue, the path that gives the new activation code.
+	// ActivationRef A reissue's reference, to quote to support. The new code is at `/subscriptions/{id}/esim`.
 	ActivationRef string `json:"activationRef,omitempty,omitzero"`
 
 	// ErrorCode Why it failed or, while `InProgress`, why it waits for staff.
@@ -1080,7 +1080,7 @@ type PlaceOrderParams struct {
 
 // StreamOrderParams defines parameters for StreamOrder.
 type StreamOrderParams struct {
-	// LastEventID The id of the last event seen. The current order is sent only if it has changed since.
+	// LastEventID The id of the last event seen. The stream then begins with the changes since.
 	LastEventID string `json:"Last-Event-ID,omitempty,omitzero"`
 }
 

@@ -1,0 +1,161 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+const (
+	// A reissue's reason becomes one line of the service's notes.
+	maxReissueReasonLength      = 200
+	maxCancellationReasonLength = 1000
+)
+
+var errNoActivationCode = errActionNotAvailable.because(text{
+	"The eSIM is not ready to install. Try again in a few minutes, and contact support if it goes on.",
+	"eSIMの準備がまだ完了していません。数分後にもう一度お試しいただき、解決しない場合はサポートへご連絡ください。",
+})
+
+func (s *server) getESIM(ctx context.Context, c *call) error {
+	sub, err := s.subscriptionFor(ctx, c, subscription.installBarred)
+	if err != nil {
+		return err
+	}
+	code := sub.line.Identity.ActivationCode
+	if code == "" {
+		line, err := s.Freebit.Line(ctx, sub.line.Identity.PhoneNumber)
+		if err != nil {
+			return err
+		}
+		code = line.ActivationCode
+	}
+	if code == "" {
+		return errNoActivationCode
+	}
+	return c.JSON(http.StatusOK, wire.ESIMProfile{ActivationCode: "LPA:" + strings.TrimPrefix(code, "LPA:")})
+}
+
+func (s *server) reissueESIM(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.ReissueRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	password := body.Password
+	body.Password = ""
+	action := asked{kind: db.ReissueRequest, body: body, problems: problems}
+
+	return s.act(ctx, c, action, subscription.reissueBarred, func(sub subscription) (db.RequestInput, error) {
+		reissue := db.Reissue{
+			EID:    input.Optional(problems, "eid", body.EID, input.EID),
+			Reason: input.Optional(problems, "reason", body.Reason, textUpTo(maxReissueReasonLength)),
+		}
+		if reissue.EID == sub.line.Identity.EID {
+			reissue.EID = ""
+		}
+		err := problems.Err()
+		if err == nil && reissue.EID != "" {
+			err = s.confirmOwner(ctx, c, password)
+		}
+		return db.RequestInput{Reissue: &reissue}, err
+	})
+}
+
+// confirmOwner keeps a stolen session from moving a phone number, and with it every code sent by SMS.
+func (s *server) confirmOwner(ctx context.Context, c *call, password string) error {
+	if password == "" {
+		return errPasswordRequired
+	}
+	right, err := s.checkPassword(ctx, c, c.user.Email, password, c.user.PasswordHash)
+	if err == nil && !right {
+		return errPasswordRequired
+	}
+	return err
+}
+
+func (s *server) topUp(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.TopUpRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	action := asked{kind: db.TopUpRequest, body: body, problems: problems}
+
+	return s.act(ctx, c, action, subscription.topUpBarred, func(subscription) (db.RequestInput, error) {
+		products, err := s.Storefront.Catalog(ctx)
+		if err != nil {
+			return db.RequestInput{}, err
+		}
+		chosen, err := ordering.ChooseTopUp(products, body.PackageCode, body.Amount, s.today())
+		if err := allProblems(problems, err); err != nil {
+			return db.RequestInput{}, err
+		}
+		onFile, err := s.WHMCS.HasPayMethod(ctx, c.user.WHMCSClientID)
+		if err == nil && !onFile {
+			err = errNoPaymentMethod
+		}
+		return db.RequestInput{TopUp: &db.TopUp{Name: chosen.Name, MB: chosen.MB, Price: chosen.Price}}, err
+	})
+}
+
+func (s *server) requestCancellation(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.CancellationRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	action := asked{kind: db.CancellationRequest, body: body, problems: problems}
+
+	return s.act(ctx, c, action, subscription.cancellationBarred, func(sub subscription) (db.RequestInput, error) {
+		if c.user.AccountID == "" {
+			return db.RequestInput{}, errAccountNotLinked
+		}
+		cancellation := db.Cancellation{
+			ServiceName: sub.Name,
+			Month: input.Field(problems, "month", body.Month, func(typed string) (string, error) {
+				return ordering.CancellationMonth(typed, s.today())
+			}),
+			Reason: input.Optional(problems, "reason", body.Reason, func(typed string) (string, error) {
+				return input.Paragraphs(typed, maxCancellationReasonLength)
+			}),
+		}
+		return db.RequestInput{Cancellation: &cancellation}, problems.Err()
+	})
+}
+
+type actionRule func(subscription) wire.ActionReason
+
+// act carries out an action on the path's subscription, if it is the caller's and both rule and check allow.
+func (s *server) act(ctx context.Context, c *call, action asked, rule actionRule, check func(subscription) (db.RequestInput, error)) (err error) {
+	if action.serviceID, err = c.whmcsID(); err != nil {
+		return err
+	}
+	request, err := s.carryOut(ctx, c, action, func() (db.RequestInput, error) {
+		sub, err := s.subscriptionFor(ctx, c, rule)
+		if err != nil {
+			return db.RequestInput{}, err
+		}
+		return check(sub)
+	})
+	if err != nil {
+		return err
+	}
+	if request.Status == db.InProgress {
+		return c.JSON(http.StatusAccepted, progressOf(request, c.language()))
+	}
+	return c.JSON(http.StatusOK, progressOf(request, c.language()))
+}
+
+func (s *server) subscriptionFor(ctx context.Context, c *call, rule actionRule) (subscription, error) {
+	sub, err := s.ownSubscription(ctx, c)
+	if err != nil {
+		return subscription{}, err
+	}
+	if reason := rule(sub); reason != "" {
+		return subscription{}, notAvailable(reason)
+	}
+	return sub, nil
+}

@@ -1,0 +1,125 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// listing is the public catalog, encoded once for each copy of the catalog and each day.
+type listing struct {
+	products *catalog.Catalog
+	day      calendar.Date
+	body     []byte
+	etag     string
+}
+
+func (s *server) getCatalog(ctx context.Context, c *call) error {
+	current, err := s.currentListing(ctx)
+	if err != nil {
+		return err
+	}
+	header := c.Response().Header()
+	header.Set(echo.HeaderCacheControl, "no-cache") // keep it, but ask each time: a price can change at any moment
+	header.Set("ETag", current.etag)
+	if strings.Contains(c.Request().Header.Get("If-None-Match"), current.etag) {
+		return c.NoContent(http.StatusNotModified)
+	}
+	header.Set(echo.HeaderContentLength, strconv.Itoa(len(current.body)))
+	return c.JSONBlob(http.StatusOK, current.body)
+}
+
+func (s *server) currentListing(ctx context.Context) (*listing, error) {
+	products, err := s.Storefront.Catalog(ctx)
+	if err != nil {
+		return nil, err
+	}
+	today := s.today()
+	if last := s.listing.Load(); last != nil && last.products == products && last.day == today {
+		return last, nil
+	}
+	body, err := json.Marshal(catalogOf(products.OnSale(today), products, today))
+	if err != nil {
+		return nil, err
+	}
+	fresh := &listing{products: products, day: today, body: body, etag: strconv.Quote(fingerprint(string(body))[:32])}
+	s.listing.Store(fresh)
+	return fresh, nil
+}
+
+func (s *server) getPersonalizedCatalog(ctx context.Context, c *call) error {
+	products, err := s.Storefront.Catalog(ctx)
+	if err != nil {
+		return err
+	}
+	var premises catalog.Eligibility
+	if c.user.AccountID != "" {
+		if premises, err = s.Storefront.Eligibility(ctx, c.user.AccountID); err != nil {
+			return err
+		}
+	}
+	today := s.today()
+	return c.JSON(http.StatusOK, catalogOf(products.For(premises, today), products, today))
+}
+
+func (s *server) getProduct(ctx context.Context, c *call) error {
+	products, err := s.Storefront.Catalog(ctx)
+	if err != nil {
+		return err
+	}
+	today := s.today()
+	product, onSale := products.BySKU(c.Param("sku"), today)
+	if !onSale {
+		return errNotFound
+	}
+	return c.JSON(http.StatusOK, productOf(product, ordering.OfferOf(product, products, today)))
+}
+
+func catalogOf(shown []catalog.Product, products *catalog.Catalog, today calendar.Date) wire.Catalog {
+	return wire.Catalog{Products: mapped(shown, func(product catalog.Product) wire.Product {
+		return productOf(product, ordering.OfferOf(product, products, today))
+	})}
+}
+
+func productOf(p catalog.Product, offer ordering.Offer) wire.Product {
+	product := wire.Product{
+		ID: p.ID, SKU: p.SKU, Name: p.Name, Category: wire.Category(p.Category), ItemType: wire.ItemType(p.ItemType),
+		Price: wire.Yen(p.Price), BillingCycle: wire.BillingCycle(p.Cycle), MaxQuantity: p.MaxQuantity,
+		Description: p.Description, FeatureBullets: p.FeatureBullets, HeroImageURL: p.HeroImageURL, Tags: p.Tags,
+		RequiresPaymentMethod: p.RequiresPaymentMethod, NeedsSIM: offer.NeedsSIM, CanPortIn: offer.CanPortIn, DataMB: p.SIM.TopUpMB,
+		Options:           mapped(p.Options, optionOf),
+		AddOns:            mapped(offer.AddOns, extraOf),
+		InstallationPlans: mapped(offer.Installations, installationPlanOf),
+	}
+	if offer.ActivationFee != nil {
+		product.ActivationFee = new(extraOf(*offer.ActivationFee))
+	}
+	return product
+}
+
+func optionOf(option catalog.Option) wire.ProductOption {
+	return wire.ProductOption{Name: option.Name, Default: option.Default, Values: append([]string{}, option.Values...)}
+}
+
+func extraOf(p catalog.Product) wire.Extra {
+	return wire.Extra{
+		SKU: p.SKU, Name: p.Name, Description: p.Description,
+		Price: wire.Yen(p.Price), BillingCycle: wire.BillingCycle(p.Cycle), MaxQuantity: p.MaxQuantity,
+	}
+}
+
+func installationPlanOf(i ordering.Installation) wire.InstallationPlan {
+	return wire.InstallationPlan{
+		InstallmentPlan: string(i.Plan), Months: i.Months, WeekendInstall: i.Weekend,
+		SKU: i.Fee.SKU, Name: i.Fee.Name, Price: wire.Yen(i.Fee.Price), BillingCycle: wire.BillingCycle(i.Fee.Cycle),
+	}
+}

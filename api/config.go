@@ -1,0 +1,122 @@
+package api
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"strings"
+	"time"
+)
+
+const (
+	minJWTSecretLength     = 32
+	minWebhookSecretLength = 16
+)
+
+// Config is the API's settings.
+type Config struct {
+	JWTSecret      string        `env:"KAITSU_JWT_SECRET" secret:"true"`
+	AccessTokenTTL time.Duration `env:"KAITSU_ACCESS_TOKEN_TTL" envDefault:"15m"`
+	// TrustedProxies are the addresses and ranges whose X-Forwarded-For is believed.
+	TrustedProxies []string `env:"KAITSU_TRUSTED_PROXIES"`
+	CORSOrigins    []string `env:"KAITSU_CORS_ORIGINS"`
+	RateLimits     bool     `env:"KAITSU_RATE_LIMITS" envDefault:"true"`
+	// RequestWait is how long a request waits for its workflow before it answers 202.
+	RequestWait     time.Duration `env:"KAITSU_REQUEST_WAIT" envDefault:"10s"`
+	StreamKeepAlive time.Duration `env:"KAITSU_STREAM_KEEPALIVE" envDefault:"15s"`
+	CatalogTTL      time.Duration `env:"KAITSU_CATALOG_TTL" envDefault:"15m"`
+	EligibilityTTL  time.Duration `env:"KAITSU_ELIGIBILITY_TTL" envDefault:"5m"`
+
+	// WebhookSecret turns Salesforce's callback on, which then needs the other two.
+	WebhookSecret     string   `env:"SF_WEBHOOK_SECRET" secret:"true"`
+	WebhookToken      string   `env:"SF_WEBHOOK_TOKEN" secret:"true"`
+	WebhookAllowedIPs []string `env:"SF_WEBHOOK_ALLOWED_IPS"`
+}
+
+// Validate names each bad setting.
+func (c Config) Validate() []error {
+	var problems []error
+	if len(c.JWTSecret) < minJWTSecretLength {
+		problems = append(problems, fmt.Errorf("KAITSU_JWT_SECRET must be at least %d characters", minJWTSecretLength))
+	}
+	for _, wait := range []struct {
+		setting string
+		value   time.Duration
+	}{
+		{"KAITSU_ACCESS_TOKEN_TTL", c.AccessTokenTTL},
+		{"KAITSU_REQUEST_WAIT", c.RequestWait},
+		{"KAITSU_STREAM_KEEPALIVE", c.StreamKeepAlive},
+		{"KAITSU_CATALOG_TTL", c.CatalogTTL},
+		{"KAITSU_ELIGIBILITY_TTL", c.EligibilityTTL},
+	} {
+		if wait.value <= 0 {
+			problems = append(problems, fmt.Errorf("%s must be longer than zero", wait.setting))
+		}
+	}
+	if _, err := parseRanges(c.TrustedProxies); err != nil {
+		problems = append(problems, fmt.Errorf("KAITSU_TRUSTED_PROXIES: %w", err))
+	}
+	for _, origin := range c.corsOrigins() {
+		if !isOrigin(origin) {
+			problems = append(problems, fmt.Errorf("KAITSU_CORS_ORIGINS: %q is not an origin such as https://shop.example.com", origin))
+		}
+	}
+	return append(problems, c.validateWebhook()...)
+}
+
+func (c Config) validateWebhook() []error {
+	if c.WebhookSecret == "" {
+		return nil
+	}
+	var problems []error
+	if len(c.WebhookSecret) < minWebhookSecretLength {
+		problems = append(problems, fmt.Errorf("SF_WEBHOOK_SECRET must be at least %d characters", minWebhookSecretLength))
+	}
+	if len(c.WebhookToken) < minWebhookSecretLength {
+		problems = append(problems, fmt.Errorf("SF_WEBHOOK_TOKEN must be at least %d characters when SF_WEBHOOK_SECRET is set", minWebhookSecretLength))
+	}
+	if allowed, err := parseRanges(c.WebhookAllowedIPs); err != nil {
+		problems = append(problems, fmt.Errorf("SF_WEBHOOK_ALLOWED_IPS: %w", err))
+	} else if len(allowed) == 0 {
+		problems = append(problems, errors.New("SF_WEBHOOK_ALLOWED_IPS must list Salesforce's addresses when SF_WEBHOOK_SECRET is set"))
+	}
+	return problems
+}
+
+func (c Config) corsOrigins() []string { return entries(c.CORSOrigins) }
+
+func isOrigin(origin string) bool {
+	u, err := url.Parse(origin)
+	return origin == "*" || err == nil && (u.Scheme == "https" || u.Scheme == "http") && u.Host != "" && origin == u.Scheme+"://"+u.Host
+}
+
+// entries forgives the spaces and trailing comma of a list setting.
+func entries(list []string) []string { return strings.Fields(strings.Join(list, " ")) }
+
+// addressRanges is a list of networks. A single address is a network of one.
+type addressRanges []netip.Prefix
+
+func parseRanges(list []string) (addressRanges, error) {
+	var ranges addressRanges
+	for _, entry := range entries(list) {
+		network, err := netip.ParsePrefix(entry)
+		if address, addrErr := netip.ParseAddr(entry); addrErr == nil {
+			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%q is not an address or a range such as 192.0.2.0/24", entry)
+		}
+		ranges = append(ranges, network)
+	}
+	return ranges, nil
+}
+
+func (r addressRanges) contains(address netip.Addr) bool {
+	for _, network := range r {
+		if network.Contains(address) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,91 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/input"
+)
+
+func (s *server) listOrders(ctx context.Context, c *call) error {
+	problems := input.Problems{}
+	page := c.page(problems)
+	if err := problems.Err(); err != nil {
+		return err
+	}
+	orders, total, err := s.Store.OrdersOf(ctx, c.user, page.limit, page.offset)
+	if err != nil {
+		return err
+	}
+	lang := c.language()
+	return c.JSON(http.StatusOK, wire.OrderList{
+		Total:  total,
+		Orders: mapped(orders, func(order db.Order) wire.Order { return orderOf(order.ID, order.OrderView, lang) }),
+	})
+}
+
+func (s *server) getOrder(ctx context.Context, c *call) error {
+	id, err := c.orderID()
+	if err != nil {
+		return err
+	}
+	order, err := s.ownOrder(ctx, c, id)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, orderOf(id, order.OrderView, c.language()))
+}
+
+// ownOrder costs one query for an order placed in the portal. Only one that staff typed needs
+// the user's row too, for the Account.
+func (s *server) ownOrder(ctx context.Context, c *call, id string) (db.Order, error) {
+	order, err := s.Store.Order(ctx, id)
+	viewer := db.User{ID: c.bearer.UserID}
+	if err == nil && order.PlacedBy == "" {
+		viewer, err = s.Store.User(ctx, viewer.ID)
+	}
+	if err != nil {
+		return db.Order{}, refuseIf(err, db.ErrNotFound, errNotFound)
+	}
+	if !order.VisibleTo(viewer) {
+		return db.Order{}, errNotFound
+	}
+	return order, nil
+}
+
+func orderOf(id string, view db.OrderView, lang language) wire.Order {
+	order := wire.Order{
+		SFOrderID: id, OrderNumber: view.Number, Type: wire.OrderType(view.Type),
+		Status: wire.OrderStatus(view.Status), Open: view.Status.Open(),
+		Items: mapped(view.Items, orderItemOf), PromoCode: view.PromoCode,
+		ErrorCode: string(view.ErrorCode), ErrorMessage: explainOrder(view.ErrorCode, lang),
+		WHMCSOrderID: view.WHMCSOrderID, WHMCSServiceIDs: view.ServiceIDs(), InvoiceID: view.WHMCSInvoiceID, MaskedICCID: view.MaskedICCID,
+		Timeline: mapped(view.Timeline, func(milestone db.Milestone) wire.TimelineEntry {
+			return wire.TimelineEntry{Status: wire.OrderStatus(milestone.Status), At: milestone.At.UTC()}
+		}),
+		CreatedAt: view.CreatedAt.UTC(), LastUpdatedAt: view.ChangedAt.UTC(),
+	}
+	if view.ScheduledAt != nil {
+		order.ScheduledAt = new(view.ScheduledAt.UTC())
+	}
+	for _, item := range order.Items {
+		switch catalog.Cycle(item.BillingCycle) {
+		case catalog.Monthly:
+			order.MonthlyTotal += item.Total
+		case catalog.OneTime:
+			order.OneTimeTotal += item.Total
+		}
+	}
+	return order
+}
+
+func orderItemOf(item db.OrderItem) wire.OrderItem {
+	return wire.OrderItem{
+		SKU: item.SKU, Name: item.Name, ItemType: wire.ItemType(item.ItemType), BillingCycle: wire.BillingCycle(item.Cycle),
+		Quantity: item.Quantity, UnitPrice: wire.Yen(item.UnitPrice), Total: wire.Yen(item.UnitPrice) * wire.Yen(item.Quantity),
+		ConfigOptions: item.Options, WHMCSServiceIDs: item.ServiceIDs,
+	}
+}

@@ -1,0 +1,61 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+func (s *server) getMe(ctx context.Context, c *call) error {
+	profile, err := s.WHMCS.Profile(ctx, c.user.WHMCSClientID)
+	if err != nil {
+		return err
+	}
+	// The customer and staff can also edit the address in WHMCS, in any form.
+	address, incomplete := profile.Address.Normalize()
+	return c.JSON(http.StatusOK, wire.Profile{
+		ID: c.user.ID, Email: c.user.Email, SFNumber: c.user.CustomerNumber, Language: c.user.Language,
+		FirstName: profile.FirstName, LastName: profile.LastName, Company: profile.Company, Phone: profile.Phone,
+		AddressComplete: incomplete == nil,
+		Address: wire.Address{
+			Street: address.Street, AddressLine2: address.AddressLine2, BuildingName: address.BuildingName, RoomNumber: address.RoomNumber,
+			City: address.City, State: address.State, PostalCode: address.PostalCode, Country: address.Country,
+		},
+	})
+}
+
+func (s *server) updateAddress(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.AddressRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	phone := input.Optional(problems, "phone", body.Phone, input.Phone)
+	address, err := ordering.Address{
+		Street: body.Street, AddressLine2: body.AddressLine2, BuildingName: body.BuildingName, RoomNumber: body.RoomNumber,
+		City: body.City, State: body.State, PostalCode: body.PostalCode, Country: body.Country,
+	}.Normalize()
+	if err := allProblems(problems, err); err != nil {
+		return err
+	}
+
+	if err := s.WHMCS.UpdateAddress(ctx, c.user.WHMCSClientID, address, phone); err != nil {
+		return err
+	}
+	if err := s.Store.Announce(ctx, db.EligibilityTopic(c.user.AccountID)); err != nil {
+		return err
+	}
+	return s.getMe(ctx, c)
+}
+
+func listPrefectures(_ context.Context, c *call) error {
+	lang := c.language()
+	return c.JSON(http.StatusOK, wire.PrefectureList{
+		Prefectures: mapped(input.Prefectures(), func(name input.PrefectureName) wire.Prefecture {
+			return wire.Prefecture{Value: name.Kanji, Name: text{name.English, name.Kanji}.in(lang)}
+		}),
+	})
+}

@@ -1,0 +1,69 @@
+package api
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+)
+
+// quoteOrder takes checkout's own steps, so the two cannot disagree.
+func (s *server) quoteOrder(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.OrderRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	draft, err := s.planCart(ctx, body, problems)
+	if err != nil {
+		return err
+	}
+	buyer, err := s.lookUpBuyer(ctx, c.user, draft, s.accountAsCached)
+	if err != nil {
+		return err
+	}
+	if err := buyer.qualifyFor(draft, s.today()); err != nil {
+		return err
+	}
+
+	totals, blockers, lang := draft.Totals(), buyer.blockers(draft), c.language()
+	quote := wire.Quote{
+		Orders:       mapped(draft.Orders, quotedOrderOf),
+		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
+		CanOrder: len(blockers) == 0,
+		Blockers: mapped(blockers, func(blocker *refusalError) wire.Blocker {
+			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(lang)}
+		}),
+	}
+	for _, cycle := range slices.Sorted(maps.Keys(totals)) {
+		if cycle != catalog.Monthly && cycle != catalog.OneTime {
+			quote.OtherTotals = append(quote.OtherTotals, wire.CycleTotal{BillingCycle: wire.BillingCycle(cycle), Total: wire.Yen(totals[cycle])})
+		}
+	}
+	return c.JSON(http.StatusOK, quote)
+}
+
+// accountAsCached keeps a cart page, which quotes at every change, off Salesforce's daily allowance.
+func (s *server) accountAsCached(ctx context.Context, accountID string, draft ordering.Draft) (account salesforce.Account, err error) {
+	if draft.NeedsEligibility() {
+		account.Eligibility, err = s.Storefront.Eligibility(ctx, accountID)
+	}
+	return account, err
+}
+
+func quotedOrderOf(order ordering.Order) wire.QuotedOrder {
+	totals := order.Totals()
+	quoted := wire.QuotedOrder{
+		Type: wire.OrderType(order.Type), Items: mapped(db.ItemsOf(order.Lines), orderItemOf), PromoCode: order.PromoCode,
+		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
+	}
+	if !order.ScheduledAt.IsZero() {
+		quoted.ScheduledAt = new(order.ScheduledAt.UTC())
+	}
+	return quoted
+}

@@ -1,0 +1,123 @@
+package api
+
+import (
+	"net/http"
+	"time"
+)
+
+var titles = map[int]text{
+	http.StatusBadRequest:            {"The request could not be read", "リクエストを読み取れません"},
+	http.StatusUnauthorized:          {"Please sign in", "ログインしてください"},
+	http.StatusForbidden:             {"Not allowed", "この操作は許可されていません"},
+	http.StatusNotFound:              {"Not found", "見つかりません"},
+	http.StatusMethodNotAllowed:      {"Method not allowed", "このメソッドは使用できません"},
+	http.StatusConflict:              {"We cannot go ahead", "お手続きを進められません"},
+	http.StatusRequestEntityTooLarge: {"The request is too large", "リクエストが大きすぎます"},
+	http.StatusUnsupportedMediaType:  {"The request is not JSON", "リクエストがJSONではありません"},
+	http.StatusUnprocessableEntity:   {"Check your input", "入力内容をご確認ください"},
+	http.StatusTooManyRequests:       {"Too many attempts", "試行回数が上限に達しました"},
+	http.StatusInternalServerError:   {"Something went wrong", "エラーが発生しました"},
+	http.StatusBadGateway:            {"We could not complete this", "お手続きを完了できませんでした"},
+	http.StatusServiceUnavailable:    {"Try again shortly", "しばらくしてからお試しください"},
+}
+
+// Refusals of any route.
+var (
+	errMalformedJSON = refusal(http.StatusBadRequest, "MALFORMED_JSON",
+		"The body must be one JSON object, in UTF-8.",
+		"本文はUTF-8のJSONオブジェクト1つにしてください。")
+	errUnauthenticated = refusal(http.StatusUnauthorized, "UNAUTHENTICATED",
+		"Sign in to continue.",
+		"続けるにはログインしてください。")
+	errNotFound = refusal(http.StatusNotFound, "NOT_FOUND",
+		"We could not find what you asked for.",
+		"お探しの情報は見つかりませんでした。")
+	errMethodNotAllowed = refusal(http.StatusMethodNotAllowed, "METHOD_NOT_ALLOWED",
+		"This path does not take that method. The Allow header lists those that it does.",
+		"このパスではそのメソッドを使用できません。Allowヘッダーをご確認ください。")
+	errBodyTooLarge = refusal(http.StatusRequestEntityTooLarge, "BODY_TOO_LARGE",
+		"The body must be 64 KB or less.",
+		"本文は64KB以下にしてください。")
+	errNotJSON = refusal(http.StatusUnsupportedMediaType, "UNSUPPORTED_MEDIA_TYPE",
+		"Send the body with Content-Type: application/json.",
+		"Content-Type: application/json で送信してください。")
+	errValidation = refusal(http.StatusUnprocessableEntity, "VALIDATION_FAILED",
+		"Some fields need correcting.",
+		"修正が必要な項目があります。")
+	errKeyReused = refusal(http.StatusUnprocessableEntity, "IDEMPOTENCY_KEY_REUSED",
+		"This Idempotency-Key was used for a different request.",
+		"このIdempotency-Keyは別の内容のリクエストで使用されています。")
+	errRateLimited = refusal(http.StatusTooManyRequests, "RATE_LIMITED",
+		"Wait a few minutes, then try again.",
+		"数分おいてから、もう一度お試しください。")
+	errInternal = refusal(http.StatusInternalServerError, "INTERNAL_ERROR",
+		"The fault is on our side. Try again, and contact support if it goes on.",
+		"システムでエラーが発生しました。もう一度お試しいただき、解決しない場合はサポートへご連絡ください。")
+	errRequestFailed = refusal(http.StatusBadGateway, "REQUEST_FAILED",
+		"One of our systems could not accept this. Please contact support.",
+		"システムで受け付けることができませんでした。サポートへご連絡ください。")
+	errTryAgainLater = refusal(http.StatusServiceUnavailable, "TRY_AGAIN_LATER",
+		"One of our systems is not answering. Please try again in a moment.",
+		"ただいまシステムに接続できません。しばらくしてから、もう一度お試しください。").retryIn(10 * time.Second)
+)
+
+// Refusals of signup and sessions.
+var (
+	errEmailTaken = refusal(http.StatusConflict, "EMAIL_TAKEN",
+		"This e-mail address is already registered. Sign in, or contact support if you cannot.",
+		"このメールアドレスは登録済みです。ログインできない場合はサポートへご連絡ください。").on("email")
+	errNumberTaken = refusal(http.StatusConflict, "CUSTOMER_NUMBER_TAKEN",
+		"This Customer Number already has a login. If it is not yours, contact support.",
+		"このお客様番号は登録済みです。お心当たりがない場合はサポートへご連絡ください。").on("sfNumber")
+	errNumberNotFound = refusal(http.StatusUnprocessableEntity, "CUSTOMER_NUMBER_NOT_FOUND",
+		"We could not find this Customer Number. Check it against the one we gave you.",
+		"お客様番号が見つかりません。ご案内した番号をご確認ください。").on("sfNumber")
+	errNumberAmbiguous = refusal(http.StatusUnprocessableEntity, "CUSTOMER_NUMBER_AMBIGUOUS",
+		"This Customer Number matches more than one of our records. Please contact support.",
+		"このお客様番号に該当する情報が複数あります。サポートへご連絡ください。").on("sfNumber")
+	errWrongCredentials = refusal(http.StatusUnauthorized, "INVALID_CREDENTIALS",
+		"The e-mail address or the password is not right.",
+		"メールアドレスまたはパスワードが正しくありません。")
+	errRefreshToken = refusal(http.StatusUnauthorized, "INVALID_REFRESH_TOKEN",
+		"Your session has ended. Sign in again.",
+		"セッションが終了しました。もう一度ログインしてください。")
+	errResetToken = refusal(http.StatusUnprocessableEntity, "INVALID_RESET_TOKEN",
+		"This link has expired or was already used. Ask for a new one.",
+		"このリンクは期限切れか、使用済みです。もう一度お手続きください。")
+)
+
+// Refusals of checkout and subscription actions.
+var (
+	errNoPaymentMethod = refusal(http.StatusConflict, "PAYMENT_METHOD_MISSING",
+		"Add a payment method first.",
+		"先にお支払い方法をご登録ください。")
+	errAddressIncomplete = refusal(http.StatusConflict, "ADDRESS_INCOMPLETE",
+		"Add your full address first.",
+		"先にご住所をご登録ください。")
+	errInternetExists = refusal(http.StatusConflict, "INTERNET_SERVICE_EXISTS",
+		"You can have one Internet service, and one is already running or ordered. Contact support to change it.",
+		"インターネットのご契約はお一人様1回線までで、すでにご契約またはお申し込みがあります。変更はサポートへご連絡ください。")
+	errAccountNotLinked = refusal(http.StatusConflict, "ACCOUNT_NOT_LINKED",
+		"Your login is no longer linked to a Customer Number. Please contact support.",
+		"お客様番号との連携が解除されています。サポートへご連絡ください。")
+	errActionNotAvailable = refusal(http.StatusConflict, "ACTION_NOT_AVAILABLE",
+		"This cannot be done with this service.",
+		"このサービスではご利用いただけません。")
+	errPasswordRequired = refusal(http.StatusForbidden, "PASSWORD_REQUIRED",
+		"To move your number to another phone, enter your current password.",
+		"別の端末へ移行するには、現在のパスワードを正しく入力してください。").on("password")
+)
+
+// Refusals of Salesforce's callback.
+var (
+	errForeignAddress = refusal(http.StatusForbidden, "FORBIDDEN",
+		"Calls from this address are not allowed.",
+		"このアドレスからの呼び出しは許可されていません。")
+	errBadCallback = errUnauthenticated.because(text{
+		"The token, signature, timestamp or nonce was not accepted.",
+		"トークン、署名、タイムスタンプ、ノンスのいずれかが正しくありません。",
+	})
+	errNotApproved = refusal(http.StatusConflict, "ORDER_NOT_APPROVED",
+		"The order is not approved, so nothing was done.",
+		"注文が承認されていないため、処理は行われませんでした。")
+)

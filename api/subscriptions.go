@@ -1,0 +1,163 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+const cancellationMonthsOffered = 12
+
+// subscription is a WHMCS service with what Kaitsu knows of it.
+type subscription struct {
+	whmcs.Service
+	// line is nil unless Kaitsu activated a SIM for the service.
+	line *db.SIMLine
+	// pending is the action under way, or nil.
+	pending *db.Request
+}
+
+func (s *server) listSubscriptions(ctx context.Context, c *call) error {
+	problems := input.Problems{}
+	page := c.page(problems)
+	if err := problems.Err(); err != nil {
+		return err
+	}
+	services, err := s.WHMCS.Services(ctx, c.user.WHMCSClientID)
+	if err != nil {
+		return err
+	}
+	if status := input.Key(c.QueryParam("status")); status != "" {
+		services = slices.DeleteFunc(services, func(service whmcs.Service) bool { return input.Key(string(service.Status)) != status })
+	}
+	// Within an order the service was added first, and so comes before its add-ons and fees.
+	slices.SortFunc(services, func(a, b whmcs.Service) int {
+		return cmp.Or(cmp.Compare(b.OrderID, a.OrderID), cmp.Compare(a.ID, b.ID))
+	})
+
+	subscriptions, err := s.subscriptionsOf(ctx, c.user, onPage(services, page))
+	if err != nil {
+		return err
+	}
+	lang := c.language()
+	return c.JSON(http.StatusOK, wire.SubscriptionList{
+		Total:         len(services),
+		Subscriptions: mapped(subscriptions, func(sub subscription) wire.Subscription { return sub.reply(lang) }),
+	})
+}
+
+func (s *server) getSubscription(ctx context.Context, c *call) error {
+	sub, err := s.ownSubscription(ctx, c)
+	if err != nil {
+		return err
+	}
+	reply, today := sub.reply(c.language()), s.today()
+	if reply.Actions.Cancellation.Available {
+		reply.CancellationMonths = comingMonths(today)
+	}
+	if reply.Actions.TopUp.Available {
+		// The storefront logs an outage, and the rest of the subscription is worth showing without packages.
+		if products, err := s.Storefront.Catalog(ctx); err == nil {
+			reply.TopUpPackages = topUpPackagesOf(products, today)
+		}
+	}
+	return c.JSON(http.StatusOK, reply)
+}
+
+func (s *server) ownSubscription(ctx context.Context, c *call) (subscription, error) {
+	id, err := c.whmcsID()
+	if err != nil {
+		return subscription{}, err
+	}
+	service, err := s.WHMCS.Service(ctx, c.user.WHMCSClientID, id)
+	if err != nil {
+		return subscription{}, refuseIf(err, whmcs.ErrNotFound, errNotFound)
+	}
+	subscriptions, err := s.subscriptionsOf(ctx, c.user, []whmcs.Service{service})
+	if err != nil {
+		return subscription{}, err
+	}
+	return subscriptions[0], nil
+}
+
+// subscriptionsOf reads requests before lines, so that a reissue is never over with its old line shown.
+func (s *server) subscriptionsOf(ctx context.Context, user db.User, services []whmcs.Service) ([]subscription, error) {
+	requests, err := s.Store.RequestsInProgress(ctx, user.ID)
+	if err != nil {
+		return nil, err
+	}
+	lines, err := s.Store.SIMLines(ctx, mapped(services, func(service whmcs.Service) int { return service.ID }))
+	if err != nil {
+		return nil, err
+	}
+	return mapped(services, func(service whmcs.Service) subscription {
+		sub := subscription{Service: service}
+		if i := slices.IndexFunc(lines, func(line db.SIMLine) bool { return line.ServiceID == service.ID }); i >= 0 {
+			sub.line = &lines[i]
+		}
+		if i := slices.IndexFunc(requests, func(request db.Request) bool { return request.ServiceID == service.ID }); i >= 0 {
+			sub.pending = &requests[i]
+		}
+		return sub
+	}), nil
+}
+
+func (sub subscription) reply(lang language) wire.Subscription {
+	reply := wire.Subscription{
+		ID: sub.ID, Name: sub.Name, Group: sub.Group, Status: string(sub.Status),
+		Price: wire.Yen(sub.Recurring), BillingCycle: wire.BillingCycle(sub.Cycle),
+		StartDate: string(sub.Registered), NextDueDate: string(sub.NextDue),
+		Actions: wire.Actions{
+			InstallESIM:  actionOf(sub.installBarred(), lang),
+			ReissueESIM:  actionOf(sub.reissueBarred(), lang),
+			TopUp:        actionOf(sub.topUpBarred(), lang),
+			Cancellation: actionOf(sub.cancellationBarred(), lang),
+		},
+	}
+	// WHMCS's "Free Account" is no cycle that Kaitsu knows, and never bills again.
+	if sub.Cycle == catalog.OneTime || !reply.BillingCycle.Valid() {
+		reply.Price, reply.BillingCycle = wire.Yen(sub.FirstPayment), wire.BillingCycleOnetime
+	}
+	if sub.line != nil {
+		identity := sub.line.Identity
+		reply.SIM = &wire.SubscriptionSIM{
+			Type:              string(sub.line.Type),
+			MaskedPhoneNumber: input.Mask(identity.PhoneNumber), MaskedICCID: input.Mask(identity.ICCID), MaskedEID: input.Mask(identity.EID),
+		}
+	}
+	if sub.pending != nil {
+		reply.PendingRequestID = sub.pending.ID
+	}
+	return reply
+}
+
+func topUpPackagesOf(products *catalog.Catalog, today calendar.Date) []wire.TopUpPackage {
+	countedSKU, maxAmount := ordering.TopUpByAmount(products, today)
+	return mapped(products.TopUps(today), func(p catalog.Product) wire.TopUpPackage {
+		offered := wire.TopUpPackage{PackageCode: p.SKU, Name: p.Name, DataMB: p.SIM.TopUpMB, Price: wire.Yen(p.Price)}
+		if p.SKU == countedSKU {
+			offered.MaxAmount = maxAmount
+		}
+		return offered
+	})
+}
+
+func comingMonths(today calendar.Date) []string {
+	day := today.Time(time.UTC)
+	first := day.AddDate(0, 0, 1-day.Day())
+	months := make([]string, cancellationMonthsOffered)
+	for i := range months {
+		months[i] = first.AddDate(0, i, 0).Format("2006-01")
+	}
+	return months
+}
