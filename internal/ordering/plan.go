@@ -197,6 +197,10 @@ func (p *planner) fees(service item, internet *Internet) ([]Line, error) {
 	}
 }
 
+func activationSKU(category catalog.Category) string {
+	return strings.ToUpper(string(category)) + "-ACTIVATION"
+}
+
 // describe writes what staff read first. The customer's notes are quoted line by line, so that
 // they cannot pass for Kaitsu's words.
 func (p *planner) describe(b *bundle, lines []Line, cartNotes string) string {
