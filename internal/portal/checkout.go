@@ -1,0 +1,183 @@
+package portal
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/portal/view"
+)
+
+func showCart(ctx context.Context, v *visit) error {
+	return v.showCartAs(ctx, http.StatusOK, v.cart())
+}
+
+// showCartAs shows even a cart that the API refuses to quote, so that it can be put right.
+func (v *visit) showCartAs(ctx context.Context, status int, c cart) error {
+	form := view.NewForm(url.Values{"promoCode": {c.PromoCode}, "activation.scheduledAt": {c.ActivateOn}})
+	if len(c.Entries) == 0 {
+		return v.show(v.frame().Cart(form, view.Basket{}))
+	}
+	quote, err := read[apiclient.Quote](v.api.QuoteOrder(ctx, c.request()))
+	if err == nil {
+		return v.showWith(status, v.frame().Cart(form, c.basket(&quote)))
+	}
+	refused, ok := errors.AsType[*refusalError](err)
+	if !ok {
+		return err
+	}
+	basket := c.basket(nil)
+	position := 0
+	for i, e := range c.Entries {
+		for range e.Items {
+			basket.Entries[i].Faults = append(basket.Entries[i].Faults, takeFaults(refused.Fields, position)...)
+			position++
+		}
+	}
+	form.Refuse(refused.Problem)
+	return v.showWith(status, v.frame().Cart(form, basket))
+}
+
+// takeFaults moves the messages about one item out of fields.
+func takeFaults(fields map[string]string, position int) (faults []string) {
+	for _, path := range slices.Sorted(maps.Keys(fields)) {
+		if strings.HasPrefix(path, fmt.Sprintf("items[%d]", position)) {
+			faults = append(faults, fields[path])
+			delete(fields, path)
+		}
+	}
+	return faults
+}
+
+func (c cart) basket(quote *apiclient.Quote) view.Basket {
+	basket := view.Basket{Key: c.Key, Revision: c.Revision, Quote: quote}
+	for i, e := range c.Entries {
+		shown := view.BasketEntry{ID: e.ID, Name: e.Name}
+		if len(e.Items) > 0 {
+			shown.SIM = e.Items[0].SIM
+		}
+		if quote != nil && i < len(quote.Orders) {
+			shown.Order = quote.Orders[i]
+		}
+		basket.Entries = append(basket.Entries, shown)
+	}
+	return basket
+}
+
+// saveCartTerms keeps a promo code and a date only if the API accepts them.
+func saveCartTerms(ctx context.Context, v *visit) error {
+	form, c := v.form(), v.cart()
+	c.PromoCode, c.ActivateOn = strings.TrimSpace(form.Get("promoCode")), form.Get("activation.scheduledAt")
+	err := succeeded(v.api.QuoteOrder(ctx, c.request()))
+	if refused, ok := errors.AsType[*refusalError](err); ok {
+		return v.showCartAs(ctx, refused.Status, c)
+	} else if err != nil {
+		return err
+	}
+	if err := v.keepCart(c); err != nil {
+		return err
+	}
+	if form.Get("then") == "checkout" {
+		return v.redirect("/checkout")
+	}
+	return v.redirect("/cart")
+}
+
+func removeFromCart(_ context.Context, v *visit) error {
+	form, c := v.form(), v.cart()
+	if form.Get("cart") != c.Key {
+		return v.redirectWith(view.CartChanged, "/cart")
+	}
+	c.Entries = slices.DeleteFunc(c.Entries, func(e entry) bool { return strconv.Itoa(e.ID) == form.Get("entry") })
+	if len(c.Entries) == 0 {
+		c = cart{Owner: c.Owner, Key: rand.Text()}
+	}
+	if err := v.keepCart(c); err != nil {
+		return err
+	}
+	return v.redirect("/cart")
+}
+
+func showCheckout(ctx context.Context, v *visit) error {
+	return v.showCheckoutAs(ctx, http.StatusOK, v.form(), v.cart())
+}
+
+func (v *visit) showCheckoutAs(ctx context.Context, status int, form *view.Form, c cart) error {
+	if len(c.Entries) == 0 {
+		return v.redirect("/cart")
+	}
+	quote, err := read[apiclient.Quote](v.api.QuoteOrder(ctx, c.request()))
+	if refused, ok := errors.AsType[*refusalError](err); ok && refused.Status < http.StatusInternalServerError {
+		return v.redirect("/cart")
+	} else if err != nil {
+		return err
+	}
+	customer, err := v.customer(ctx)
+	if err != nil {
+		return err
+	}
+	return v.showWith(status, v.frame().Checkout(form, c.basket(&quote), customer))
+}
+
+// placeOrder orders the cart only if it is still the one that the page showed.
+func placeOrder(ctx context.Context, v *visit) error {
+	form, c := v.form(), v.cart()
+	switch {
+	case c.LastOrdered != "" && form.Get("cart") == c.LastOrdered:
+		return v.redirectWith(view.AlreadyOrdered, "/orders")
+	case form.Get("cart") != c.Key || form.Get("revision") != strconv.Itoa(c.Revision):
+		return v.redirectWith(view.CartChanged, "/cart")
+	}
+
+	placed, err := read[apiclient.Placement](v.api.PlaceOrder(ctx, &apiclient.PlaceOrderParams{IdempotencyKey: c.Key}, c.request()))
+	underWay, isUnderWay := errors.AsType[*underWayError](err)
+	// A reused key means that the cart was ordered, the reply was lost, and the cart was then edited.
+	reused := refusedAs(err, "IDEMPOTENCY_KEY_REUSED")
+	if err != nil && !isUnderWay && !reused {
+		return v.showOrderRefused(ctx, err, c)
+	}
+	if err := v.keepCart(c.ordered()); err != nil {
+		return err
+	}
+	switch {
+	case isUnderWay:
+		return v.redirect("/requests/" + underWay.RequestID)
+	case reused:
+		return v.redirectWith(view.AlreadyOrdered, "/orders")
+	default:
+		return v.showPlaced(placed.Orders)
+	}
+}
+
+func (v *visit) showOrderRefused(ctx context.Context, err error, c cart) error {
+	refused, ok := errors.AsType[*refusalError](err)
+	if !ok {
+		return err
+	}
+	if refused.Code == "REQUEST_FAILED" {
+		// Nothing was ordered, and this key would only ever give the same failure.
+		c.Key = rand.Text()
+		if err := v.keepCart(c); err != nil {
+			return err
+		}
+		c.Revision++
+	}
+	form := view.NewForm(nil)
+	form.Refuse(refused.Problem)
+	return v.showCheckoutAs(ctx, refused.Status, form, c)
+}
+
+func (v *visit) showPlaced(orders []apiclient.PlacedOrder) error {
+	if len(orders) == 1 {
+		return v.redirectWith(view.OrderPlaced, "/orders/"+orders[0].SFOrderID)
+	}
+	return v.redirectWith(view.OrderPlaced, "/orders")
+}

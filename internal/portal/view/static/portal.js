@@ -1,0 +1,91 @@
+// Every page works without this script. It adds busy states and live updates.
+"use strict";
+
+const SLOW_AFTER_MS = 2500;
+const POLL_EVERY_MS = 3000;
+
+// Only a courtesy: it is the Idempotency-Key that makes a second submission harmless.
+function showWorkOnSubmit(event) {
+  const form = event.target;
+  if (form.matches("[data-download]")) return; // the page stays, so the button must stay usable
+  if (form.ariaBusy) return event.preventDefault();
+  form.ariaBusy = "true";
+  event.submitter?.classList.add("working");
+  const slow = document.getElementById("slow");
+  setTimeout(() => (slow.textContent = slow.dataset.text), SLOW_AFTER_MS);
+}
+
+// follow keeps #live up to date by drawing it again from the server: at each event of its stream,
+// or on a timer while there is no stream that works.
+function follow(live) {
+  let stream = null;
+  let streaming = false;
+  let drawing = false;
+  let stale = false;
+  let drawn = live.outerHTML;
+
+  const wanted = () => live.hasAttribute("data-open") && !document.hidden;
+
+  function draw(html) {
+    const next = new DOMParser().parseFromString(html, "text/html").getElementById("live");
+    if (next.outerHTML === drawn) return;
+    drawn = next.outerHTML;
+    live.replaceWith(next);
+    live = next;
+    document.getElementById("announcer").textContent = live.querySelector("[data-news]").textContent;
+    document.querySelector(".notice")?.remove();
+    if (!wanted()) connect();
+  }
+
+  async function redraw() {
+    stale = true;
+    if (drawing) return;
+    drawing = true;
+    try {
+      while (stale) {
+        stale = false;
+        const response = await fetch(location.href, { redirect: "manual" });
+        if (response.type === "opaqueredirect") return location.reload(); // it has ended, or the session has
+        if (!response.ok) throw new Error(`status ${response.status}`);
+        draw(await response.text());
+      }
+    } catch {
+      stale = true;
+    } finally {
+      drawing = false;
+      document.body.classList.toggle("offline", stale);
+    }
+  }
+
+  // A hidden tab gives its stream up, since a browser allows a site few connections.
+  function connect() {
+    stream?.close();
+    stream = null;
+    streaming = false;
+    if (!wanted() || !live.dataset.events) return;
+    let delivers = false; // not so behind a proxy that buffers
+    stream = new EventSource(live.dataset.events);
+    stream.onopen = () => (streaming = delivers);
+    stream.onerror = () => (streaming = false);
+    stream.onmessage = ({ data }) => {
+      streaming = delivers = true;
+      if (Date.parse(JSON.parse(data).lastUpdatedAt) !== Date.parse(live.dataset.updated)) redraw();
+    };
+  }
+
+  setInterval(() => {
+    if (wanted() && (stale || !streaming) && !drawing) redraw();
+  }, POLL_EVERY_MS);
+  document.addEventListener("visibilitychange", () => {
+    connect();
+    if (wanted()) redraw();
+  });
+  connect();
+}
+
+document.documentElement.classList.add("scripted");
+document.addEventListener("submit", showWorkOnSubmit);
+// A page restored by Back would show an old cart and a busy button.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+(document.querySelector("[aria-invalid]") ?? document.getElementById("refusal"))?.focus();
+if (document.querySelector("#live[data-open]")) follow(document.getElementById("live"));
