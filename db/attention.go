@@ -33,9 +33,6 @@ func (s *Store) FindOrders(ctx context.Context, filter OrderFilter) ([]Order, er
 
 // OrdersUnderWay lists the ids of orders that should have an open workflow.
 func (s *Store) OrdersUnderWay(ctx context.Context) (ids []string, err error) {
-	underWay := []ordering.Status{
-		ordering.StatusScheduled, ordering.StatusActivating, ordering.StatusAwaitingPaymentMethod, ordering.StatusFailed,
-	}
 	err = s.with(ctx).Model(&Order{}).Where("status IN ? OR busy_since IS NOT NULL", underWay).Pluck("id", &ids).Error
 	return ids, err
 }

@@ -107,13 +107,23 @@ func (o Order) VisibleTo(user User) bool {
 	return !user.Flagged && user.AccountID != "" && o.AccountID == user.AccountID
 }
 
-// CalledOff reports whether staff or an operator no longer want the order fulfilled.
-func (o Order) CalledOff() bool { return o.CancelAskedAt != nil || !o.Review.Approved() }
+// CalledOff reports whether staff or an operator no longer want Kaitsu to fulfil the order.
+func (o Order) CalledOff() bool {
+	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere
+}
 
-// Mirror copies what Salesforce said, in a read that began at readAt, unless a later read is stored.
-func (o *Order) Mirror(seen ordering.Order, readAt time.Time) {
+// UnderWay reports whether the order should have an open workflow.
+func (o Order) UnderWay() bool { return o.BusySince != nil || slices.Contains(underWay, o.Status) }
+
+var underWay = []ordering.Status{
+	ordering.StatusScheduled, ordering.StatusActivating, ordering.StatusAwaitingPaymentMethod, ordering.StatusFailed,
+}
+
+// Mirror copies what Salesforce said in a read that began at readAt. It reports false,
+// and copies nothing, if a later read is already stored.
+func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	if o.ReadAt != nil && readAt.Before(*o.ReadAt) {
-		return
+		return false
 	}
 	o.ReadAt = new(readAt.UTC())
 	o.AccountID, o.Number, o.Type, o.PromoCode = seen.AccountID, seen.Number, seen.Type, seen.PromoCode
@@ -128,13 +138,14 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) {
 
 	// Once billed, the customer sees what was billed, whatever staff edit later.
 	if o.WHMCSOrderID != 0 {
-		return
+		return true
 	}
 	o.Items = ItemsOf(seen.Lines)
 	o.HandledElsewhere = seen.WHMCSOrderID != "" || seen.Activation == ordering.ActivationActivated
 	if seen.Activation == ordering.ActivationActivated && o.Status == ordering.StatusPendingReview {
 		o.Status = ordering.StatusActivated
 	}
+	return true
 }
 
 // SetReview records staff's verdict, and moves the status where no workflow has work to undo.

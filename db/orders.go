@@ -150,6 +150,11 @@ func indexItems(tx *gorm.DB, order Order) error {
 	return tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&rows).Error
 }
 
+// SameAs reports whether two views show the same.
+func (v OrderView) SameAs(other OrderView) bool {
+	return bytes.Equal(v.fingerprint(), other.fingerprint())
+}
+
 // fingerprint compares views by content, whatever zone the driver gave their times.
 func (v OrderView) fingerprint() []byte {
 	if v.ScheduledAt != nil {

@@ -50,6 +50,9 @@ type Write struct {
 	Watches int
 }
 
+// GivenUp reports whether a send of this write was ever given up for lost.
+func (w Write) GivenUp() bool { return w.WatchAt != nil || w.Watches > 0 }
+
 // Write returns a journal entry. One that was never stored is Unsent, with Version 0.
 func (s *Store) Write(ctx context.Context, id string) (Write, error) {
 	write, err := take[Write](s.with(ctx).Where("id = ?", id))

@@ -50,3 +50,16 @@ func Fail(code Code, format string, args ...any) *Failure {
 }
 
 func (f *Failure) Error() string { return string(f.Code) }
+
+// Status is where an order stands once it has stopped with this code.
+func (c Code) Status() Status {
+	if c == CodePaymentMethodMissing {
+		return StatusAwaitingPaymentMethod
+	}
+	return StatusFailed
+}
+
+// NeedsOperator reports whether something is left in doubt or half done, which only a person can settle.
+func (c Code) NeedsOperator() bool {
+	return c == CodeOutcomeUnknown || c == CodeUndoFailed || c == CodeSIMNotLive
+}

@@ -37,15 +37,3 @@ type Trigger struct {
 	// RaisedAt tells a retry, raised after a failure, from an echo of the first approval.
 	RaisedAt time.Time `json:"raisedAt"`
 }
-
-// Resolution is an operator's word on a write whose outcome Kaitsu could not learn.
-type Resolution struct {
-	// Happened is required: an empty signal must not be taken for "no".
-	Happened *bool `json:"happened"`
-	// PhoneNumber, ICCID and ActivationCode describe the line, when the write opened or reissued one.
-	PhoneNumber    string `json:"phoneNumber,omitempty"`
-	ICCID          string `json:"iccid,omitempty"`
-	ActivationCode string `json:"activationCode,omitempty"`
-	// WHMCSOrderID picks the order, when several could be the one.
-	WHMCSOrderID int `json:"whmcsOrderId,omitempty"`
-}

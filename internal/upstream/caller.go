@@ -21,6 +21,9 @@ const (
 	maxRetryAfter = 15 * time.Minute
 )
 
+// MaxAdmitWait is the longest that a call queues under the cap before it counts as Unavailable.
+const MaxAdmitWait = 5 * time.Second
+
 // Hooks let the wiring pace and measure every call. Either may be nil.
 type Hooks struct {
 	// Admit blocks until the vendor's call cap has room.
@@ -63,7 +66,9 @@ func (c *Caller) Call(ctx context.Context, op string, do func(context.Context) e
 		defer func() { ended(err) }()
 	}
 	if c.hooks.Admit != nil {
-		if err := c.hooks.Admit(ctx, c.system); err != nil {
+		queueing, leave := context.WithTimeout(ctx, MaxAdmitWait)
+		defer leave()
+		if err := c.hooks.Admit(queueing, c.system); err != nil {
 			return &Error{System: c.system, Op: op, Kind: Unavailable, Code: "call cap reached", Err: err}
 		}
 	}

@@ -1,0 +1,111 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/upstream"
+)
+
+// errOvertaken means that the step no longer applies, and made no write: the order was called
+// off, edited or finished since the workflow last looked.
+var errOvertaken = errors.New("overtaken by a change since the workflow last looked")
+
+// notYet asks for the activity to run again after a pause. Nothing has gone wrong.
+type notYet struct {
+	reason string
+	pause  time.Duration
+}
+
+func (n notYet) Error() string { return n.reason }
+
+// Error types in a history, besides the failure codes.
+const (
+	typeOvertaken = "Overtaken"
+	typeNotYet    = "NotYet"
+)
+
+// refusalCodes name a vendor's "no" where the activity had no better word for it.
+var refusalCodes = map[upstream.System]ordering.Code{
+	upstream.Salesforce: ordering.CodeSalesforceRejected,
+	upstream.WHMCS:      ordering.CodeBillingRejected,
+	upstream.Freebit:    ordering.CodeSIMActivationFailed,
+	upstream.Mail:       ordering.CodeMailRejected,
+}
+
+// A vendor's Retry-After is honoured up to this many times the longest backoff.
+const maxRetryAfterFactor = 3
+
+// judge decides what Temporal does with an activity's error. A Failure or a refusal goes to the
+// workflow; all else is retried for as long as it takes. Vendors' words travel only in the details,
+// which are encrypted and which the SDK does not log.
+func (a *Activities) judge(ctx context.Context, activity string, err error) error {
+	if errors.Is(err, errOvertaken) {
+		return temporal.NewApplicationErrorWithOptions(err.Error(), typeOvertaken, temporal.ApplicationErrorOptions{
+			NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign,
+		})
+	}
+	if wait, ok := errors.AsType[notYet](err); ok {
+		return temporal.NewApplicationErrorWithOptions(wait.reason, typeNotYet, temporal.ApplicationErrorOptions{
+			NextRetryDelay: max(wait.pause, time.Millisecond), Category: temporal.ApplicationErrorCategoryBenign,
+		})
+	}
+	if failure := asFailure(err); failure != nil {
+		return temporal.NewNonRetryableApplicationError(string(failure.Code), string(failure.Code), nil, *failure)
+	}
+
+	vendorErr, ok := errors.AsType[*upstream.Error](err)
+	if !ok {
+		return err
+	}
+	a.deps.Telemetry.VendorRetry(activity)
+	pause := min(vendorErr.RetryAfter, maxRetryAfterFactor*a.deps.Waits.BackoffMax)
+	if vendorErr.Kind == upstream.Misconfigured {
+		// Quick repeats mend nothing, and bad logins can get the address banned.
+		pause = a.deps.Waits.BackoffMax
+		a.deps.Logger.ErrorContext(ctx, "a vendor turns Kaitsu away: run `kaitsu doctor`", "error", vendorErr)
+	}
+	return temporal.NewApplicationErrorWithOptions(vendorErr.Error(), string(vendorErr.Kind), temporal.ApplicationErrorOptions{
+		NextRetryDelay: pause, Details: []any{vendorErr.Detail()},
+	})
+}
+
+// asFailure returns the Failure that err amounts to, or nil if a retry may mend it.
+func asFailure(err error) *ordering.Failure {
+	if failure, ok := errors.AsType[*ordering.Failure](err); ok {
+		return failure
+	}
+	if refusal, ok := errors.AsType[*upstream.Error](err); ok && refusal.Kind == upstream.Refused {
+		return &ordering.Failure{Code: refusalCodes[refusal.System], Detail: refusal.Detail()}
+	}
+	return nil
+}
+
+// refusedAs gives a vendor's refusal the code that fits the step. Other errors pass through.
+func refusedAs(code ordering.Code, doing string, err error) error {
+	if refusal, ok := errors.AsType[*upstream.Error](err); ok && refusal.Kind == upstream.Refused {
+		return &ordering.Failure{Code: code, Detail: fmt.Sprintf("%s: %s", doing, refusal.Detail())}
+	}
+	return err
+}
+
+// FailureOf returns the Failure that an activity ended with, or nil for any other error.
+func FailureOf(err error) *ordering.Failure {
+	appErr, ok := errors.AsType[*temporal.ApplicationError](err)
+	var failure ordering.Failure
+	if !ok || !appErr.NonRetryable() || !appErr.HasDetails() || appErr.Details(&failure) != nil {
+		return nil
+	}
+	return &failure
+}
+
+// Overtaken reports whether an activity declined to act, because what the workflow knew is out of date.
+func Overtaken(err error) bool {
+	appErr, ok := errors.AsType[*temporal.ApplicationError](err)
+	return ok && appErr.Type() == typeOvertaken
+}

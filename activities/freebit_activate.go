@@ -1,0 +1,150 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/freebit"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+const kindActivateSIM = "activate-sim"
+
+type activationPlan struct {
+	SIM      ordering.SIM        `json:"sim"`
+	Settings catalog.SIMSettings `json:"settings"`
+}
+
+// ActivateSIM asks Freebit to open the order's line. It reads the Order once more first, because
+// this is the last moment at which a cancellation can be honoured.
+func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return err
+	}
+	id := orderWriteID(record, kindActivateSIM)
+	if _, opened, err := a.activateSIM().happened(ctx, a, id); err != nil || opened {
+		return err
+	}
+
+	order, record, err := a.readOrder(ctx, orderID, func(*db.Order) {})
+	if err != nil {
+		return err
+	}
+	if record.CalledOff() || record.Undoing || record.WHMCSOrderID == 0 {
+		return errOvertaken
+	}
+	if failure := order.CheckBillable(a.today(), a.deps.Business.MNPMinDays); failure != nil {
+		return failure
+	}
+	line, _ := order.ServiceLine()
+	billed := func(item db.OrderItem) bool { return item.ID == line.ID && item.SKU == line.Product.SKU }
+	if !order.NeedsSIM() || !slices.ContainsFunc(record.Items, billed) {
+		return ordering.Fail(ordering.CodeOrderInvalid, "The Order's SIM line was changed after it had been billed.")
+	}
+	plan := activationPlan{SIM: *order.SIM, Settings: line.Product.SIM}
+
+	key := writeKey{id, orderID, simWriter(plan.SIM.EID + plan.SIM.CardNumber)}
+	_, err = a.activateSIM().once(ctx, a, key, func(ctx context.Context) (intent[activationPlan], error) {
+		// One phone can hold several profiles, so a line on this EID is not always this order's.
+		next := intent[activationPlan]{Plan: plan}
+		lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
+		for _, line := range lines {
+			next.Existing = append(next.Existing, line.Account)
+		}
+		next.Blind = errors.Is(err, freebit.ErrNoLookup)
+		return next, ignore(err, freebit.ErrNoLookup)
+	})
+	return err
+}
+
+func (a *Activities) activateSIM() vendorWrite[activationPlan] {
+	return vendorWrite[activationPlan]{
+		kind: kindActivateSIM, settle: a.deps.Waits.FreebitSettleTime,
+		send: func(ctx context.Context, plan activationPlan) (effect, error) {
+			phoneNumber, err := a.deps.Freebit.Activate(ctx, plan.SIM, plan.Settings, a.today())
+			return effect{ID: phoneNumber}, err
+		},
+		find: func(ctx context.Context, plan activationPlan) (found []effect, err error) {
+			lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
+			for _, line := range lines {
+				if port := plan.SIM.PortIn; line.State != freebit.StateObsolete && (port == nil || port.PhoneNumber == line.Account) {
+					found = append(found, effect{ID: line.Account})
+				}
+			}
+			return found, cannotAskFreebit(err)
+		},
+		vouch: func(_ context.Context, plan activationPlan, word ordering.Resolution) (effect, error) {
+			if plan.SIM.PortIn != nil {
+				return effect{ID: plan.SIM.PortIn.PhoneNumber}, nil
+			}
+			if word.PhoneNumber == "" {
+				return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "resolve needs the phoneNumber of the line that Freebit opened")
+			}
+			return effect{ID: word.PhoneNumber}, nil
+		},
+	}
+}
+
+func cannotAskFreebit(err error) error {
+	if errors.Is(err, freebit.ErrNoLookup) {
+		return ordering.Fail(ordering.CodeOutcomeUnknown, "Freebit look-ups are off, so Freebit cannot be asked")
+	}
+	return err
+}
+
+// AwaitSIM polls Freebit until the order's line is live, stores it, and returns its masked ICCID.
+func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, error) {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return "", err
+	}
+	j, err := openJournal(ctx, a, a.activateSIM(), orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return "", err
+	}
+	if j.entry.State != db.Done {
+		return "", errOvertaken
+	}
+
+	identity, err := a.awaitProfile(ctx, j.entry, db.LineIdentity{PhoneNumber: j.effect.ID, EID: j.intent.Plan.SIM.EID})
+	if err != nil {
+		return "", err
+	}
+	line := db.SIMLine{ServiceID: mainServiceID(record), OrderID: orderID, Type: j.intent.Plan.SIM.Type, Identity: identity}
+	if err := a.deps.Store.PutSIMLine(ctx, line); err != nil {
+		return "", err
+	}
+	masked := input.Mask(identity.ICCID)
+	return masked, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.MaskedICCID = masked })
+}
+
+// awaitProfile returns a line's identity once it is live with an ICCID other than the one in was.
+// Freebit's "accepted" only means that it has begun.
+func (a *Activities) awaitProfile(ctx context.Context, write db.Write, was db.LineIdentity) (db.LineIdentity, error) {
+	identity := db.LineIdentity{PhoneNumber: was.PhoneNumber, EID: was.EID}
+	if word := write.Verdict; word != nil && word.ICCID != "" {
+		identity.ICCID, identity.ActivationCode = word.ICCID, word.ActivationCode
+		return identity, nil
+	}
+
+	line, err := a.deps.Freebit.Line(ctx, was.PhoneNumber)
+	if err != nil && asFailure(err) == nil {
+		return identity, err
+	}
+	if line.State == freebit.StateActive && (was.ICCID == "" || line.ICCID != was.ICCID) {
+		identity.ICCID = line.ICCID
+		return identity, nil
+	}
+	if waited := time.Since(*write.SentAt); waited > a.deps.Waits.LiveTimeout {
+		return identity, ordering.Fail(ordering.CodeSIMNotLive, "Freebit accepted line %s %s ago, and it is not live (state: %s).",
+			input.Mask(was.PhoneNumber), waited.Round(time.Second), cmp.Or(string(line.State), "not found"))
+	}
+	return identity, notYet{"waiting for Freebit to bring the line up", a.deps.Waits.PollInterval}
+}

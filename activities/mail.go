@@ -1,0 +1,77 @@
+package activities
+
+import (
+	"context"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/mail"
+)
+
+const kindSendMail = "send-mail"
+
+// SendMail sends a message once for its Kind and Key. A mail server cannot be asked what it has taken,
+// so after a lost reply the message goes again, with the same Message-ID.
+func (a *Activities) SendMail(ctx context.Context, message mail.Message) error {
+	// The plan is empty to keep reset tokens out of the journal.
+	_, err := vendorWrite[struct{}]{
+		kind: kindSendMail, fallbacks: 2,
+		send: func(ctx context.Context, _ struct{}) (effect, error) {
+			return effect{}, a.deps.Mailer.Send(ctx, message)
+		},
+	}.once(ctx, a, writeKey{id: "mail/" + string(message.Kind) + "/" + message.Key, subject: message.OrderID}, planned(struct{}{}))
+	if asFailure(err) != nil {
+		a.deps.Logger.ErrorContext(ctx, "a mail was refused for good", "kind", message.Kind, "error", err)
+	}
+	return err
+}
+
+// orderMail returns nil if the order no longer has a customer to write to.
+func (a *Activities) orderMail(ctx context.Context, kind mail.Kind, record db.Order) (*mail.Message, error) {
+	user, err := a.customer(ctx, record)
+	if asFailure(err) != nil {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	message := addressedTo(user, kind, record.ID)
+	message.CorrelationID = correlation.ID(ctx)
+	message.OrderID, message.OrderNumber, message.MaskedICCID = record.ID, record.Number, record.MaskedICCID
+	message.ServiceID, message.InvoiceID = mainServiceID(record), record.WHMCSInvoiceID
+	for _, item := range record.Items {
+		message.Items = append(message.Items, item.Name)
+		if item.ItemType == catalog.Service {
+			message.ServiceName = item.Name
+		}
+	}
+	return &message, nil
+}
+
+var requestMails = map[db.RequestKind]mail.Kind{
+	db.SignupRequest:       mail.Welcome,
+	db.TopUpRequest:        mail.ToppedUp,
+	db.ReissueRequest:      mail.ESIMReissued,
+	db.CancellationRequest: mail.CancellationReceived,
+}
+
+func requestMail(request db.Request, user db.User) mail.Message {
+	message := addressedTo(user, requestMails[request.Kind], request.ID)
+	message.CorrelationID, message.ServiceID = request.CorrelationID, request.ServiceID
+	message.InvoiceID, message.MaskedICCID = request.Result.InvoiceID, request.Result.MaskedICCID
+	if topUp := request.Input.TopUp; topUp != nil {
+		message.Amount, message.DataMB = topUp.Price, topUp.MB
+	}
+	if cancellation := request.Input.Cancellation; cancellation != nil {
+		message.Month, message.ServiceName = cancellation.Month, cancellation.ServiceName
+	}
+	return message
+}
+
+func addressedTo(user db.User, kind mail.Kind, about string) mail.Message {
+	return mail.Message{
+		Kind: kind, Key: about,
+		To: user.Email, FirstName: user.FirstName, LastName: user.LastName, Language: user.Language,
+	}
+}

@@ -1,0 +1,104 @@
+package activities
+
+import (
+	"context"
+	"errors"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// takeUp returns a request and marks it begun, after which the API can no longer withdraw it.
+func (a *Activities) takeUp(ctx context.Context, id string) (db.Request, error) {
+	request, err := a.deps.Store.Request(ctx, id)
+	if err == nil && !request.Begun {
+		request, err = a.deps.Store.UpdateRequest(ctx, id, func(request *db.Request) { request.Begun = true })
+	}
+	if errors.Is(err, db.ErrNotFound) {
+		err = errOvertaken
+	}
+	return request, err
+}
+
+func (a *Activities) takeUpWithUser(ctx context.Context, id string) (db.Request, db.User, error) {
+	request, err := a.takeUp(ctx, id)
+	if err != nil {
+		return request, db.User{}, err
+	}
+	user, err := a.deps.Store.User(ctx, request.UserID)
+	if errors.Is(err, db.ErrNotFound) {
+		err = errOvertaken
+	}
+	return request, user, err
+}
+
+// stillWanted declines a write for a request that has ended or is being undone.
+func stillWanted(request db.Request) error {
+	if request.Status != db.InProgress || request.Cancelling {
+		return errOvertaken
+	}
+	return nil
+}
+
+// whileWanted is a prepare function for a request's write that has nothing else to check first.
+func whileWanted[Plan any](request db.Request, plan Plan) func(context.Context) (intent[Plan], error) {
+	return func(context.Context) (intent[Plan], error) { return intent[Plan]{Plan: plan}, stillWanted(request) }
+}
+
+func requestWriteID(requestID, kind string) string { return "request/" + requestID + "/" + kind }
+
+// Completion is what follows a completed request.
+type Completion struct {
+	Mail mail.Message `json:"mail"`
+	// Flagged means that staff must review the user.
+	Flagged bool `json:"flagged,omitempty"`
+}
+
+// CompleteRequest gives the waiting customer their answer.
+func (a *Activities) CompleteRequest(ctx context.Context, requestID string) (Completion, error) {
+	request, err := a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
+		request.Status, request.ErrorCode, request.ErrorDetail = db.Completed, "", ""
+	})
+	if err != nil {
+		return Completion{}, err
+	}
+	if request.Status != db.Completed {
+		return Completion{}, errOvertaken
+	}
+	user, err := a.deps.Store.User(ctx, request.UserID)
+	return Completion{Mail: requestMail(request, user), Flagged: user.Flagged}, err
+}
+
+// RequestFailure says why a request stopped.
+type RequestFailure struct {
+	RequestID string           `json:"requestId"`
+	Failure   ordering.Failure `json:"failure"`
+	// Credited is what was put back on the customer's balance.
+	Credited money.Yen `json:"credited,omitempty"`
+}
+
+// FailRequest ends a request that left nothing pending.
+func (a *Activities) FailRequest(ctx context.Context, in RequestFailure) error {
+	return a.stopRequest(ctx, in, db.Failed)
+}
+
+// PauseRequest shows operators why a request waits for them. An empty Failure clears that.
+func (a *Activities) PauseRequest(ctx context.Context, in RequestFailure) error {
+	return a.stopRequest(ctx, in, db.InProgress)
+}
+
+func (a *Activities) stopRequest(ctx context.Context, in RequestFailure, status db.RequestStatus) error {
+	_, err := a.deps.Store.UpdateRequest(ctx, in.RequestID, func(request *db.Request) {
+		request.Status, request.Result.Credited = status, in.Credited
+		request.ErrorCode, request.ErrorDetail = in.Failure.Code, in.Failure.Detail
+	})
+	if errors.Is(err, db.ErrNotFound) {
+		return nil
+	}
+	if err == nil && in.Failure.Code != "" {
+		a.deps.Logger.WarnContext(ctx, "request stopped", "requestId", in.RequestID, "status", status, "errorCode", in.Failure.Code)
+	}
+	return err
+}

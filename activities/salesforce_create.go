@@ -1,0 +1,71 @@
+package activities
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+)
+
+// Salesforce, unlike the other vendors, has unique keys, so its creates need no journal.
+
+// CreateOrders creates a checkout's Orders, all or nothing, stores them and completes the request.
+func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]string, error) {
+	request, err := a.takeUp(ctx, requestID)
+	if err != nil || request.Status != db.InProgress {
+		return request.Result.OrderIDs, err
+	}
+	checkout := *request.Input.Checkout
+	eids := map[string]string{}
+	for i := range checkout.Orders {
+		order := &checkout.Orders[i]
+		order.RequestKey = fmt.Sprintf("%s.%02d", requestID, i+1)
+		if order.SIM != nil {
+			eids[order.RequestKey] = order.SIM.EID
+		}
+	}
+
+	sentAt := time.Now()
+	created, err := a.deps.Salesforce.CreateOrders(ctx, checkout)
+	if err != nil {
+		return nil, err
+	}
+	var ids []string
+	for _, order := range created {
+		if _, err := a.deps.Store.PutOrder(ctx, order.ID, func(record *db.Order) error {
+			record.Mirror(order, sentAt)
+			record.PlacedBy, record.EID, record.Gateway = request.UserID, eids[order.RequestKey], &checkout.Gateway
+			return nil
+		}); err != nil {
+			return nil, err
+		}
+		ids = append(ids, order.ID)
+	}
+	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
+		request.Status, request.Result.OrderIDs, request.ErrorCode = db.Completed, ids, ""
+	})
+	return ids, err
+}
+
+func requestOfKey(requestKey string) string {
+	requestID, _, _ := strings.Cut(requestKey, ".")
+	return requestID
+}
+
+// CreateCancellation files a customer's cancellation request for staff, and returns the record's id.
+func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (string, error) {
+	request, user, err := a.takeUpWithUser(ctx, requestID)
+	if err != nil {
+		return "", err
+	}
+	if request.Status == db.Failed {
+		return "", errOvertaken
+	}
+	return a.deps.Salesforce.RequestCancellation(ctx, salesforce.Cancellation{
+		Key: requestID, AccountID: user.AccountID, ServiceID: request.ServiceID,
+		Month: request.Input.Cancellation.Month, Reason: request.Input.Cancellation.Reason,
+	})
+}

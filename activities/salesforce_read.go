@@ -1,0 +1,169 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+)
+
+// ReadOrderInput names the Order to read.
+type ReadOrderInput struct {
+	OrderID string `json:"orderId"`
+	// RaisedAt is the time of the latest trigger. One after an operator's cancel overrules it.
+	RaisedAt time.Time `json:"raisedAt"`
+	// Peek means that a stopped workflow only wants to know whether the order is still wanted.
+	Peek bool `json:"peek,omitempty"`
+}
+
+// OrderFacts is an Order as just read, and where its fulfilment stands.
+type OrderFacts struct {
+	// Order has no SIM details: the activity that needs them reads them afresh.
+	Order  ordering.Order  `json:"order"`
+	Status ordering.Status `json:"status"`
+	ReadAt time.Time       `json:"readAt"`
+	// Idle means that there is nothing to do: the Order is unknown, is not Kaitsu's,
+	// or is not approved and has nothing to undo.
+	Idle bool `json:"idle,omitempty"`
+	// CalledOff means that staff no longer approve or have billed it themselves, or that an operator cancelled.
+	CalledOff bool `json:"calledOff,omitempty"`
+	// Undoing means that an undo was begun and has not finished.
+	Undoing bool `json:"undoing,omitempty"`
+	// Billing means that AddOrder has or may have taken effect, so the time for checks is past.
+	Billing bool `json:"billing,omitempty"`
+	// Unbillable is what is wrong with the Order's own data, if anything.
+	Unbillable *ordering.Failure `json:"unbillable,omitempty"`
+	// Attempt is the number of the attempt that this read begins or continues.
+	Attempt int `json:"attempt"`
+}
+
+// ReadOrder reads an Order from Salesforce and stores Kaitsu's copy of it.
+func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFacts, error) {
+	order, record, err := a.readOrder(ctx, in.OrderID, func(record *db.Order) {
+		if record.CancelAskedAt != nil && in.RaisedAt.After(*record.CancelAskedAt) {
+			record.CancelAskedAt = nil
+		}
+		if idle(*record) || record.Status == ordering.StatusActivated {
+			record.BusySince = nil
+		} else if !in.Peek {
+			markBusy(record)
+		}
+	})
+	if errors.Is(err, db.ErrNotFound) {
+		return OrderFacts{Idle: true}, nil
+	}
+	if err != nil {
+		return OrderFacts{}, errors.Join(err, a.noteHeldUp(ctx, in))
+	}
+	billing, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return OrderFacts{}, err
+	}
+
+	facts := OrderFacts{
+		Status: record.Status, ReadAt: time.Now(), Attempt: record.Attempts,
+		Idle: idle(record), CalledOff: record.CalledOff(), Undoing: record.Undoing,
+		Billing:    billing.State != db.Unsent,
+		Unbillable: order.CheckBillable(a.today(), a.deps.Business.MNPMinDays),
+	}
+	facts.Order = forHistory(order)
+	if record.Status != ordering.StatusActivating {
+		facts.Attempt++
+	}
+	return facts, nil
+}
+
+func idle(record db.Order) bool {
+	untouched := record.Status == ordering.StatusPendingReview || record.Status == ordering.StatusCancelled
+	if record.HandledElsewhere {
+		return untouched || record.Status == ordering.StatusActivated
+	}
+	return untouched && !record.Review.Approved() || record.Status == ordering.StatusCancelled && record.CalledOff()
+}
+
+func markBusy(record *db.Order) {
+	if record.BusySince == nil {
+		record.BusySince = new(time.Now().UTC())
+	}
+}
+
+// noteHeldUp starts the clock that lists an order as stuck, when Salesforce cannot even be read.
+func (a *Activities) noteHeldUp(ctx context.Context, in ReadOrderInput) error {
+	if in.Peek {
+		return nil
+	}
+	_, err := a.deps.Store.UpdateOrder(ctx, in.OrderID, func(record *db.Order) error {
+		markBusy(record)
+		return nil
+	})
+	if errors.Is(err, db.ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+// readOrder returns the Order with its whole EID, and the updated record. It returns
+// db.ErrNotFound for an Order that neither Salesforce nor Kaitsu knows.
+func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Order)) (ordering.Order, db.Order, error) {
+	readAt := time.Now()
+	order, err := a.deps.Salesforce.Order(ctx, id)
+	if errors.Is(err, salesforce.ErrNotFound) {
+		// Deleting an Order is one more way to cancel it.
+		record, err := a.deps.Store.UpdateOrder(ctx, id, func(record *db.Order) error {
+			record.SetReview(ordering.ReviewCancelled)
+			also(record)
+			return nil
+		})
+		return ordering.Order{ID: id, Review: ordering.ReviewCancelled}, record, err
+	}
+	if err != nil {
+		return order, db.Order{}, err
+	}
+
+	order = order.Normalized()
+	record, err := a.deps.Store.PutOrder(ctx, id, func(record *db.Order) error {
+		record.Mirror(order, readAt)
+		also(record)
+		return nil
+	})
+	if err == nil && record.PlacedBy == "" {
+		err = a.awaitCheckout(ctx, order)
+	}
+	if order.SIM != nil && (order.SIM.EID == "" || input.IsMasked(order.SIM.EID)) {
+		order.SIM.EID = record.EID
+	}
+	return order, record, err
+}
+
+// awaitCheckout holds back an Order that staff approved before its checkout had stored who placed it.
+func (a *Activities) awaitCheckout(ctx context.Context, order ordering.Order) error {
+	if order.RequestKey == "" {
+		return nil
+	}
+	request, err := a.deps.Store.Request(ctx, requestOfKey(order.RequestKey))
+	if errors.Is(err, db.ErrNotFound) {
+		return nil
+	}
+	if err != nil || request.Status == db.Failed {
+		return err
+	}
+	if request.Status == db.Completed && !slices.Contains(request.Result.OrderIDs, order.ID) {
+		return nil
+	}
+	return notYet{"waiting for checkout to finish", a.deps.Waits.PollInterval}
+}
+
+// forHistory drops what no later step needs: SIM details, and the shop window's texts.
+func forHistory(order ordering.Order) ordering.Order {
+	order.SIM, order.Description = nil, ""
+	for i := range order.Lines {
+		product := &order.Lines[i].Product
+		product.Description, product.FeatureBullets, product.HeroImageURL, product.Tags = "", nil, "", nil
+	}
+	return order
+}

@@ -1,0 +1,223 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+)
+
+// These activities tell staff, in Salesforce, and the customer, through the stored order, where
+// an order stands. Salesforce goes first, so that what a customer sees, staff can see too.
+
+// AttemptInput names an attempt at an order.
+type AttemptInput struct {
+	OrderID string `json:"orderId"`
+	Attempt int    `json:"attempt"`
+}
+
+// MarkActivating records that an attempt has passed its checks.
+func (a *Activities) MarkActivating(ctx context.Context, in AttemptInput) error {
+	if _, err := a.openOrder(ctx, in.OrderID); err != nil {
+		return err
+	}
+	err := a.deps.Salesforce.UpdateActivation(ctx, in.OrderID, salesforce.Activation{
+		Status: ordering.ActivationActivating, Attempts: in.Attempt, At: time.Now(),
+	})
+	if err != nil {
+		return err
+	}
+	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
+		record.Status, record.Attempts = ordering.StatusActivating, in.Attempt
+		record.ErrorCode, record.ErrorDetail = "", ""
+		markBusy(record)
+	})
+}
+
+// MarkScheduled records that an approved order waits for its date.
+func (a *Activities) MarkScheduled(ctx context.Context, orderID string) error {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return err
+	}
+	if record.Attempts > 0 && record.Status != ordering.StatusScheduled {
+		if err := a.tellStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted}); err != nil {
+			return err
+		}
+	}
+	return a.changeOpenOrder(ctx, orderID, func(record *db.Order) { rest(record, ordering.StatusScheduled, ordering.Failure{}) })
+}
+
+// FailureInput says why an attempt stopped.
+type FailureInput struct {
+	OrderID string           `json:"orderId"`
+	Failure ordering.Failure `json:"failure"`
+	// Attempt is 0 if no attempt had begun.
+	Attempt int       `json:"attempt,omitempty"`
+	At      time.Time `json:"at"`
+}
+
+// MarkFailed records why an order stopped. It returns a mail if there is one for the customer.
+func (a *Activities) MarkFailed(ctx context.Context, in FailureInput) (*mail.Message, error) {
+	record, err := a.openOrder(ctx, in.OrderID)
+	if err != nil {
+		return nil, err
+	}
+	status := in.Failure.Code.Status()
+
+	// Operators learn of the failure even while Salesforce is down; staff do once it is back.
+	staffErr := a.tellStaff(ctx, in.OrderID, salesforce.Activation{
+		Status: ordering.ActivationFailed, Attempts: in.Attempt, At: in.At,
+		ErrorCode: string(in.Failure.Code), ErrorMessage: in.Failure.Detail,
+	})
+	err = a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
+		rest(record, status, in.Failure)
+		record.StoppedAt, record.Attempts = &in.At, max(record.Attempts, in.Attempt)
+	})
+	if err := errors.Join(staffErr, err); err != nil {
+		return nil, err
+	}
+	a.deps.Telemetry.OrderEnded(string(in.Failure.Code))
+	a.deps.Logger.WarnContext(ctx, "order stopped", "sfOrderId", in.OrderID, "errorCode", in.Failure.Code)
+
+	if status != ordering.StatusAwaitingPaymentMethod {
+		return nil, nil
+	}
+	return a.orderMail(ctx, mail.PaymentMethodNeeded, record)
+}
+
+// MarkCalledOff records the end of an order whose pending work is undone, and returns its status.
+func (a *Activities) MarkCalledOff(ctx context.Context, orderID string) (ordering.Status, error) {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return "", err
+	}
+	if !record.CalledOff() {
+		return "", errOvertaken
+	}
+
+	status, failure := ordering.StatusPendingReview, ordering.Failure{}
+	switch {
+	case record.HandledElsewhere:
+	case record.CancelAskedAt != nil && !record.Review.Withdrawn():
+		// The Order still reads Approved, so staff must be told why nothing happens.
+		status, failure = ordering.StatusCancelled, *ordering.Fail(ordering.CodeCancelledByOperator, "An operator cancelled the activation.")
+		err = a.tellStaff(ctx, orderID, salesforce.Activation{
+			Status: ordering.ActivationFailed, ErrorCode: string(failure.Code), ErrorMessage: failure.Detail,
+		})
+	case record.Status == ordering.StatusActivating:
+		err = a.tellStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted})
+	}
+	if err != nil {
+		return "", err
+	}
+	if record.Review.Withdrawn() {
+		status = ordering.StatusCancelled
+	}
+	err = a.changeOpenOrder(ctx, orderID, func(record *db.Order) {
+		rest(record, status, failure)
+		record.StoppedAt = record.CancelAskedAt
+	})
+	if err == nil && status == ordering.StatusCancelled {
+		a.deps.Telemetry.OrderEnded(string(status))
+	}
+	return status, err
+}
+
+// MarkActivated writes the WHMCS ids and the masked ICCID back, and returns the customer's mail, if any.
+func (a *Activities) MarkActivated(ctx context.Context, in ActivatedInput) (*mail.Message, error) {
+	record, err := a.deps.Store.Order(ctx, in.OrderID)
+	if err != nil {
+		return nil, err
+	}
+	if record.Status != ordering.StatusActivated {
+		if err := a.writeBack(ctx, record, in.InstallmentMonths); err != nil {
+			return nil, err
+		}
+	}
+	if record.Type == ordering.TypeESIM {
+		return a.orderMail(ctx, mail.ESIMActivated, record)
+	}
+	return a.orderMail(ctx, mail.OrderActivated, record)
+}
+
+// ActivatedInput names an order that is billed, live and accepted.
+type ActivatedInput struct {
+	OrderID           string `json:"orderId"`
+	InstallmentMonths int    `json:"installmentMonths,omitempty"`
+}
+
+func (a *Activities) writeBack(ctx context.Context, record db.Order, installmentMonths int) error {
+	if record.WHMCSOrderID == 0 {
+		return errOvertaken
+	}
+	serviceIDs := make(map[string][]int, len(record.Items))
+	for _, item := range record.Items {
+		serviceIDs[item.ID] = item.ServiceIDs
+	}
+	err := a.deps.Salesforce.UpdateActivation(ctx, record.ID, salesforce.Activation{
+		Status: ordering.ActivationActivated, WHMCSOrderID: record.WHMCSOrderID,
+		ServiceIDs: serviceIDs, MaskedICCID: record.MaskedICCID,
+	})
+	if err != nil {
+		return refusedAs(ordering.CodeSalesforceRejected, "the service is live and billed, but the write-back failed", err)
+	}
+	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
+		rest(record, ordering.StatusActivated, ordering.Failure{})
+		record.StoppedAt, record.CancelAskedAt = nil, nil
+		if installmentMonths > 0 {
+			// The last instalment falls due a month before this, and one too many would be due now.
+			record.InstallmentsEndAt = new(time.Now().UTC().AddDate(0, installmentMonths, 0))
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if record.BusySince != nil {
+		a.deps.Telemetry.OrderActivated(time.Since(*record.BusySince))
+	}
+	a.deps.Telemetry.OrderEnded(string(ordering.StatusActivated))
+	a.deps.Logger.InfoContext(ctx, "order activated", "sfOrderId", record.ID, "whmcsOrderId", record.WHMCSOrderID)
+	return nil
+}
+
+// tellStaff writes a status that is only news. An Order that is deleted or locked must not hide
+// from operators the very failure that is being reported, so a refusal is just logged.
+func (a *Activities) tellStaff(ctx context.Context, orderID string, activation salesforce.Activation) error {
+	err := a.deps.Salesforce.UpdateActivation(ctx, orderID, activation)
+	if asFailure(err) == nil {
+		return err
+	}
+	a.deps.Logger.ErrorContext(ctx, "Salesforce refused an order's status", "sfOrderId", orderID, "error", err)
+	return nil
+}
+
+// rest puts an order in a status where it waits for nothing that Kaitsu is doing.
+func rest(record *db.Order, status ordering.Status, failure ordering.Failure) {
+	record.Status, record.BusySince = status, nil
+	record.ErrorCode, record.ErrorDetail = failure.Code, failure.Detail
+}
+
+// openOrder returns an order's record, unless it is activated: then a Reset has replayed an old step.
+func (a *Activities) openOrder(ctx context.Context, id string) (db.Order, error) {
+	record, err := a.deps.Store.Order(ctx, id)
+	if err == nil && record.Status == ordering.StatusActivated {
+		err = errOvertaken
+	}
+	return record, err
+}
+
+func (a *Activities) changeOpenOrder(ctx context.Context, id string, change func(*db.Order)) error {
+	_, err := a.deps.Store.UpdateOrder(ctx, id, func(record *db.Order) error {
+		if record.Status == ordering.StatusActivated {
+			return errOvertaken
+		}
+		change(record)
+		return nil
+	})
+	return err
+}

@@ -1,0 +1,153 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+// A write that was given up for lost is looked for three times, each four times as far apart.
+const (
+	twinWatches     = 3
+	twinWatchGrowth = 4
+)
+
+// Twin is the effect of a send that was given up for lost, and committed after all.
+type Twin struct {
+	// Key is the same each time the twin is found.
+	Key         string `json:"key"`
+	Description string `json:"description"`
+	// Billing is what to undo. Its ids are 0 if the twin can only be reported.
+	Billing Billing `json:"billing"`
+}
+
+// DueTwinChecks lists the writes that are due a look for a twin.
+func (a *Activities) DueTwinChecks(ctx context.Context) ([]string, error) {
+	return a.deps.Store.WatchedWrites(ctx)
+}
+
+// FindTwins looks for twins of one write, and sets the time of the next look.
+func (a *Activities) FindTwins(ctx context.Context, writeID string) ([]Twin, error) {
+	entry, err := a.deps.Store.Write(ctx, writeID)
+	if err != nil || entry.WatchAt == nil {
+		return nil, err
+	}
+	release, err := a.becomeWriter(ctx, entry.Writer, "twins/"+writeID, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+
+	switch entry.Kind {
+	case kindAddOrder:
+		return findTwins(ctx, a, a.addOrder(), writeID, a.twinOrder)
+	case kindCreateInvoice:
+		return findTwins(ctx, a, a.createInvoice(), writeID, func(_ context.Context, plan whmcs.NewInvoice, twin effect) (Twin, error) {
+			return Twin{Description: "WHMCS invoice " + twin.ID, Billing: Billing{ClientID: plan.ClientID, InvoiceID: twin.InvoiceID}}, nil
+		})
+	case kindAddCredit:
+		return findTwins(ctx, a, a.addCredit(), writeID, func(_ context.Context, plan creditPlan, _ effect) (Twin, error) {
+			return Twin{Description: fmt.Sprintf("a credit of %s to WHMCS client %d", plan.Amount, plan.ClientID)}, nil
+		})
+	case kindActivateSIM:
+		return findTwins(ctx, a, a.activateSIM(), writeID, func(_ context.Context, _ activationPlan, twin effect) (Twin, error) {
+			return Twin{Description: "Freebit line " + input.Mask(twin.ID)}, nil
+		})
+	case kindAddQuota:
+		return findTwins(ctx, a, a.addQuota(), writeID, func(_ context.Context, plan quotaPlan, _ effect) (Twin, error) {
+			return Twin{Description: fmt.Sprintf("a top-up of %d MB on Freebit line %s", plan.MB, input.Mask(plan.PhoneNumber))}, nil
+		})
+	}
+	// The other kinds leave nothing extra behind when they happen twice.
+	entry.WatchAt, entry.Watches = nil, twinWatches
+	return nil, a.deps.Store.SaveWrite(ctx, &entry)
+}
+
+func findTwins[Plan any](
+	ctx context.Context, a *Activities, write vendorWrite[Plan], id string,
+	describe func(context.Context, Plan, effect) (Twin, error),
+) ([]Twin, error) {
+	j, err := openJournal(ctx, a, write, id)
+	if err != nil {
+		return nil, err
+	}
+	if contested, err := a.stillContested(ctx, j.entry); err != nil || contested {
+		return nil, err
+	}
+	found, err := j.lookUp(ctx)
+	if err != nil && asFailure(err) == nil {
+		return nil, err
+	}
+	if j.entry.State == db.Done {
+		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
+		if own := slices.IndexFunc(found, func(e effect) bool { return e.ID == j.effect.ID }); own >= 0 {
+			found = slices.Delete(found, own, own+1)
+		}
+	}
+
+	var twins []Twin
+	for _, extra := range found {
+		twin, err := describe(ctx, j.intent.Plan, extra)
+		if err != nil {
+			return nil, err
+		}
+		twin.Key, twin.Billing.Subject = "twin/"+digest(id+extra.ID), j.entry.Subject
+		twins = append(twins, twin)
+	}
+
+	// The last look that counts is one that finds nothing to undo, so no twin is lost with this result.
+	if slices.ContainsFunc(twins, func(twin Twin) bool { return twin.Billing.WHMCSOrderID != 0 }) {
+		j.entry.Watches = 0
+	}
+	j.entry.WatchAt = nil
+	if j.entry.Watches++; j.entry.Watches < twinWatches {
+		pause := a.deps.Waits.TwinCheckAfter
+		for range j.entry.Watches {
+			pause *= twinWatchGrowth
+		}
+		j.entry.WatchAt = new(time.Now().Add(pause))
+	}
+	return twins, j.save(ctx)
+}
+
+// stillContested reports whether a workflow may yet claim what looks like a twin as its own.
+func (a *Activities) stillContested(ctx context.Context, entry db.Write) (bool, error) {
+	rivals, err := a.deps.Store.RivalWrites(ctx, entry)
+	if err != nil || slices.ContainsFunc(append(rivals, entry), func(w db.Write) bool { return w.State == db.Sent }) {
+		return true, err
+	}
+	if entry.State == db.Done {
+		return false, nil
+	}
+	owner, err := a.subject(ctx, entry.Subject)
+	if err != nil {
+		return true, err
+	}
+	if owner.order != nil {
+		return owner.order.BusySince != nil, nil
+	}
+	return owner.request.Status == db.InProgress, nil
+}
+
+func (a *Activities) twinOrder(ctx context.Context, plan billingPlan, twin effect) (Twin, error) {
+	id, err := strconv.Atoi(twin.ID)
+	if err != nil {
+		return Twin{}, err
+	}
+	order, err := a.deps.WHMCS.Order(ctx, id)
+	if err != nil && !errors.Is(err, whmcs.ErrNotFound) {
+		return Twin{}, err
+	}
+	found := Twin{Description: "WHMCS order " + twin.ID}
+	if order.Status == whmcs.OrderPending {
+		found.Billing = Billing{ClientID: plan.Order.ClientID, WHMCSOrderID: id, InvoiceID: order.InvoiceID}
+	}
+	return found, nil
+}

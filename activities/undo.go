@@ -1,0 +1,84 @@
+package activities
+
+import (
+	"context"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// Undo is what there is to take back of an order or a top-up.
+type Undo struct {
+	// TooLate means that the customer has the service, so the way is only forward.
+	TooLate bool    `json:"tooLate,omitempty"`
+	Billing Billing `json:"billing"`
+	// Round is the order's round that the billing belongs to.
+	Round int `json:"round,omitempty"`
+}
+
+// BeginOrderUndo learns what became of each of the order's writes, the last first, and
+// marks the order as being undone if it has a pending WHMCS order.
+func (a *Activities) BeginOrderUndo(ctx context.Context, orderID string) (Undo, error) {
+	record, err := a.deps.Store.Order(ctx, orderID)
+	if err != nil {
+		return Undo{}, err
+	}
+	if _, accepted, err := a.acceptOrder().happened(ctx, a, orderWriteID(record, kindAcceptOrder)); err != nil || accepted {
+		return Undo{TooLate: true}, err
+	}
+	if _, opened, err := a.activateSIM().happened(ctx, a, orderWriteID(record, kindActivateSIM)); err != nil || opened {
+		return Undo{TooLate: true}, err
+	}
+	added, happened, err := a.addOrder().happened(ctx, a, orderWriteID(record, kindAddOrder))
+	if err != nil || !happened {
+		return Undo{}, err
+	}
+	billing, err := billingOf(orderID, added)
+	if err != nil {
+		return Undo{}, err
+	}
+	return Undo{Billing: billing, Round: record.Round}, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.Undoing = true })
+}
+
+// FinishOrderUndo closes the round, so that the next attempt starts clean.
+func (a *Activities) FinishOrderUndo(ctx context.Context, undo Undo) error {
+	return a.changeOpenOrder(ctx, undo.Billing.Subject, func(record *db.Order) {
+		if record.Round != undo.Round {
+			return
+		}
+		record.Round, record.Undoing = record.Round+1, false
+		record.WHMCSOrderID, record.WHMCSInvoiceID = 0, 0
+		for i := range record.Items {
+			record.Items[i].ServiceIDs = nil
+		}
+	})
+}
+
+// BeginTopUpUndo stops a top-up from going forward, and learns what became of each of its writes.
+func (a *Activities) BeginTopUpUndo(ctx context.Context, requestID string) (Undo, error) {
+	if _, err := a.takeUp(ctx, requestID); err != nil {
+		return Undo{}, err
+	}
+	if _, err := a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) { request.Cancelling = true }); err != nil {
+		return Undo{}, err
+	}
+	if _, delivered, err := a.addQuota().happened(ctx, a, requestWriteID(requestID, kindAddQuota)); err != nil || delivered {
+		return Undo{TooLate: true}, err
+	}
+	raised, happened, err := a.createInvoice().happened(ctx, a, requestWriteID(requestID, kindCreateInvoice))
+	if err != nil || !happened {
+		return Undo{}, err
+	}
+	billing := Billing{Subject: requestID, ClientID: raised.plan.ClientID, InvoiceID: raised.InvoiceID}
+
+	// An operator may vouch for a charge that WHMCS has no record of. Cancelling would then keep the money.
+	_, charged, err := a.capturePayment().happened(ctx, a, requestWriteID(requestID, kindCapturePayment))
+	if err != nil || !charged {
+		return Undo{Billing: billing}, err
+	}
+	invoice, err := a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
+	if err == nil && isOpen(invoice) {
+		err = ordering.Fail(ordering.CodeUndoFailed, "The card was charged, but WHMCS invoice %d shows no payment. Add the payment to it.", invoice.ID)
+	}
+	return Undo{Billing: billing}, refusedAs(ordering.CodeUndoFailed, "read the invoice", err)
+}

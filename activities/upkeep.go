@@ -1,0 +1,100 @@
+package activities
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+// Reconciler catches up with what events and crashes left undone. It starts and signals
+// workflows, so package starter implements it.
+type Reconciler interface {
+	CatchUpOrders(ctx context.Context) (CatchUp, error)
+	CatchUpWorkflows(ctx context.Context) (CatchUp, error)
+}
+
+// CatchUp lists the orders and requests that a reconcile had to act on.
+type CatchUp struct {
+	Started   []string `json:"started,omitempty"`
+	Refreshed []string `json:"refreshed,omitempty"`
+	// Terminated are orders whose run an operator terminated. They are reported, not restarted.
+	Terminated []string `json:"terminated,omitempty"`
+}
+
+// CatchUpOrders starts approved Orders that nobody signalled, and refreshes missed changes.
+func (a *Activities) CatchUpOrders(ctx context.Context) (CatchUp, error) {
+	return a.deps.Reconciler.CatchUpOrders(ctx)
+}
+
+// CatchUpWorkflows finds orders and requests that are under way and have no workflow.
+func (a *Activities) CatchUpWorkflows(ctx context.Context) (CatchUp, error) {
+	return a.deps.Reconciler.CatchUpWorkflows(ctx)
+}
+
+// Prune deletes expired tokens and nonces and old events, and returns how many.
+func (a *Activities) Prune(ctx context.Context) (int, error) { return a.deps.Store.Prune(ctx) }
+
+// CheckInstallments opens a Case for each installation fee that WHMCS is still billing after its
+// last month, which happens if the product has no recurring-cycle limit. It returns their orders.
+func (a *Activities) CheckInstallments(ctx context.Context) (overrun []string, err error) {
+	orders, err := a.deps.Store.OrdersPastInstallments(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, order := range orders {
+		reported, err := a.checkInstallments(ctx, order)
+		if asFailure(err) != nil {
+			// One order that a vendor refuses must not keep the others from being looked at.
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if reported {
+			overrun = append(overrun, order.ID)
+		}
+	}
+	return overrun, nil
+}
+
+// installmentGraceDays allows for WHMCS marking a service Completed some days after its last cycle.
+const installmentGraceDays = 14
+
+func (a *Activities) checkInstallments(ctx context.Context, order db.Order) (reported bool, err error) {
+	graceEnds := calendar.Of(order.InstallmentsEndAt.In(a.deps.Business.Zone)).AddDays(installmentGraceDays)
+	for _, item := range order.Items {
+		if item.ItemType != catalog.Installation || item.Cycle == catalog.OneTime || len(item.ServiceIDs) == 0 {
+			continue
+		}
+		service, err := a.deps.WHMCS.Service(ctx, order.WHMCSClientID, item.ServiceIDs[0])
+		if err := ignore(err, whmcs.ErrNotFound); err != nil {
+			return false, err
+		}
+		if !service.Status.Live() {
+			continue
+		}
+		// A due date past the end shows that a month too many has been paid. Otherwise give WHMCS time.
+		if service.NextDue <= graceEnds && a.today() <= graceEnds {
+			return false, nil
+		}
+		reported = true
+		if _, err := a.openCase(ctx, salesforce.Case{
+			Key: fmt.Sprintf("installments/%d", service.ID), AccountID: order.AccountID,
+			Subject: "Installation fee is still billing after its last month",
+			Description: fmt.Sprintf("WHMCS service %d (%s) of Order %s is still %s, next due on %s. End it, credit what was "+
+				"overpaid, and set the product's Recurring Cycles Limit.", service.ID, item.SKU, order.ID, service.Status, service.NextDue),
+		}); err != nil {
+			return false, err
+		}
+	}
+	_, err = a.deps.Store.UpdateOrder(ctx, order.ID, func(record *db.Order) error {
+		record.InstallmentsEndAt = nil
+		return nil
+	})
+	return reported, err
+}

@@ -1,0 +1,173 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+// CheckOrder repeats, just before billing, what checkout checked and time may have changed:
+// the customer, the pay method, the single-Internet rule, the promo code and the prices.
+func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error {
+	record, err := a.wantedOrder(ctx, order.ID)
+	if err != nil {
+		return err
+	}
+	user, err := a.customer(ctx, record)
+	if err != nil {
+		return err
+	}
+	// The card comes last, so that a customer is asked for one only when nothing else is wrong.
+	if err := a.checkPrices(ctx, order); err != nil {
+		return err
+	}
+	if err := a.checkPromoCode(ctx, order); err != nil {
+		return err
+	}
+	if order.IsInternet() {
+		services, err := a.deps.WHMCS.Services(ctx, user.WHMCSClientID)
+		if err != nil {
+			return err
+		}
+		if err := a.checkSingleInternet(ctx, order, services); err != nil {
+			return err
+		}
+	}
+	if !order.NeedsPaymentMethod() {
+		return nil
+	}
+	if has, err := a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID); err != nil || has {
+		return refusedAs(ordering.CodeCustomerNotMapped, "read the client's pay methods", err)
+	}
+	return ordering.Fail(ordering.CodePaymentMethodMissing, "WHMCS client %d has no pay method.", user.WHMCSClientID)
+}
+
+// HasPaymentMethod reports whether a paused order's customer has added one.
+func (a *Activities) HasPaymentMethod(ctx context.Context, orderID string) (bool, error) {
+	record, err := a.wantedOrder(ctx, orderID)
+	if err != nil {
+		return false, err
+	}
+	user, err := a.customer(ctx, record)
+	if err != nil {
+		return false, err
+	}
+	return a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID)
+}
+
+// wantedOrder returns an order's record, unless it has been called off or is being undone.
+func (a *Activities) wantedOrder(ctx context.Context, id string) (db.Order, error) {
+	record, err := a.openOrder(ctx, id)
+	if err == nil && (record.CalledOff() || record.Undoing) {
+		err = errOvertaken
+	}
+	return record, err
+}
+
+// customer returns the user whom an order bills.
+func (a *Activities) customer(ctx context.Context, record db.Order) (db.User, error) {
+	user, err := a.deps.Store.UserByAccount(ctx, record.AccountID)
+	switch {
+	case errors.Is(err, db.ErrNotFound), err == nil && !user.SignedUp():
+		return user, ordering.Fail(ordering.CodeCustomerNotMapped, "No portal user is linked to Account %s.", record.AccountID)
+	case err != nil, record.VisibleTo(user):
+		return user, err
+	case record.PlacedBy != "":
+		return user, ordering.Fail(ordering.CodeCustomerNotMapped, "The user who placed this order is not the one linked to Account %s.", record.AccountID)
+	}
+	return user, ordering.Fail(ordering.CodeCustomerUnderReview, "The user linked to %s is flagged for review.", user.CustomerNumber)
+}
+
+// checkSingleInternet runs before AddOrder has happened, so none of the services is this order's own.
+func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Order, services []whmcs.Service) error {
+	products, err := a.deps.Storefront.Catalog(ctx)
+	if err != nil {
+		return err
+	}
+	internet := slices.Clone(products.InternetServiceIDs())
+	if line, ok := order.ServiceLine(); ok {
+		internet = append(internet, line.Product.WHMCSProductID)
+	}
+	for _, service := range services {
+		if service.Status.Live() && slices.Contains(internet, service.ProductID) {
+			return ordering.Fail(ordering.CodeInternetServiceExists, "The customer has Internet service %d in WHMCS, which is %s.", service.ID, service.Status)
+		}
+	}
+	return nil
+}
+
+// checkPromoCode is needed because WHMCS may ignore a lapsed code and bill the full price.
+func (a *Activities) checkPromoCode(ctx context.Context, order ordering.Order) error {
+	if order.PromoCode == "" {
+		return nil
+	}
+	promotion, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode)
+	if errors.Is(err, whmcs.ErrNotFound) || err == nil && !promotion.Fits(order, a.today()) {
+		return ordering.Fail(ordering.CodePromoCodeInvalid, "Promo code %s is unknown to WHMCS, has lapsed or fits no line.", order.PromoCode)
+	}
+	return err
+}
+
+func (a *Activities) checkPrices(ctx context.Context, order ordering.Order) error {
+	products, err := a.whmcsProducts(ctx)
+	if err != nil || a.priceFault(order, products) == nil {
+		return err
+	}
+	// No order fails on a cached price: staff may just have mended it.
+	a.priceList.InvalidateAll()
+	if products, err = a.whmcsProducts(ctx); err != nil {
+		return err
+	}
+	return a.priceFault(order, products)
+}
+
+func (a *Activities) priceFault(order ordering.Order, products map[int]whmcs.Product) error {
+	for _, line := range order.Lines {
+		sku, id := line.Product.SKU, line.Product.WHMCSProductID
+		product, known := products[id]
+		price, priced := product.Price(line.Cycle)
+		switch setupFee := product.SetupFee(line.Cycle); {
+		case !known:
+			return ordering.Fail(ordering.CodeProductMappingMissing, "%s is mapped to WHMCS product %d, which does not exist.", sku, id)
+		case !priced:
+			return ordering.Fail(ordering.CodePriceMismatch, "%s is billed %s, but WHMCS product %d has no price for that cycle.", sku, line.Cycle, id)
+		case a.deps.Business.BillOrderPrice:
+		case price != line.UnitPrice:
+			return ordering.Fail(ordering.CodePriceMismatch, "%s costs %s on the Order and %s in WHMCS (product %d).", sku, line.UnitPrice, price, id)
+		case setupFee > 0:
+			return ordering.Fail(ordering.CodePriceMismatch, "WHMCS would add a setup fee of %s to %s (product %d).", setupFee, sku, id)
+		}
+	}
+	return nil
+}
+
+func (a *Activities) whmcsProducts(ctx context.Context) (map[int]whmcs.Product, error) {
+	return a.priceList.Get(ctx, struct{}{}, otter.LoaderFunc[struct{}, map[int]whmcs.Product](
+		func(ctx context.Context, _ struct{}) (map[int]whmcs.Product, error) {
+			return a.deps.WHMCS.Products(ctx)
+		}))
+}
+
+// gatewayGoodFor is how long the gateway seen at checkout saves a first attempt a call.
+const gatewayGoodFor = 24 * time.Hour
+
+func (a *Activities) gatewayForOrder(ctx context.Context, record db.Order, clientID int) (string, error) {
+	if record.Gateway != nil && record.Attempts <= 1 && time.Since(record.CreatedAt) < gatewayGoodFor {
+		return cmp.Or(*record.Gateway, a.deps.Business.Gateway), nil
+	}
+	return a.gateway(ctx, clientID)
+}
+
+// gateway is the client's default, else the configured one.
+func (a *Activities) gateway(ctx context.Context, clientID int) (string, error) {
+	profile, err := a.deps.WHMCS.Profile(ctx, clientID)
+	return cmp.Or(profile.DefaultGateway, a.deps.Business.Gateway), err
+}

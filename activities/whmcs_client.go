@@ -1,0 +1,83 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/upstream"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+const kindAddClient = "add-client"
+
+// AddClient creates a signup's WHMCS user and client, and returns the client's id.
+func (a *Activities) AddClient(ctx context.Context, requestID string) (int, error) {
+	request, user, err := a.takeUpWithUser(ctx, requestID)
+	if err != nil {
+		return 0, err
+	}
+	added, err := a.addClient().once(ctx, a, writeKey{id: requestWriteID(requestID, kindAddClient), subject: requestID},
+		whileWanted(request, whmcs.NewClient{
+			FirstName: user.FirstName, LastName: user.LastName, Email: user.Email, Language: user.Language,
+			Company: request.Input.Signup.Company, Phone: request.Input.Signup.Phone,
+			CustomerNumber: user.CustomerNumber, Notes: "kaitsu-user-" + user.ID,
+		}))
+	if err != nil {
+		return 0, err
+	}
+	clientID, err := strconv.Atoi(added.ID)
+	if err != nil {
+		return 0, err
+	}
+	return clientID, a.deps.Store.SetWHMCSClient(ctx, user.ID, clientID)
+}
+
+func (a *Activities) addClient() vendorWrite[whmcs.NewClient] {
+	// Only a client that bears this signup's mark is ours. Any other is somebody's account.
+	find := func(ctx context.Context, plan whmcs.NewClient) ([]effect, error) {
+		profile, err := a.deps.WHMCS.ProfileByEmail(ctx, plan.Email)
+		if err != nil || !strings.Contains(profile.Notes, plan.Notes) {
+			return nil, ignore(err, whmcs.ErrNotFound)
+		}
+		return []effect{{ID: strconv.Itoa(profile.ID)}}, nil
+	}
+	return vendorWrite[whmcs.NewClient]{
+		kind: kindAddClient, settle: a.deps.Waits.SettleTime, find: find,
+		send: func(ctx context.Context, plan whmcs.NewClient) (effect, error) {
+			id, err := a.deps.WHMCS.AddClient(ctx, plan)
+			if errors.Is(err, whmcs.ErrEmailTaken) {
+				// It may be an earlier send of ours that committed late.
+				return orFound(ctx, plan, find, ordering.Fail(ordering.CodeEmailTaken, "WHMCS already has a login with this e-mail address"))
+			}
+			return effect{ID: strconv.Itoa(id)}, err
+		},
+	}
+}
+
+// orFound judges a refusal that WHMCS also gives when the write has already happened.
+func orFound[Plan any](ctx context.Context, plan Plan, find func(context.Context, Plan) ([]effect, error), refusal error) (effect, error) {
+	found, err := find(ctx, plan)
+	if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Kind != upstream.Refused {
+		// The write may be there, so the journal must not take this for "nothing happened".
+		unsure := *vendorErr
+		unsure.Kind = upstream.Uncertain
+		return effect{}, &unsure
+	}
+	if err != nil {
+		return effect{}, err
+	}
+	if len(found) == 0 {
+		return effect{}, refusal
+	}
+	return found[0], nil
+}
+
+func ignore(err, harmless error) error {
+	if errors.Is(err, harmless) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,80 @@
+package activities
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+func (a *Activities) addOrder() vendorWrite[billingPlan] {
+	return vendorWrite[billingPlan]{
+		kind: kindAddOrder, settle: a.deps.Waits.SettleTime, find: a.findOrders, vouch: a.vouchForOrder,
+		send: func(ctx context.Context, plan billingPlan) (effect, error) {
+			placed, err := a.deps.WHMCS.AddOrder(ctx, plan.Order)
+			return effect{ID: strconv.Itoa(placed.OrderID), InvoiceID: placed.InvoiceID}, err
+		},
+	}
+}
+
+// findOrders lists the client's live orders that this plan could have made, oldest first.
+func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect, error) {
+	orders, err := a.deps.WHMCS.Orders(ctx, plan.Order.ClientID)
+	if err != nil {
+		return nil, err
+	}
+	// Read second, so that every order listed has its services listed too.
+	services, err := a.deps.WHMCS.Services(ctx, plan.Order.ClientID)
+	if err != nil {
+		return nil, err
+	}
+	byOrder := servicesByOrder(services)
+	slices.SortFunc(orders, func(a, b whmcs.Order) int { return a.ID - b.ID })
+
+	var found []effect
+	for _, order := range orders {
+		live := order.Status != whmcs.OrderCancelled && order.Status != whmcs.OrderFraud
+		if live && plan.couldHaveMade(order, byOrder[order.ID]) {
+			found = append(found, effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID})
+		}
+	}
+	return found, nil
+}
+
+// couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
+// so an order with no mark at all is judged by its products.
+func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) bool {
+	const notesMark = "sfOrderId="
+	if strings.Contains(order.Notes, notesMark) {
+		return strings.Contains(order.Notes, notesMark+plan.SfOrderID)
+	}
+	var have, want []int
+	for _, service := range services {
+		for _, field := range service.Fields {
+			if strings.EqualFold(field.Name, fieldOrder) && field.Value != "" {
+				return field.Value == plan.SfOrderID
+			}
+		}
+		have = append(have, service.ProductID)
+	}
+	for _, unit := range plan.Order.Lines {
+		want = append(want, unit.ProductID)
+	}
+	slices.Sort(have)
+	slices.Sort(want)
+	return slices.Equal(have, want)
+}
+
+func (a *Activities) vouchForOrder(ctx context.Context, plan billingPlan, word ordering.Resolution) (effect, error) {
+	if word.WHMCSOrderID == 0 {
+		return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "resolve needs the whmcsOrderId of the order that AddOrder made")
+	}
+	order, err := a.deps.WHMCS.Order(ctx, word.WHMCSOrderID)
+	if err == nil && order.ClientID != plan.Order.ClientID {
+		err = ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS order %d is not client %d's", order.ID, plan.Order.ClientID)
+	}
+	return effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID}, err
+}

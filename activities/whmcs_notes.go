@@ -1,0 +1,61 @@
+package activities
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+const kindNoteService = "note-service"
+
+type notePlan struct {
+	Notes  string         `json:"notes"`
+	Fields map[int]string `json:"fields,omitempty"`
+}
+
+// NoteService appends a line about a top-up or a reissue to the WHMCS service's notes, and
+// puts the line's masked identifiers in its custom fields.
+func (a *Activities) NoteService(ctx context.Context, requestID string) error {
+	request, user, line, err := a.takeUpWithLine(ctx, requestID)
+	if err != nil {
+		return err
+	}
+	key := writeKey{requestWriteID(requestID, kindNoteService), requestID, clientWriter(user.WHMCSClientID)}
+
+	// WHMCS replaces the whole text, so a repeat is harmless once it has read what is there.
+	_, err = vendorWrite[notePlan]{
+		kind: kindNoteService, settle: a.deps.Waits.SettleTime,
+		send: func(ctx context.Context, plan notePlan) (effect, error) {
+			return effect{}, a.deps.WHMCS.UpdateService(ctx, request.ServiceID, plan.Notes, plan.Fields)
+		},
+	}.once(ctx, a, key, func(ctx context.Context) (intent[notePlan], error) {
+		service, err := a.deps.WHMCS.Service(ctx, user.WHMCSClientID, request.ServiceID)
+		plan := notePlan{Notes: service.Notes, Fields: fillFields(service.Fields,
+			whmcs.Field{Name: fieldICCID, Value: input.Mask(line.Identity.ICCID)},
+			whmcs.Field{Name: fieldPhoneNumber, Value: input.Mask(line.Identity.PhoneNumber)})}
+		if !strings.Contains(service.Notes, requestID) {
+			plan.Notes = strings.TrimLeft(service.Notes+"\n"+a.noteFor(request, line), "\n")
+		}
+		return intent[notePlan]{Plan: plan}, err
+	})
+	if asFailure(err) != nil {
+		// The customer has what they asked for; a missing note must not undo that.
+		a.deps.Logger.ErrorContext(ctx, "WHMCS refused a service note", "requestId", requestID, "error", err)
+		return nil
+	}
+	return err
+}
+
+func (a *Activities) noteFor(request db.Request, line db.SIMLine) string {
+	what := "eSIM reissued, ICCID " + input.Mask(line.Identity.ICCID)
+	if topUp := request.Input.TopUp; topUp != nil {
+		what = fmt.Sprintf("top-up of %d MB, invoice %d", topUp.MB, request.Result.InvoiceID)
+	} else if reason := request.Input.Reissue.Reason; reason != "" {
+		what += fmt.Sprintf(", reason %q", reason)
+	}
+	return fmt.Sprintf("%s %s; sfOrderId=%s correlationId=%s requestId=%s", a.today(), what, line.OrderID, request.CorrelationID, request.ID)
+}

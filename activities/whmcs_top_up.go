@@ -1,0 +1,103 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+const (
+	kindCreateInvoice  = "create-invoice"
+	kindCapturePayment = "capture-payment"
+)
+
+// CreateInvoice raises a top-up's invoice, and returns its id.
+func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, error) {
+	request, user, err := a.takeUpWithUser(ctx, requestID)
+	if err != nil {
+		return 0, err
+	}
+	key := writeKey{requestWriteID(requestID, kindCreateInvoice), requestID, clientWriter(user.WHMCSClientID)}
+	raised, err := a.createInvoice().once(ctx, a, key, func(ctx context.Context) (next intent[whmcs.NewInvoice], err error) {
+		if err := stillWanted(request); err != nil {
+			return next, err
+		}
+		next.Plan = whmcs.NewInvoice{
+			ClientID: user.WHMCSClientID, Description: request.Input.TopUp.Name, Amount: request.Input.TopUp.Price,
+			Notes: "kaitsu-topup-" + requestID, Date: a.today(),
+		}
+		next.Plan.Gateway, err = a.gateway(ctx, user.WHMCSClientID)
+		return next, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) { request.Result.InvoiceID = raised.InvoiceID })
+	return raised.InvoiceID, err
+}
+
+func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
+	invoiceEffect := func(id int) effect { return effect{ID: strconv.Itoa(id), InvoiceID: id} }
+	return vendorWrite[whmcs.NewInvoice]{
+		kind: kindCreateInvoice, settle: a.deps.Waits.SettleTime,
+		send: func(ctx context.Context, plan whmcs.NewInvoice) (effect, error) {
+			id, err := a.deps.WHMCS.CreateInvoice(ctx, plan)
+			return invoiceEffect(id), err
+		},
+		find: func(ctx context.Context, plan whmcs.NewInvoice) (found []effect, err error) {
+			invoices, err := a.deps.WHMCS.Invoices(ctx, plan.ClientID)
+			for _, invoice := range invoices {
+				if strings.Contains(invoice.Notes, plan.Notes) && invoice.Status != whmcs.InvoiceCancelled {
+					found = append(found, invoiceEffect(invoice.ID))
+				}
+			}
+			return found, err
+		},
+		vouch: func(context.Context, whmcs.NewInvoice, ordering.Resolution) (effect, error) {
+			return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "cancel the top-up's invoices in WHMCS, then resolve with happened false")
+		},
+	}
+}
+
+// CapturePayment charges the customer's card for a top-up's invoice.
+func (a *Activities) CapturePayment(ctx context.Context, requestID string) error {
+	request, user, err := a.takeUpWithUser(ctx, requestID)
+	if err != nil {
+		return err
+	}
+	key := writeKey{requestWriteID(requestID, kindCapturePayment), requestID, clientWriter(user.WHMCSClientID)}
+	_, err = a.capturePayment().once(ctx, a, key, whileWanted(request, request.Result.InvoiceID))
+	return refusedAs(ordering.CodePaymentDeclined, "charge the card", err)
+}
+
+func (a *Activities) capturePayment() vendorWrite[int] {
+	// An invoice that is not Paid proves nothing: the gateway may have charged without WHMCS hearing
+	// of it. So this look-up never says "not found", and a capture is never sent again on a guess.
+	find := func(ctx context.Context, invoiceID int) ([]effect, error) {
+		invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
+		if err == nil && invoice.Status != whmcs.InvoicePaid {
+			err = ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS invoice %d is %s, and only the payment gateway can say whether the card was charged", invoiceID, invoice.Status)
+		}
+		return []effect{{}}, err
+	}
+	return vendorWrite[int]{
+		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, find: find,
+		send: func(ctx context.Context, invoiceID int) (effect, error) {
+			err := a.deps.WHMCS.CapturePayment(ctx, invoiceID)
+			if !errors.Is(err, whmcs.ErrNotUnpaid) {
+				return effect{}, err
+			}
+			// Nothing was charged just now. The customer may have paid it in WHMCS first.
+			invoice, readErr := a.deps.WHMCS.Invoice(ctx, invoiceID)
+			if readErr != nil || invoice.Status == whmcs.InvoicePaid {
+				return effect{}, readErr
+			}
+			return effect{}, err
+		},
+	}
+}

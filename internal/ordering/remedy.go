@@ -1,0 +1,39 @@
+package ordering
+
+import (
+	"maps"
+	"slices"
+)
+
+var remedies = map[Code]string{
+	CodePaymentMethodMissing:  "Nothing: the customer has been mailed, and the order resumes once they add a pay method in WHMCS.",
+	CodeCustomerNotMapped:     "Have the customer sign up with the Account's Customer Number, or correct the Order's Account. Then retry.",
+	CodeCustomerUnderReview:   "Confirm who signed up and run `kaitsu users approve` or `kaitsu users unlink`. Then retry.",
+	CodeProductMappingMissing: "Set the product's WHMCS product id, and for a SIM its SIM settings, in Salesforce. Then retry.",
+	CodeOrderInvalid:          "Correct the Order or its lines in Salesforce as the detail says. Then retry.",
+	CodePriceMismatch:         "Make the price the same on the Order's line and on the WHMCS product. Then retry.",
+	CodePromoCodeInvalid:      "Extend the promotion in WHMCS, or agree with the customer to clear the Order's promo code. Then retry.",
+	CodeInternetServiceExists: "End the customer's other Internet service in WHMCS and retry, or cancel this Order.",
+	CodeEIDMissing:            "Type the phone's whole 32-digit EID on the Order. Then retry.",
+	CodeSIMCardNumberMissing:  "Type the product number of the SIM card on the Order. Then retry.",
+	CodeMNPReservationExpired: "Get a new reservation number from the customer, and type it and its expiry date on the Order. Then retry.",
+	CodeBillingRejected:       "Mend what WHMCS objects to. Then retry.",
+	CodeSIMActivationFailed:   "Mend what Freebit objects to. The WHMCS order was cancelled, so a retry starts clean.",
+	CodeSIMNotLive:            "Ask Freebit about the line. Retry once it is live, or resolve: with its ICCID if it is live, or as not happened if Freebit has dropped it.",
+	CodeOutcomeUnknown:        "Look at the vendor to see whether the write happened, and resolve with the answer. A retry only looks again.",
+	CodeUndoFailed:            "Mend or cancel in WHMCS what the detail says is left. Then retry, which finishes the undo first.",
+	CodeSalesforceRejected:    "Mend the validation rule, permission or record that Salesforce objects to. Then retry.",
+	CodeCancelledByOperator:   "Set the Order to Cancelled in Salesforce, or retry to fulfil it after all.",
+	CodeWorkflowTerminated:    "Retry to carry on from where it stood, or cancel to undo what is pending.",
+	CodeEmailTaken:            "WHMCS has a login with this address that Kaitsu did not create. Have the customer use another, or change it in WHMCS.",
+	CodePaymentDeclined:       "Nothing: the invoice was cancelled and the customer was told.",
+	CodeTopUpRefused:          "Follow up the Case: the payment was credited to the customer's WHMCS balance.",
+	CodeReissueRefused:        "Mend what Freebit objects to. The customer can then ask again.",
+	CodeMailRejected:          "Check the customer's address, and tell them some other way. What the mail was about is done.",
+}
+
+// Remedy tells an operator what to do about the code.
+func (c Code) Remedy() string { return remedies[c] }
+
+// Codes lists every code, in alphabetical order.
+func Codes() []Code { return slices.Sorted(maps.Keys(remedies)) }

@@ -1,0 +1,41 @@
+package ordering
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/input"
+)
+
+// Resolution is an operator's word on a write whose outcome Kaitsu could not learn.
+type Resolution struct {
+	// Happened is required: an empty signal must not be taken for "no".
+	Happened *bool `json:"happened"`
+	// PhoneNumber, ICCID and ActivationCode describe the line, when the write opened or reissued one.
+	PhoneNumber    string `json:"phoneNumber,omitempty"`
+	ICCID          string `json:"iccid,omitempty"`
+	ActivationCode string `json:"activationCode,omitempty"`
+	// WHMCSOrderID picks the order, when several could be the one.
+	WHMCSOrderID int `json:"whmcsOrderId,omitempty"`
+}
+
+// Normalized cleans what the operator typed, or says what is wrong with it.
+func (r Resolution) Normalized() (Resolution, error) {
+	var err error
+	if r.Happened == nil {
+		return r, errors.New(`"happened" must be true or false`)
+	}
+	if r.PhoneNumber != "" {
+		if r.PhoneNumber, err = input.Phone(r.PhoneNumber); err != nil {
+			return r, fmt.Errorf("phoneNumber: %w", err)
+		}
+	}
+	if r.ICCID != "" {
+		if r.ICCID, err = input.ICCID(r.ICCID); err != nil {
+			return r, fmt.Errorf("iccid: %w", err)
+		}
+	}
+	r.ActivationCode = strings.TrimPrefix(strings.TrimSpace(r.ActivationCode), "LPA:")
+	return r, nil
+}

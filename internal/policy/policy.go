@@ -1,0 +1,69 @@
+// Package policy holds the settings that workflows and activities act by.
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+)
+
+// Waits are the system's timings. They set only how long things take, never which step comes
+// next, so they can change under running workflows.
+type Waits struct {
+	// SettleTime is how long after a lost reply WHMCS may still commit the write.
+	SettleTime time.Duration `env:"KAITSU_SETTLE_TIME" envDefault:"2m"`
+	// FreebitSettleTime is longer because Freebit's writes take up to ten minutes to show.
+	FreebitSettleTime time.Duration `env:"FREEBIT_SETTLE_TIME" envDefault:"15m"`
+	// LiveTimeout is how long an accepted line may take to come up before an operator is told.
+	LiveTimeout  time.Duration `env:"FREEBIT_LIVE_TIMEOUT" envDefault:"1h"`
+	PollInterval time.Duration `env:"KAITSU_POLL_INTERVAL" envDefault:"30s"`
+	// RecheckMax is the longest gap between two looks for something that a person must do.
+	RecheckMax        time.Duration `env:"KAITSU_RECHECK_MAX" envDefault:"3h"`
+	BackoffMax        time.Duration `env:"KAITSU_BACKOFF_MAX" envDefault:"5m"`
+	VendorTimeout     time.Duration `env:"KAITSU_VENDOR_TIMEOUT" envDefault:"30s"`
+	HeartbeatTimeout  time.Duration `env:"KAITSU_HEARTBEAT_TIMEOUT" envDefault:"30s"`
+	ReconcileInterval time.Duration `env:"KAITSU_RECONCILE_INTERVAL" envDefault:"5m"`
+	TwinCheckAfter    time.Duration `env:"KAITSU_TWIN_CHECK_AFTER" envDefault:"15m"`
+	StuckAfter        time.Duration `env:"KAITSU_STUCK_AFTER" envDefault:"15m"`
+}
+
+// Validate names each bad setting.
+func (w Waits) Validate() []error {
+	var problems []error
+	for field, value := range reflect.ValueOf(w).Fields() {
+		if value.Int() <= 0 {
+			problems = append(problems, fmt.Errorf("%s must be a positive duration, such as 30s", field.Tag.Get("env")))
+		}
+	}
+	return problems
+}
+
+// Business is how the provider has chosen to trade.
+type Business struct {
+	// Zone decides what "today" is.
+	Zone *time.Location `env:"KAITSU_TIME_ZONE" envDefault:"Asia/Tokyo"`
+	// Gateway is the WHMCS payment method of clients who have no default.
+	Gateway string `env:"WHMCS_PAYMENT_METHOD"`
+	// BillOrderPrice bills the Order's prices where WHMCS's differ, rather than stopping.
+	BillOrderPrice bool `env:"WHMCS_BILL_ORDER_PRICE"`
+	// WHMCSMail lets WHMCS send its own order, invoice and welcome mails.
+	WHMCSMail bool `env:"WHMCS_SEND_MAIL" envDefault:"true"`
+	// MNPMinDays is how many days a port-in's reservation must have left.
+	MNPMinDays int `env:"FREEBIT_MNP_MIN_DAYS"`
+}
+
+// An MNP reservation is valid for this many days after its day of issue.
+const mnpDays = 14
+
+// Validate names each bad setting.
+func (b Business) Validate() []error {
+	var problems []error
+	if b.Gateway == "" {
+		problems = append(problems, errors.New("WHMCS_PAYMENT_METHOD is not set: name a WHMCS gateway module, such as stripe"))
+	}
+	if b.MNPMinDays < 0 || b.MNPMinDays > mnpDays {
+		problems = append(problems, fmt.Errorf("FREEBIT_MNP_MIN_DAYS must be from 0 to %d", mnpDays))
+	}
+	return problems
+}
