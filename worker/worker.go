@@ -1,0 +1,56 @@
+// Package worker registers Kaitsu's workflows and activities, and runs them.
+package worker
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/interceptor"
+	"go.temporal.io/sdk/worker"
+
+	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/workflows"
+)
+
+// stopTimeout lets vendor writes under way get their replies. One that is cut off is safe,
+// but must wait out the settle time.
+const stopTimeout = 20 * time.Second
+
+// RegisterWorkflows registers every workflow with a worker, a replayer or a test environment.
+func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows.Workflows) {
+	registry.RegisterWorkflow(w.Signup)
+	registry.RegisterWorkflow(w.PlaceOrder)
+	registry.RegisterWorkflow(w.FulfillOrder)
+	registry.RegisterWorkflow(w.TopUp)
+	registry.RegisterWorkflow(w.ReissueESIM)
+	registry.RegisterWorkflow(w.RequestCancellation)
+	registry.RegisterWorkflow(w.SendMail)
+	registry.RegisterWorkflow(w.Reconcile)
+	registry.RegisterWorkflow(w.CheckForTwins)
+	registry.RegisterWorkflow(w.Housekeeping)
+}
+
+// Run works on a task queue until ctx ends, and then lets running activities finish.
+func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Workflows, a *activities.Activities) error {
+	fatal := make(chan error, 1)
+	running := worker.New(c, taskQueue, worker.Options{
+		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
+		WorkerStopTimeout: stopTimeout,
+		OnFatalError:      func(err error) { fatal <- err },
+	})
+	RegisterWorkflows(running, w)
+	running.RegisterActivity(a)
+
+	if err := running.Start(); err != nil {
+		return fmt.Errorf("start the worker: %w", err)
+	}
+	defer running.Stop()
+	select {
+	case <-ctx.Done():
+		return nil
+	case err := <-fatal:
+		return fmt.Errorf("the worker stopped: %w", err)
+	}
+}

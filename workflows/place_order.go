@@ -1,0 +1,19 @@
+package workflows
+
+import (
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// PlaceOrder creates a checked cart's Orders in Salesforce, all or nothing, for staff to review.
+func (w *Workflows) PlaceOrder(ctx workflow.Context, in RequestInput) (Progress, error) {
+	return w.carryOut(ctx, in, func(ctx workflow.Context, r request) error {
+		if err := writeFor(ctx, r, "Placing the order", act.CreateOrders); err != nil {
+			return err
+		}
+		r.show(ctx, string(db.Completed), ordering.Failure{})
+		return nil
+	})
+}

@@ -1,0 +1,128 @@
+package workflows
+
+import (
+	"context"
+
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// RequestInput names the stored request that a workflow carries out. What the customer typed
+// stays sealed in the database.
+type RequestInput struct {
+	RequestID string `json:"requestId"`
+}
+
+// request is a workflow that a customer is waiting on.
+type request struct{ *desk }
+
+// carryOut runs a request's steps. If they end in a Failure, so does the request.
+func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(workflow.Context, request) error) (Progress, error) {
+	d, ctx, err := w.openDesk(ctx, in.RequestID)
+	if err != nil {
+		return Progress{}, err
+	}
+	r := request{d}
+	r.show(ctx, string(db.InProgress), ordering.Failure{})
+	if err := r.catchUp(ctx); err != nil {
+		return Progress{}, err
+	}
+	err = steps(ctx, r)
+	if failure := requestFailureIn(err); failure != nil {
+		err = r.fail(ctx, *failure, 0)
+	}
+	return r.progress, err
+}
+
+// requestFailureIn is failureIn, where a step is overtaken only because the request was called off.
+func requestFailureIn(err error) *ordering.Failure {
+	if activities.Overtaken(err) {
+		return ordering.Fail(ordering.CodeCancelledByOperator, "The request was called off.")
+	}
+	return failureIn(err)
+}
+
+// unpromptedLooks is how often a paused step is tried again by itself, each time after twice the
+// wait. A repeat only looks: a write that was merely late is found, and none is sent again.
+const unpromptedLooks = 8
+
+// step runs one step. While that leaves something in doubt or half done, it waits for an operator.
+func (r request) step(ctx workflow.Context, name string, run func() error) error {
+	r.at(ctx, name)
+	err := run()
+	for looks := 0; ; looks++ {
+		failure := activities.FailureOf(err)
+		if failure == nil || !failure.Code.NeedsOperator() {
+			if looks == 0 {
+				return err
+			}
+			if clearErr := r.pause(ctx, ordering.Failure{}); clearErr != nil {
+				return clearErr
+			}
+			return err
+		}
+
+		stoppedAt, nextLook := workflow.Now(ctx), r.waits.PollInterval<<min(looks, unpromptedLooks)
+		if looks >= unpromptedLooks {
+			nextLook = 0
+		}
+		if err := r.pause(ctx, *failure); err != nil {
+			return err
+		}
+		if _, err := r.hold(ctx, stoppedAt, nextLook, func() bool { return false }); err != nil {
+			return err
+		}
+		r.news = false
+		err = run()
+	}
+}
+
+// write is a step that is one activity.
+func (r request) write(ctx workflow.Context, name string, activity func(context.Context, string) error) error {
+	return r.step(ctx, name, func() error { return do(ctx, activity, r.subject) })
+}
+
+// writeFor is write for an activity whose result is only there for operators to read.
+func writeFor[Out any](ctx workflow.Context, r request, name string, activity func(context.Context, string) (Out, error)) error {
+	return r.step(ctx, name, func() error {
+		_, err := get(ctx, activity, r.subject)
+		return err
+	})
+}
+
+func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
+	if failure.Code == r.progress.ErrorCode && failure.Detail == r.progress.Detail {
+		return nil
+	}
+	r.show(ctx, string(db.InProgress), failure)
+	if err := r.index(ctx, "", failure.Code); err != nil {
+		return err
+	}
+	return quickDo(ctx, act.PauseRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure})
+}
+
+// answer gives the waiting customer their result. What follows it no longer holds them up.
+func (r request) answer(ctx workflow.Context) (activities.Completion, error) {
+	r.show(ctx, string(db.Completed), ordering.Failure{})
+	return quickGet(ctx, act.CompleteRequest, r.subject)
+}
+
+func (r request) answerAndMail(ctx workflow.Context) error {
+	completion, err := r.answer(ctx)
+	if err != nil {
+		return err
+	}
+	return r.sendMail(ctx, completion.Mail)
+}
+
+func (r request) fail(ctx workflow.Context, failure ordering.Failure, credited money.Yen) error {
+	r.show(ctx, string(db.Failed), failure)
+	if err := r.index(ctx, "", failure.Code); err != nil {
+		return err
+	}
+	return quickDo(ctx, act.FailRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure, Credited: credited})
+}

@@ -1,0 +1,90 @@
+package workflows
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/internal/policy"
+)
+
+// act names the activities, so that the compiler checks each call. The worker has the real value.
+var act *activities.Activities
+
+const (
+	// activityTimeout is only a backstop: vendor calls time out by themselves, and heartbeats find a dead worker.
+	activityTimeout = 30 * time.Minute
+	// glanceTimeout is inside a workflow task's 10 s.
+	glanceTimeout = 7 * time.Second
+)
+
+// patiently retries activities for as long as it takes. An outage is waited out on the server,
+// where retries add nothing to the history; what must not be retried says so in its error.
+func patiently(ctx workflow.Context, waits policy.Waits) workflow.Context {
+	ctx = workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
+		StartToCloseTimeout: activityTimeout,
+		HeartbeatTimeout:    waits.HeartbeatTimeout,
+		RetryPolicy:         &temporal.RetryPolicy{InitialInterval: min(time.Second, waits.BackoffMax), MaximumInterval: waits.BackoffMax},
+	})
+	return workflow.WithLocalActivityOptions(ctx, workflow.LocalActivityOptions{
+		StartToCloseTimeout: glanceTimeout,
+		RetryPolicy:         &temporal.RetryPolicy{MaximumAttempts: 1},
+	})
+}
+
+// get runs an activity, with its own line in the Web UI. Every vendor write goes through get or do.
+func get[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
+	err = workflow.ExecuteActivity(ctx, activity, in).Get(ctx, &out)
+	return out, err
+}
+
+// do is get for an activity with no result.
+func do[In any](ctx workflow.Context, activity func(context.Context, In) error, in In) error {
+	return workflow.ExecuteActivity(ctx, activity, in).Get(ctx, nil)
+}
+
+// quickGet is for reads and database updates. It tries once inside the workflow task, which costs
+// a fraction of an activity, and runs an ordinary one only if that did not give an answer.
+func quickGet[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
+	if err = workflow.ExecuteLocalActivity(ctx, activity, in).Get(ctx, &out); worthRetrying(err) {
+		return get(ctx, activity, in)
+	}
+	return out, err
+}
+
+// quickDo is quickGet for an activity with no result.
+func quickDo[In any](ctx workflow.Context, activity func(context.Context, In) error, in In) error {
+	err := workflow.ExecuteLocalActivity(ctx, activity, in).Get(ctx, nil)
+	if worthRetrying(err) {
+		return do(ctx, activity, in)
+	}
+	return err
+}
+
+func worthRetrying(err error) bool {
+	var appErr *temporal.ApplicationError
+	return err != nil && (!errors.As(err, &appErr) || !appErr.NonRetryable())
+}
+
+// startApart starts a workflow that outlives its caller. One already running under the id will do.
+func startApart[In, Out any](ctx workflow.Context, id string, run func(workflow.Context, In) (Out, error), in In) error {
+	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{WorkflowID: id, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON})
+	err := workflow.ExecuteChildWorkflow(ctx, run, in).GetChildWorkflowExecution().Get(ctx, nil)
+	if temporal.IsWorkflowExecutionAlreadyStartedError(err) {
+		return nil
+	}
+	return err
+}
+
+// openCase tells staff. A Case that Salesforce refuses is logged, and holds up nothing.
+func openCase(ctx workflow.Context, in activities.CaseInput) error {
+	if _, err := get(ctx, act.OpenCase, in); activities.FailureOf(err) == nil {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+// Package workflows holds Kaitsu's business processes. Start with FulfillOrder.
+//
+// Workflows decide what happens next; the activities make each step safe to repeat. A change to
+// the order of steps must be gated with workflow.GetVersion: saved histories are replayed in CI.
+package workflows
+
+import (
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/kaitsu/kaitsu/internal/policy"
+)
+
+// Workflows has one exported method for each workflow. The method's name is the workflow's.
+type Workflows struct {
+	waits policy.Waits
+}
+
+// New returns the workflows.
+func New(waits policy.Waits) *Workflows { return &Workflows{waits: waits} }
+
+// Signals and the query. FulfillOrder takes them all, and a request's workflow the operators'.
+const (
+	// SignalProvision carries an ordering.Trigger.
+	SignalProvision = "provision"
+	// SignalChanged says that the Order or the customer's pay methods may have changed.
+	SignalChanged = "changed"
+	// SignalRetry, from an operator, resumes a stopped workflow.
+	SignalRetry = "retry"
+	// SignalCancel, from an operator, undoes pending work and ends the workflow.
+	SignalCancel = "cancel"
+	// SignalResolve, from an operator, carries an ordering.Resolution.
+	SignalResolve = "resolve"
+	// QueryStatus answers with a Progress.
+	QueryStatus = "status"
+)
+
+// Search attributes. Temporal stores them in the clear, so they hold no personal data.
+var (
+	SfOrderID   = temporal.NewSearchAttributeKeyKeyword("SfOrderId")
+	OrderStatus = temporal.NewSearchAttributeKeyKeyword("OrderStatus")
+	ErrorCode   = temporal.NewSearchAttributeKeyKeyword("ErrorCode")
+)
