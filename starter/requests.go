@@ -1,0 +1,123 @@
+package starter
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/workflows"
+)
+
+const (
+	// startTimeout is how long Temporal has to take a workflow before it counts as unavailable.
+	startTimeout = 4 * time.Second
+	// answerMargin is kept back from a caller's deadline, for them to answer in.
+	answerMargin = 250 * time.Millisecond
+)
+
+var requestWorkflows = map[db.RequestKind]func(workflow.Context, workflows.RequestInput) (workflows.Progress, error){
+	db.SignupRequest:       flow.Signup,
+	db.OrderRequest:        flow.PlaceOrder,
+	db.TopUpRequest:        flow.TopUp,
+	db.ReissueRequest:      flow.ReissueESIM,
+	db.CancellationRequest: flow.RequestCancellation,
+}
+
+func requestWorkflowID(request db.Request) string { return string(request.Kind) + "-" + request.ID }
+
+// Submit has a stored request carried out, and returns it once it has ended or ctx's deadline is
+// near. If Temporal cannot be reached the request is withdrawn, and the error is ErrUnavailable.
+func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, error) {
+	if request.Status != db.InProgress {
+		return request, nil
+	}
+	ended, stop := s.deps.Store.Subscribe(db.RequestTopic(request.ID))
+	defer stop()
+	if !request.Begun {
+		if err := s.startOrWithdraw(ctx, request); err != nil {
+			return request, err
+		}
+	}
+
+	waiting, stopWaiting := withMargin(ctx)
+	defer stopWaiting()
+	for {
+		latest, err := s.deps.Store.Request(waiting, request.ID)
+		if errors.Is(err, db.ErrNotFound) {
+			return request, ErrUnavailable
+		}
+		// The work goes on whether or not it can be watched, so a failed read is no refusal.
+		if err == nil {
+			request = latest
+		}
+		if request.Status != db.InProgress {
+			return request, nil
+		}
+		select {
+		case <-ended:
+		case <-waiting.Done():
+			return request, nil
+		}
+	}
+}
+
+func withMargin(ctx context.Context) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithDeadline(ctx, deadline.Add(-answerMargin))
+	}
+	return context.WithCancel(ctx)
+}
+
+// startOrWithdraw does not heed ctx's end: a customer who hangs up must not leave a request half accepted.
+func (s *Starter) startOrWithdraw(ctx context.Context, request db.Request) error {
+	ctx = context.WithoutCancel(ctx)
+	starting, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	startErr := s.startRequest(starting, request)
+	if startErr == nil {
+		return nil
+	}
+
+	withdrawing, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	if withdrawn, err := s.deps.Store.WithdrawRequest(withdrawing, request); withdrawn && err == nil {
+		return errors.Join(ErrUnavailable, startErr)
+	}
+	// The workflow has begun after all, or Reconcile will start it.
+	s.deps.Logger.WarnContext(ctx, "a request's workflow may not have started", "requestId", request.ID, "error", startErr)
+	return nil
+}
+
+// startRequest is harmless to repeat: an open run is kept, and a new one finds its steps done.
+func (s *Starter) startRequest(ctx context.Context, request db.Request) error {
+	_, err := s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), s.requestOptions(request),
+		requestWorkflows[request.Kind], workflows.RequestInput{RequestID: request.ID})
+	return err
+}
+
+func requestContext(ctx context.Context, request db.Request) context.Context {
+	return correlated(correlation.With(ctx, request.CorrelationID))
+}
+
+func (s *Starter) requestOptions(request db.Request) client.StartWorkflowOptions {
+	return client.StartWorkflowOptions{ID: requestWorkflowID(request), TaskQueue: s.deps.TaskQueue}
+}
+
+// Step asks a request's workflow what it is doing.
+func (s *Starter) Step(ctx context.Context, request db.Request) (string, error) {
+	progress, err := s.progress(ctx, requestWorkflowID(request))
+	return progress.Step, err
+}
+
+func (s *Starter) progress(ctx context.Context, workflowID string) (progress workflows.Progress, err error) {
+	answer, err := s.deps.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryStatus)
+	if err == nil {
+		err = answer.Get(&progress)
+	}
+	return progress, err
+}
