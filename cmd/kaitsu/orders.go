@@ -1,0 +1,108 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/app"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/starter"
+)
+
+func ordersCommand() *cobra.Command {
+	return group("orders", "Find, read, retry, cancel and resolve orders", append(caseworkCommands("ORDER_ID"), listOrdersCommand())...)
+}
+
+func listOrdersCommand() *cobra.Command {
+	var (
+		stuck        bool
+		status, code string
+		limit        int
+	)
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List orders, newest first",
+		Args:  cobra.NoArgs,
+		RunE: withSystem(func(cmd *cobra.Command, system *app.System, _ []string) error {
+			filter := db.OrderFilter{Status: ordering.Status(status), ErrorCode: ordering.Code(code), Limit: limit}
+			if stuck {
+				filter.StuckBefore = time.Now().Add(-system.Config.Waits.StuckAfter)
+			}
+			if stuck && !cmd.Flags().Changed("limit") {
+				filter.Limit = 0
+			}
+			orders, err := system.Store.FindOrders(cmd.Context(), filter)
+			if err != nil {
+				return err
+			}
+			list := struct {
+				Orders []standing `json:"orders"`
+			}{[]standing{}}
+			for _, order := range orders {
+				list.Orders = append(list.Orders, standingOf(system, starter.Subject{Order: &order}))
+			}
+			return report(cmd, list, func(w io.Writer) { printStandings(w, list.Orders, "orders") })
+		}),
+	}
+	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person: failed, or held up for longer than KAITSU_STUCK_AFTER")
+	cmd.Flags().StringVar(&status, "status", "", `only this status, such as "Awaiting Payment Method"`)
+	cmd.Flags().StringVar(&code, "error-code", "", "only this error code")
+	cmd.Flags().IntVar(&limit, "limit", 50, "the most to list; 0 for all, as with --stuck")
+	return cmd
+}
+
+func requestsCommand() *cobra.Command {
+	return group("requests", "The same for signups, checkouts, top-ups, reissues and cancellation requests",
+		append(caseworkCommands("REQUEST_ID"), listRequestsCommand())...)
+}
+
+func listRequestsCommand() *cobra.Command {
+	var stuck bool
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List requests that are in progress, oldest first",
+		Args:  cobra.NoArgs,
+		RunE: withSystem(func(cmd *cobra.Command, system *app.System, _ []string) error {
+			requests, err := system.Store.UnfinishedRequests(cmd.Context(), time.Now())
+			if err != nil {
+				return err
+			}
+			list := struct {
+				Requests []standing `json:"requests"`
+			}{[]standing{}}
+			for _, request := range requests {
+				if s := standingOf(system, starter.Subject{Request: &request}); !stuck || s.Stuck {
+					list.Requests = append(list.Requests, s)
+				}
+			}
+			return report(cmd, list, func(w io.Writer) { printStandings(w, list.Requests, "requests") })
+		}),
+	}
+	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person: stopped, or held up for longer than KAITSU_STUCK_AFTER")
+	return cmd
+}
+
+func reconcileCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "reconcile",
+		Short: "Catch up with Salesforce now, as the Schedule does; needs a running worker",
+		Args:  cobra.NoArgs,
+		RunE: withSystem(func(cmd *cobra.Command, system *app.System, _ []string) error {
+			caughtUp, err := system.Starter.ReconcileAndWait(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return report(cmd, caughtUp, func(w io.Writer) {
+				fmt.Fprintf(w, "Started\t%d\t%v\n", len(caughtUp.Started), caughtUp.Started)
+				fmt.Fprintf(w, "Refreshed\t%d\t%v\n", len(caughtUp.Refreshed), caughtUp.Refreshed)
+				fmt.Fprintf(w, "Found terminated\t%d\t%v\n", len(caughtUp.Terminated), caughtUp.Terminated)
+			})
+		}),
+	}
+	cmd.Flags().Bool(jsonFlag, false, "print JSON")
+	return cmd
+}

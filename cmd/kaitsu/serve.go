@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kaitsu/kaitsu/internal/app"
+)
+
+func serveCommand() *cobra.Command {
+	var only []string
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the API and portal, the worker and the Salesforce listener",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var options app.ServeOptions
+			for _, name := range only {
+				if !slices.Contains(app.Roles(), app.Role(name)) {
+					return fmt.Errorf("--only has no role %q: choose from %v", name, app.Roles())
+				}
+				options.Roles = append(options.Roles, app.Role(name))
+			}
+			cfg, logger, err := settings()
+			if err != nil {
+				return err
+			}
+			return app.Serve(cmd.Context(), cfg, logger, options)
+		},
+	}
+	cmd.Flags().StringSliceVar(&only, "only", nil, "run only some of api,worker,listener")
+	return cmd
+}
+
+func migrateCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "migrate",
+		Short: "Bring the database up to date and register Temporal's search attributes",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, logger, err := settings()
+			if err == nil {
+				err = app.Migrate(cmd.Context(), cfg, logger)
+			}
+			if err == nil {
+				fmt.Fprintln(cmd.OutOrStdout(), "The database and the search attributes are up to date.")
+			}
+			return err
+		},
+	}
+}

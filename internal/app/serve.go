@@ -1,0 +1,159 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/internal/config"
+	"github.com/kaitsu/kaitsu/internal/storefront"
+	"github.com/kaitsu/kaitsu/starter"
+	"github.com/kaitsu/kaitsu/worker"
+	"github.com/kaitsu/kaitsu/workflows"
+)
+
+// Role is a part of Kaitsu that a process can run. Any number of processes may run each.
+type Role string
+
+// The roles.
+const (
+	RoleAPI      Role = "api"
+	RoleWorker   Role = "worker"
+	RoleListener Role = "listener"
+)
+
+// Roles lists every role.
+func Roles() []Role { return []Role{RoleAPI, RoleWorker, RoleListener} }
+
+// ServeOptions says what to serve, and where.
+type ServeOptions struct {
+	// Roles is nil for all of them.
+	Roles []Role
+	// Listener and OpsListener stand in for the configured addresses, if set.
+	Listener, OpsListener net.Listener
+}
+
+func (o ServeOptions) has(role Role) bool { return o.Roles == nil || slices.Contains(o.Roles, role) }
+
+const (
+	temporalRetryPause = time.Second
+	readHeaderTimeout  = 10 * time.Second
+	idleTimeout        = 2 * time.Minute
+	// drainMargin is added to the longest wait of a request, for it to be answered at shutdown.
+	drainMargin = 2 * time.Second
+)
+
+// Serve runs Kaitsu until ctx ends. It then answers the requests under way, and only after them
+// stops the worker that they are waiting on.
+func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options ServeOptions) (err error) {
+	s, err := Open(ctx, cfg, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	if err := s.Store.CheckSchema(ctx); err != nil {
+		return err
+	}
+	if _, err := s.Store.FirstStart(ctx); err != nil {
+		return err
+	}
+	front := storefront.New(s.Salesforce, cfg.API.CatalogTTL, cfg.API.EligibilityTTL, logger)
+	front.Follow(s.Store)
+	s.Telemetry.Gauges(s.gauges)
+
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	parts, ctx := errgroup.WithContext(ctx)
+	ready := newReadiness(s, ctx.Done())
+	var listener *starter.Listener
+	if options.has(RoleListener) && cfg.Salesforce.EventsEnabled {
+		listener = starter.NewListener(s.Starter, s.Salesforce, s.Store, s.Telemetry, logger)
+		ready.listener = listener
+	}
+	ready.workerStarting.Store(options.has(RoleWorker))
+
+	working := ctx
+	if options.has(RoleAPI) {
+		handler, err := s.publicHandler(front, ready, ctx.Done())
+		if err != nil {
+			return err
+		}
+		var drained context.CancelFunc
+		working, drained = context.WithCancel(context.WithoutCancel(ctx))
+		parts.Go(func() error {
+			defer drained()
+			return s.serveHTTP(ctx, cfg.Service.Addr, options.Listener, handler)
+		})
+	}
+	if options.has(RoleWorker) {
+		parts.Go(func() error { return s.work(working, front, func() { ready.workerStarting.Store(false) }) })
+	}
+	if listener != nil {
+		parts.Go(func() error { return listener.Run(ctx) })
+	}
+	parts.Go(func() error { return s.serveHTTP(ctx, cfg.Service.OpsAddr, options.OpsListener, s.opsHandler(ready)) })
+	return parts.Wait()
+}
+
+// work waits for Temporal, which may come up after Kaitsu, and then runs the worker.
+func (s *System) work(ctx context.Context, front *storefront.Storefront, started func()) error {
+	for {
+		err := s.Starter.CheckSearchAttributes(ctx)
+		if err == nil {
+			err = s.Starter.EnsureSchedules(ctx)
+		}
+		if err == nil {
+			break
+		}
+		s.Logger.WarnContext(ctx, "the worker waits for Temporal: is it up, and has `kaitsu migrate` run?", "error", err)
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(temporalRetryPause):
+		}
+	}
+
+	started()
+	return worker.Run(ctx, s.Temporal, s.Config.Service.TaskQueue, workflows.New(s.Config.Waits), activities.New(activities.Deps{
+		Store: s.Store, Salesforce: s.Salesforce, WHMCS: s.WHMCS, Freebit: s.Freebit, Mailer: s.Mailer,
+		Storefront: front, Reconciler: s.Starter, Telemetry: s.Telemetry, Logger: s.Logger,
+		Waits: s.Config.Waits, Business: s.Config.Business,
+	}))
+}
+
+func (s *System) serveHTTP(ctx context.Context, address string, listener net.Listener, handler http.Handler) (err error) {
+	if listener == nil {
+		if listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address); err != nil {
+			return fmt.Errorf("listen: %w", err)
+		}
+	}
+	// There is no write timeout because order streams stay open; they set their own deadlines.
+	server := &http.Server{
+		Handler: handler, ReadHeaderTimeout: readHeaderTimeout, IdleTimeout: idleTimeout,
+		ErrorLog: slog.NewLogLogger(s.Logger.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	s.Logger.InfoContext(ctx, "listening", "address", listener.Addr().String())
+
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.Config.API.RequestWait+drainMargin)
+	defer cancel()
+	if err := server.Shutdown(draining); err != nil {
+		s.Logger.WarnContext(draining, "some connections were cut at shutdown", "error", err)
+		return server.Close()
+	}
+	return nil
+}
