@@ -119,7 +119,7 @@ func (j *journey) addCard(ctx context.Context) (string, error) {
 	if err := j.Sim.SetCard(ctx, j.customer.ClientID, drive.CardValid); err != nil {
 		return "", err
 	}
-	summary, err := drive.Reply[apiclient.PaymentSummary](j.customer.API.GetPaymentSummary(ctx)) //nolint:bodyclose // Reply closes it
+	summary, err := drive.Reply[apiclient.PaymentSummary](j.customer.API.GetPaymentSummary(ctx))
 	if err == nil && !summary.HasPaymentMethod {
 		err = errors.New("the API does not see the card")
 	}
@@ -164,7 +164,7 @@ func (j *journey) eventDelivered(ctx context.Context) (string, error) {
 	if err == nil && !slices.ContainsFunc(calls, func(c sim.Call) bool { return c.System == sim.PubSub && strings.Contains(c.Subject, event) }) {
 		err = errors.New("the platform event has not been delivered")
 	}
-	return event + " reaches Kaitsu over the Pub/Sub API", err
+	return event + " goes to Kaitsu over the Pub/Sub API", err
 }
 
 func (j *journey) billed(ctx context.Context) (string, error) {

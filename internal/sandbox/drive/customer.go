@@ -158,7 +158,7 @@ func (c *Customer) Resume(ctx context.Context, session apiclient.Session) error 
 func (c *Customer) SaveAddress(ctx context.Context) error {
 	_, err := Persist[apiclient.Profile](ctx, func() (*http.Response, error) {
 		return c.API.UpdateAddress(ctx, apiclient.AddressRequest{
-			PostalCode: "100-0001", State: "Tokyo", City: "Chiyoda-ku", Street: "9-9-9 Mihon-cho", Country: "JP", Phone: "03-0000-0000",
+			PostalCode: "100-0001", State: "Tokyo", City: "Chiyoda-ku", Street: "9-9-9 Mihon-cho", Country: "JP", Phone: "03-1234-5678",
 		})
 	})
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -91,7 +92,8 @@ func Until(ctx context.Context, check func() error) error {
 	}
 }
 
-// AwaitReady waits until the kaitsu at url says that it is ready.
+// AwaitReady waits until the kaitsu at url is ready in all but its listener, which a fault or a
+// setting may be keeping from Salesforce on purpose.
 func AwaitReady(ctx context.Context, url string) error {
 	return Until(ctx, func() error {
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url+"/readyz", nil)
@@ -99,7 +101,17 @@ func AwaitReady(ctx context.Context, url string) error {
 			return err
 		}
 		request.Close = true
-		return send(http.DefaultClient, request, nil)
+		err = send(http.DefaultClient, request, nil)
+		var reply struct{ Checks map[string]string }
+		if unready, ok := errors.AsType[*StatusError](err); !ok || json.Unmarshal([]byte(unready.Body), &reply) != nil {
+			return err
+		}
+		for part, state := range reply.Checks {
+			if part != "listener" && state != "ok" {
+				return err
+			}
+		}
+		return nil
 	})
 }
 

@@ -162,6 +162,7 @@ func (s *subscription) send(ctx context.Context, events []event) error {
 		if err := s.suffer(ctx, e.call()); err != nil {
 			return err
 		}
+		s.org.board.Log(e.call())
 		s.credit--
 		reply.LatestReplayId = replayID(e.Position)
 		reply.Events = append(reply.Events, &eventbusv1.ConsumerEvent{

@@ -172,12 +172,24 @@ func (s *Switchboard) Arrive(call Call) Fault {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	fault := s.take(call, httpModes)
-	call.At, call.Fault = time.Now(), fault.Mode
+	call.Fault = fault.Mode
+	s.log(call)
+	return fault
+}
+
+// Log records something that a vendor sent of its own accord: an event.
+func (s *Switchboard) Log(call Call) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.log(call)
+}
+
+func (s *Switchboard) log(call Call) {
+	call.At = time.Now()
 	if len(s.calls) == maxCalls {
 		s.calls = slices.Delete(s.calls, 0, maxCalls/2)
 	}
 	s.calls = append(s.calls, call)
-	return fault
 }
 
 // Quirk reports whether mode applies to a call, and uses up one of its count.
