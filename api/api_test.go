@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -161,4 +162,14 @@ func TestConfigNamesEveryBadSetting(t *testing.T) {
 		"KAITSU_JWT_SECRET", "KAITSU_ACCESS_TOKEN_TTL", "KAITSU_REQUEST_WAIT", "KAITSU_STREAM_KEEPALIVE", "KAITSU_CATALOG_TTL",
 		"KAITSU_ELIGIBILITY_TTL", "KAITSU_TRUSTED_PROXIES", "KAITSU_CORS_ORIGINS", "SF_WEBHOOK_SECRET", "SF_WEBHOOK_TOKEN", "SF_WEBHOOK_ALLOWED_IPS",
 	}, mapped(bad.Validate(), func(err error) string { return setting.FindString(err.Error()) }))
+}
+
+func TestTodayIsInTheBusinessTimeZone(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) { // its clock starts at midnight UTC on 2000-01-01
+		s := &server{Deps: Deps{Zone: time.FixedZone("JST", 9*60*60)}}
+		time.Sleep(15*time.Hour - time.Second)
+		assert.EqualValues(t, "2000-01-01", s.today())
+		time.Sleep(time.Second)
+		assert.EqualValues(t, "2000-01-02", s.today())
+	})
 }

@@ -9,7 +9,7 @@ info:
 
     Text fields take input as people in Japan type it (full-width digits, `〒`, hiragana for katakana, era dates). Replies give the normal form.
 
-    Errors are RFC 9457 `application/problem+json` with a stable `code`. Messages follow `Accept-Language`: English (the default) or Japanese. Any route can answer 503 `TRY_AGAIN_LATER` with `Retry-After`, which means that nothing was written. Another customer's order, invoice, subscription or request is 404 `NOT_FOUND`.
+    Errors are RFC 9457 `application/problem+json` with a stable `code`. Messages follow `Accept-Language`: English (the default) or Japanese. Any route can answer 503 `TRY_AGAIN_LATER` with `Retry-After`, and is then safe to repeat. Another customer's order, invoice, subscription or request is 404 `NOT_FOUND`.
 
     A request that runs a workflow waits up to 10 seconds. If the work is still under way it answers 202 with a `requestId`; the work goes on, and repeating the request gives its result.
 

@@ -112,7 +112,7 @@ func (o *orderStream) send(views []db.OrderView) error {
 
 func (o *orderStream) write(chunk []byte) error {
 	connection := http.NewResponseController(o.out.Writer)
-	// A writer with no deadlines is not a connection: it is the portal, in this process.
+	// Only a writer that is no connection has no deadlines, and it cannot stall.
 	_ = connection.SetWriteDeadline(time.Now().Add(stallTimeout))
 	if _, err := o.out.Write(chunk); err != nil {
 		return err
