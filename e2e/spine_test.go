@@ -99,7 +99,7 @@ func TestEachKindOfOrderIsActivated(t *testing.T) {
 		require.Equal(t, "active", line.State)
 		assert.Equal(t, "****"+line.ICCID[len(line.ICCID)-4:], order.MaskedICCID)
 		assert.Equal(t, order.MaskedICCID, harness.Only(t, c.SalesforceOrders()).ICCID)
-		c.AwaitMail(order.SFOrderID)
+		assert.Contains(t, c.AwaitMail("eSIM is ready").Text, order.MaskedICCID)
 	})
 }
 

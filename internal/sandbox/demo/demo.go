@@ -221,7 +221,7 @@ func (j *journey) mailed(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	aboutOrder := func(m mailsim.Message) bool { return strings.Contains(m.Text, j.order.ID) }
+	aboutOrder := func(m mailsim.Message) bool { return strings.Contains(m.Text, j.order.OrderNumber) }
 	if !slices.ContainsFunc(messages, aboutOrder) || !slices.ContainsFunc(messages, func(m mailsim.Message) bool { return !aboutOrder(m) }) {
 		return "", fmt.Errorf("she has %d mails, not both a welcome and one about the order", len(messages))
 	}
