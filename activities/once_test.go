@@ -1,0 +1,159 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/policy"
+	"github.com/kaitsu/kaitsu/internal/upstream"
+)
+
+// till is the hardest kind of vendor: every send makes one more thing, and nothing tells them apart.
+type till struct {
+	mu    sync.Mutex
+	made  []string
+	sends int
+	// mishap decides a send: whether it takes effect, and what the caller hears.
+	mishap func() (takesEffect bool, kind upstream.Kind)
+	mute   bool
+}
+
+func (v *till) things() []string {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return slices.Clone(v.made)
+}
+
+func (v *till) write(settle time.Duration) vendorWrite[string] {
+	return vendorWrite[string]{
+		kind: "ring-up", settle: settle,
+		send: func(context.Context, string) (effect, error) {
+			v.mu.Lock()
+			defer v.mu.Unlock()
+			v.sends++
+			takesEffect, kind := v.mishap()
+			if takesEffect {
+				v.made = append(v.made, strconv.Itoa(len(v.made)+1))
+			}
+			if kind != "" {
+				return effect{}, &upstream.Error{System: upstream.WHMCS, Kind: kind}
+			}
+			return effect{ID: v.made[len(v.made)-1]}, nil
+		},
+		find: func(context.Context, string) (found []effect, _ error) {
+			if v.mute {
+				return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "cannot be asked")
+			}
+			for _, id := range v.things() {
+				found = append(found, effect{ID: id})
+			}
+			return found, nil
+		},
+	}
+}
+
+func (v *till) once(ctx context.Context, a *Activities, id string, settle time.Duration) (outcome[string], error) {
+	return v.write(settle).once(ctx, a, writeKey{id: id, subject: id, writer: "customer"}, func(context.Context) (intent[string], error) {
+		return intent[string]{Existing: v.things()}, nil
+	})
+}
+
+func always(takesEffect bool, kind upstream.Kind) func() (bool, upstream.Kind) {
+	return func() (bool, upstream.Kind) { return takesEffect, kind }
+}
+
+func journalOnly(t *testing.T) *Activities {
+	t.Helper()
+	return New(Deps{
+		Store: dbtest.New(t), Logger: slog.New(slog.DiscardHandler),
+		Waits: policy.Waits{VendorTimeout: time.Minute, BackoffMax: time.Minute, TwinCheckAfter: time.Hour},
+	})
+}
+
+func TestEachWriteTakesEffectOnceWhateverBefallsItsSends(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(3) {
+		t.Run("seed "+strconv.FormatUint(seed, 10), func(t *testing.T) {
+			t.Parallel()
+			dice := rand.New(rand.NewPCG(seed, 0))
+			mishaps := []func() (bool, upstream.Kind){
+				always(true, ""), always(true, upstream.Uncertain), always(false, upstream.Uncertain), always(false, upstream.Unavailable),
+			}
+			a, vendor := journalOnly(t), &till{made: []string{"1"}, mishap: func() (bool, upstream.Kind) { return mishaps[dice.IntN(len(mishaps))]() }}
+
+			const writes = 6
+			got := make([]string, writes)
+			var running sync.WaitGroup
+			for i := range writes {
+				running.Go(func() {
+					for range 1000 {
+						if done, err := vendor.once(t.Context(), a, strconv.Itoa(i), 0); err == nil {
+							got[i] = done.ID
+							return
+						}
+					}
+				})
+			}
+			running.Wait()
+			assert.Len(t, vendor.things(), 1+writes)
+			assert.ElementsMatch(t, vendor.things()[1:], got, "each write owns one new thing, and none owns the old")
+		})
+	}
+}
+
+func TestALostReplyIsNotSentAgainNorARivalLetInBeforeItHasSettled(t *testing.T) {
+	t.Parallel()
+	a, vendor := journalOnly(t), &till{mishap: always(false, upstream.Uncertain)}
+	_, err := vendor.once(t.Context(), a, "first", time.Hour)
+	require.Equal(t, upstream.Uncertain, upstream.KindOf(err))
+
+	_, err = vendor.once(t.Context(), a, "first", time.Hour)
+	wait, waiting := errors.AsType[notYet](err)
+	require.True(t, waiting, "%v", err)
+	assert.Greater(t, wait.pause, 50*time.Minute)
+
+	_, err = vendor.once(t.Context(), a, "rival", time.Hour)
+	assert.ErrorAs(t, err, &wait)
+	assert.Equal(t, 1, vendor.sends)
+}
+
+func TestWhereTheVendorCannotSayOnlyAnOperatorCan(t *testing.T) {
+	t.Parallel()
+	for happened, wantSends := range map[bool]int{true: 1, false: 2} {
+		a, vendor := journalOnly(t), &till{mishap: always(happened, upstream.Uncertain), mute: true}
+		beforeSend := time.Now()
+		_, _ = vendor.once(t.Context(), a, "write", 0)
+		vendor.mishap = always(true, "")
+		stopped := func() {
+			_, err := vendor.once(t.Context(), a, "write", 0)
+			require.NotNil(t, asFailure(err), "%v", err)
+			assert.Equal(t, ordering.CodeOutcomeUnknown, asFailure(err).Code)
+		}
+		resolve := func(stoppedAt time.Time) {
+			require.NoError(t, a.RecordResolution(t.Context(), ResolveInput{
+				Subject: "write", Resolution: ordering.Resolution{Happened: &happened}, StoppedAt: stoppedAt,
+			}))
+		}
+
+		stopped()
+		resolve(beforeSend.Add(-time.Hour))
+		stopped() // that word was about an earlier send
+		resolve(time.Now())
+		_, err := vendor.once(t.Context(), a, "write", 0)
+		require.NoError(t, err)
+		assert.Equal(t, wantSends, vendor.sends)
+		assert.Len(t, vendor.things(), 1)
+	}
+}
