@@ -1,0 +1,124 @@
+package audit
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
+)
+
+// file is all that the API and the vendors hold about one customer.
+type file struct {
+	customerNumber string
+	orders         []orderFile
+	requests       []requestFile
+
+	salesforceOrders []drive.Order
+	cases            []drive.Case
+	cancellations    []drive.Cancellation
+
+	clients       []drive.Client
+	billingOrders []drive.BillingOrder
+	services      []drive.Service
+	invoices      []drive.Invoice
+	transactions  []drive.Transaction
+	credits       []drive.Credit
+	// paidFromBalance is the credit that was spent on each invoice.
+	paidFromBalance map[int]int
+
+	// lines are by EID or card number.
+	lines map[string][]freebitsim.Line
+}
+
+// orderFile and requestFile hold what the API shows, which is zero if it answers 404.
+type (
+	orderFile struct {
+		Order
+		shown apiclient.Order
+	}
+	requestFile struct {
+		Request
+		shown apiclient.Progress
+	}
+)
+
+func gather(ctx context.Context, driver *drive.Driver, c Customer) (file, error) {
+	f := file{customerNumber: c.CustomerNumber, lines: map[string][]freebitsim.Line{}, paidFromBalance: map[int]int{}}
+	if c.ClientID == 0 {
+		return f, errors.New("they have not signed up")
+	}
+	for _, order := range c.Orders {
+		shown, err := ask[apiclient.Order](ctx, c, func() (*http.Response, error) { return c.API.GetOrder(ctx, order.ID) })
+		if err == nil && order.SIM != "" {
+			f.lines[order.SIM], err = driver.Sim.Lines(ctx, order.SIM)
+		}
+		if err != nil {
+			return f, err
+		}
+		f.orders = append(f.orders, orderFile{order, shown})
+	}
+	for _, request := range c.Requests {
+		shown, err := ask[apiclient.Progress](ctx, c, func() (*http.Response, error) { return c.API.GetRequest(ctx, request.ID) })
+		if err != nil {
+			return f, err
+		}
+		f.requests = append(f.requests, requestFile{request, shown})
+	}
+
+	account := drive.Quote(c.ID)
+	err := errors.Join(
+		into(ctx, &f.salesforceOrders, driver.Salesforce.Orders, "WHERE AccountId = "+account),
+		into(ctx, &f.cases, driver.Salesforce.Cases, "WHERE AccountId = "+account),
+		into(ctx, &f.cancellations, driver.Salesforce.Cancellations, "WHERE Account__c = "+account),
+		into(ctx, &f.clients, driver.WHMCS.Clients, c.Email),
+		into(ctx, &f.billingOrders, driver.WHMCS.Orders, c.ClientID),
+		into(ctx, &f.services, driver.WHMCS.Services, c.ClientID),
+		into(ctx, &f.invoices, driver.WHMCS.Invoices, c.ClientID),
+		into(ctx, &f.transactions, driver.WHMCS.Transactions, c.ClientID),
+		into(ctx, &f.credits, driver.WHMCS.Credits, c.ClientID),
+	)
+	if err != nil || len(f.credits) == 0 {
+		return f, err
+	}
+	for _, invoice := range f.invoices {
+		var whole struct{ Credit int }
+		if err := driver.WHMCS.Call(ctx, "GetInvoice", drive.Params{"invoiceid": strconv.Itoa(invoice.ID)}, &whole); err != nil {
+			return f, err
+		}
+		f.paidFromBalance[invoice.ID] = whole.Credit
+	}
+	return f, nil
+}
+
+func into[Key, Row any](ctx context.Context, rows *[]Row, list func(context.Context, Key) ([]Row, error), key Key) (err error) {
+	*rows, err = list(ctx, key)
+	return err
+}
+
+// ask reads from the API as the customer, who logs in again if their token has run out.
+func ask[T any](ctx context.Context, c Customer, get func() (*http.Response, error)) (T, error) {
+	shown, err := drive.Persist[T](ctx, get)
+	if refusedWith(err, http.StatusUnauthorized) {
+		if err = c.LogIn(ctx); err == nil {
+			shown, err = drive.Persist[T](ctx, get)
+		}
+	}
+	if refusedWith(err, http.StatusNotFound) {
+		err = nil
+	}
+	return shown, err
+}
+
+func refusedWith(err error, status int) bool {
+	refusal, ok := errors.AsType[*drive.ProblemError](err)
+	return ok && refusal.Status == status
+}
+
+func where[Row any](rows []Row, wanted func(Row) bool) []Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return !wanted(row) })
+}

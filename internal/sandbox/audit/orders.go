@@ -1,0 +1,160 @@
+package audit
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
+)
+
+func (o orderFile) activated() bool { return o.shown.Status == apiclient.OrderStatusActivated }
+
+func isLive(order drive.BillingOrder) bool {
+	return order.Status == "Pending" || order.Status == "Active"
+}
+
+func (h *hearing) salesforceOrdersWerePlaced() {
+	for _, record := range h.salesforceOrders {
+		if !slices.ContainsFunc(h.orders, func(order orderFile) bool { return order.ID == record.ID }) {
+			h.report(Duplicate, "Salesforce has Order %s, which nobody placed", record.ID)
+		}
+	}
+}
+
+func (h *hearing) order(order orderFile) {
+	records := where(h.salesforceOrders, func(record drive.Order) bool { return record.ID == order.ID })
+	if len(records) == 0 || order.shown.SFOrderID == "" {
+		h.report(Lost, "order %s was accepted, and Salesforce or the API does not have it", order.ID)
+		return
+	}
+	record, shown := records[0], order.shown
+	switch {
+	case order.activated():
+		h.activatedOrder(order, record)
+	case h.list.has(order.ID):
+	case record.Activation == "Activated":
+		h.report(Mismatch, "order %s is Activated in Salesforce and %s in the API", order.ID, shown.Status)
+	case !restsWithReason(shown, record):
+		h.report(Lost, "order %s is %s in Salesforce and %s in the API, and is not listed for operators", order.ID, record.Status, shown.Status)
+	}
+}
+
+// restsWithReason reports whether an order that is not activated waits for something that its customer or staff can see.
+func restsWithReason(shown apiclient.Order, record drive.Order) bool {
+	switch record.Status {
+	case drive.Rejected, drive.Cancelled:
+		return shown.Status == apiclient.OrderStatusCancelled
+	case drive.Approved, drive.Reactivate:
+		toldWhy := record.ErrorCode != "" && (shown.Status == apiclient.OrderStatusAwaitingPaymentMethod || shown.Status == apiclient.OrderStatusCancelled)
+		return toldWhy || shown.Status == apiclient.OrderStatusScheduled && shown.ScheduledAt != nil && shown.ScheduledAt.After(time.Now())
+	}
+	return shown.Status == apiclient.OrderStatusPendingReview
+}
+
+func (h *hearing) activatedOrder(order orderFile, record drive.Order) {
+	shown := order.shown
+	if record.Activation != "Activated" || record.WHMCSOrderID != strconv.Itoa(shown.WHMCSOrderID) || record.ICCID != shown.MaskedICCID {
+		h.report(Mismatch, "order %s is Activated as WHMCS order %d with ICCID %q in the API, and %s as %q with %q in Salesforce",
+			order.ID, shown.WHMCSOrderID, shown.MaskedICCID, record.Activation, record.WHMCSOrderID, record.ICCID)
+	}
+	billed := where(h.billingOrders, func(b drive.BillingOrder) bool { return b.ID == shown.WHMCSOrderID && b.Status == "Active" })
+	if len(billed) == 0 {
+		h.report(Lost, "order %s is Activated, and WHMCS has no Active order %d", order.ID, shown.WHMCSOrderID)
+		return
+	}
+	if len(where(h.orders, func(other orderFile) bool { return other.shown.WHMCSOrderID == shown.WHMCSOrderID })) > 1 {
+		h.report(Lost, "order %s shares WHMCS order %d with another, so one was not billed", order.ID, shown.WHMCSOrderID)
+	}
+	h.owed[billed[0].InvoiceID] = true
+
+	services := h.servicesOf(shown.WHMCSOrderID)
+	var named []int
+	for _, item := range record.Items {
+		ids := strings.Split(item.ServiceIDs, ",")
+		fitting := where(services, func(s drive.Service) bool {
+			return slices.Contains(ids, strconv.Itoa(s.ID)) && s.ProductID == int(item.Product2.WHMCSID) && s.Status == "Active"
+		})
+		if len(fitting) != int(item.Quantity) || len(ids) != len(fitting) {
+			h.report(Mismatch, "order %s has %d of %s as services %q, of which WHMCS has %d Active", order.ID, item.Quantity, item.Product2.SKU, item.ServiceIDs, len(fitting))
+		}
+		for _, service := range fitting {
+			named = append(named, service.ID)
+		}
+	}
+	slices.Sort(named)
+	if len(named) != len(services) || !slices.Equal(named, slices.Sorted(slices.Values(shown.WHMCSServiceIDs))) {
+		h.report(Mismatch, "order %s has services %v in Salesforce, %v in the API, and %d in WHMCS", order.ID, named, shown.WHMCSServiceIDs, len(services))
+	}
+}
+
+func (h *hearing) servicesOf(billingOrderID int) []drive.Service {
+	return where(h.services, func(s drive.Service) bool { return s.OrderID == billingOrderID })
+}
+
+// otherBillingOrders checks the live WHMCS orders that no Activated order names. Each listed order may have one.
+func (h *hearing) otherBillingOrders() {
+	excused := where(h.orders, func(order orderFile) bool { return !order.activated() && h.list.has(order.ID) })
+	entitled := slices.Concat(excused, where(h.orders, orderFile.activated))
+	for _, billed := range where(h.billingOrders, isLive) {
+		if slices.ContainsFunc(h.orders, func(order orderFile) bool { return order.activated() && order.shown.WHMCSOrderID == billed.ID }) {
+			continue
+		}
+		// Whatever is wrong with the order goes for its invoice too, and is reported once.
+		h.inDoubt[billed.InvoiceID] = true
+		isFor := func(order orderFile) bool { return h.couldBeFor(billed, order.ID) }
+		switch i := slices.IndexFunc(excused, isFor); {
+		case i >= 0:
+			excused = slices.Delete(excused, i, i+1)
+		case slices.ContainsFunc(entitled, isFor):
+			h.report(Duplicate, "WHMCS order %d is %s, and repeats another", billed.ID, billed.Status)
+		default:
+			h.report(Leftover, "WHMCS order %d is %s, and is for no order that is activated or listed", billed.ID, billed.Status)
+		}
+	}
+	for _, entry := range h.list {
+		h.inDoubt[entry.WHMCSInvoiceID] = true
+	}
+}
+
+// couldBeFor goes by the notes or, where WHMCS has dropped them, by the products.
+func (h *hearing) couldBeFor(billed drive.BillingOrder, orderID string) bool {
+	if billed.Notes != "" {
+		return strings.Contains(billed.Notes, orderID)
+	}
+	var have, want []int
+	for _, service := range h.servicesOf(billed.ID) {
+		have = append(have, service.ProductID)
+	}
+	for _, record := range where(h.salesforceOrders, func(record drive.Order) bool { return record.ID == orderID }) {
+		for _, item := range record.Items {
+			want = append(want, slices.Repeat([]int{int(item.Product2.WHMCSID)}, int(item.Quantity))...)
+		}
+	}
+	slices.Sort(have)
+	slices.Sort(want)
+	return slices.Equal(have, want)
+}
+
+func (h *hearing) simLines() {
+	for sim, lines := range h.lines {
+		orders := where(h.orders, func(order orderFile) bool { return order.SIM == sim })
+		activated := where(orders, orderFile.activated)
+		listed := where(orders, func(order orderFile) bool { return !order.activated() && h.list.has(order.ID) })
+		h.between("Freebit lines for order "+orders[0].ID, len(lines), len(activated), len(listed))
+
+		for _, order := range activated {
+			// A reissue replaces the ICCID, and the order keeps the first.
+			fits := func(line freebitsim.Line) bool {
+				digits := strings.TrimLeft(order.shown.MaskedICCID, "*")
+				return line.Reissues > 0 || line.State == "active" && digits != "" && strings.HasSuffix(line.ICCID, digits)
+			}
+			if len(lines) > 0 && !slices.ContainsFunc(lines, fits) {
+				h.report(Mismatch, "order %s shows ICCID %q, which no active line of its SIM has", order.ID, order.shown.MaskedICCID)
+			}
+		}
+	}
+}
