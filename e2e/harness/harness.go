@@ -118,6 +118,8 @@ type Options struct {
 	RateLimits bool
 	// OwnTemporal starts a dev server that the test may stop. Otherwise it gets a namespace on the shared one.
 	OwnTemporal bool
+	// Restore fills the data folder and the database before the first start.
+	Restore func(dir, databaseURL string)
 }
 
 // Private starts a sandbox for this test alone, with its own database and simulators.
@@ -127,6 +129,9 @@ func Private(t testing.TB, options Options) *Sandbox {
 	databaseURL, drop, err := dbtest.Create(t.Context(), dir)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, drop()) })
+	if options.Restore != nil {
+		options.Restore(dir, databaseURL)
+	}
 
 	full := &sandbox.Options{
 		Dir: dir, DatabaseURL: databaseURL,
