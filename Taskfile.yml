@@ -30,6 +30,11 @@ tasks:
     desc: Run third-party clients against the simulators (needs Node)
     cmd: bash .ci/run compat
 
+  bench:
+    desc: Measure whole orders against Temporal's floor; "task bench -- all" measures everything
+    deps: [build]
+    cmd: bin/kaitsu-sandbox bench {{.CLI_ARGS}}
+
   lint:
     desc: Run golangci-lint and workflowcheck
     cmd: bash .ci/run lint

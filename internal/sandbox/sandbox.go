@@ -37,6 +37,8 @@ type Options struct {
 	NoApp bool
 	// NoRateLimits lifts the API's rate limits and the caps on vendor calls.
 	NoRateLimits bool
+	// FullWaits keeps production's settle times, polls and reconcile interval, which are otherwise cut to seconds.
+	FullWaits bool
 	// Real lists the vendors whose settings come from the environment: salesforce, whmcs, freebit, mail.
 	Real []string
 	// Settings override the sandbox's own. An empty value unsets one.

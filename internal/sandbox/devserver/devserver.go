@@ -89,6 +89,13 @@ func Start(ctx context.Context, cfg Config) (*Server, error) {
 // Address is the host and port that clients dial.
 func (s *Server) Address() string { return loopback.Address(s.cfg.Port) }
 
+// PID is the process id of a server that is running.
+func (s *Server) PID() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.process.PID()
+}
+
 // Stop ends the server. Restart brings it back.
 func (s *Server) Stop() {
 	s.mu.Lock()
