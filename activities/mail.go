@@ -58,13 +58,13 @@ var requestMails = map[db.RequestKind]mail.Kind{
 
 func requestMail(request db.Request, user db.User) mail.Message {
 	message := addressedTo(user, requestMails[request.Kind], request.ID)
-	message.CorrelationID, message.ServiceID = request.CorrelationID, request.ServiceID
+	message.CorrelationID, message.ServiceID, message.ServiceName = request.CorrelationID, request.ServiceID, request.Input.ServiceName
 	message.InvoiceID, message.MaskedICCID = request.Result.InvoiceID, request.Result.MaskedICCID
 	if topUp := request.Input.TopUp; topUp != nil {
 		message.Amount, message.DataMB = topUp.Price, topUp.MB
 	}
 	if cancellation := request.Input.Cancellation; cancellation != nil {
-		message.Month, message.ServiceName = cancellation.Month, cancellation.ServiceName
+		message.Month = cancellation.Month
 	}
 	return message
 }

@@ -11,10 +11,13 @@ import (
 )
 
 // takeUp returns a request and marks it begun, after which the API can no longer withdraw it.
+// One that was reported terminated evidently has a workflow again.
 func (a *Activities) takeUp(ctx context.Context, id string) (db.Request, error) {
 	request, err := a.deps.Store.Request(ctx, id)
-	if err == nil && !request.Begun {
-		request, err = a.deps.Store.UpdateRequest(ctx, id, func(request *db.Request) { request.Begun = true })
+	if err == nil && (!request.Begun || request.ErrorCode == ordering.CodeWorkflowTerminated) {
+		request, err = a.deps.Store.UpdateRequest(ctx, id, func(request *db.Request) {
+			request.Begun, request.ErrorCode, request.ErrorDetail = true, "", ""
+		})
 	}
 	if errors.Is(err, db.ErrNotFound) {
 		err = errOvertaken

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
 // Undo is what there is to take back of an order or a top-up.
@@ -69,16 +68,7 @@ func (a *Activities) BeginTopUpUndo(ctx context.Context, requestID string) (Undo
 	if err != nil || !happened {
 		return Undo{}, err
 	}
-	billing := Billing{Subject: requestID, ClientID: raised.plan.ClientID, InvoiceID: raised.InvoiceID}
-
-	// An operator may vouch for a charge that WHMCS has no record of. Cancelling would then keep the money.
-	_, charged, err := a.capturePayment().happened(ctx, a, requestWriteID(requestID, kindCapturePayment))
-	if err != nil || !charged {
-		return Undo{Billing: billing}, err
-	}
-	invoice, err := a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
-	if err == nil && isOpen(invoice) {
-		err = ordering.Fail(ordering.CodeUndoFailed, "The card was charged, but WHMCS invoice %d shows no payment. Add the payment to it.", invoice.ID)
-	}
-	return Undo{Billing: billing}, refusedAs(ordering.CodeUndoFailed, "read the invoice", err)
+	// A charge in doubt must be settled first: cancelling its invoice would keep the money.
+	_, _, err = a.capturePayment().happened(ctx, a, requestWriteID(requestID, kindCapturePayment))
+	return Undo{Billing: Billing{Subject: requestID, ClientID: raised.plan.ClientID, InvoiceID: raised.InvoiceID}}, err
 }

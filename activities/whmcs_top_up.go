@@ -80,7 +80,7 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 	// of it. So this look-up never says "not found", and a capture is never sent again on a guess.
 	find := func(ctx context.Context, invoiceID int) ([]effect, error) {
 		invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
-		if err == nil && invoice.Status != whmcs.InvoicePaid {
+		if err == nil && !charged(invoice) {
 			err = ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS invoice %d is %s, and only the payment gateway can say whether the card was charged", invoiceID, invoice.Status)
 		}
 		return []effect{{}}, err
@@ -94,10 +94,23 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 			}
 			// Nothing was charged just now. The customer may have paid it in WHMCS first.
 			invoice, readErr := a.deps.WHMCS.Invoice(ctx, invoiceID)
-			if readErr != nil || invoice.Status == whmcs.InvoicePaid {
+			if readErr != nil || charged(invoice) {
 				return effect{}, readErr
 			}
 			return effect{}, err
 		},
+		// An operator's word is not enough: WHMCS would go on to collect an invoice that it takes for unpaid.
+		vouch: func(ctx context.Context, invoiceID int, _ ordering.Resolution) (effect, error) {
+			invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
+			if err == nil && !charged(invoice) {
+				err = ordering.Fail(ordering.CodeOutcomeUnknown, "the card was charged, but WHMCS invoice %d is %s: add the gateway's payment to it, or WHMCS will charge again, and then retry", invoiceID, invoice.Status)
+			}
+			return effect{}, err
+		},
 	}
+}
+
+// charged includes a payment that the gateway has taken and will settle later, as a bank debit does.
+func charged(invoice whmcs.Invoice) bool {
+	return invoice.Status == whmcs.InvoicePaid || invoice.Status == whmcs.InvoicePaymentPending
 }

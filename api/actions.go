@@ -109,12 +109,11 @@ func (s *server) requestCancellation(ctx context.Context, c *call) error {
 	}
 	action := asked{kind: db.CancellationRequest, body: body, problems: problems}
 
-	return s.act(ctx, c, action, subscription.cancellationBarred, func(sub subscription) (db.RequestInput, error) {
+	return s.act(ctx, c, action, subscription.cancellationBarred, func(subscription) (db.RequestInput, error) {
 		if c.user.AccountID == "" {
 			return db.RequestInput{}, errAccountNotLinked
 		}
 		cancellation := db.Cancellation{
-			ServiceName: sub.Name,
 			Month: input.Field(problems, "month", body.Month, func(typed string) (string, error) {
 				return ordering.CancellationMonth(typed, s.today())
 			}),
@@ -138,7 +137,9 @@ func (s *server) act(ctx context.Context, c *call, action asked, rule actionRule
 		if err != nil {
 			return db.RequestInput{}, err
 		}
-		return check(sub)
+		checked, err := check(sub)
+		checked.ServiceName = sub.Name
+		return checked, err
 	})
 	if err != nil {
 		return err

@@ -70,6 +70,8 @@ type RequestInput struct {
 	TopUp        *TopUp             `json:"topUp,omitempty"`
 	Reissue      *Reissue           `json:"reissue,omitempty"`
 	Cancellation *Cancellation      `json:"cancellation,omitempty"`
+	// ServiceName goes with any action on a subscription, for its mail.
+	ServiceName string `json:"serviceName,omitempty"`
 }
 
 // Signup is what a signup needs beyond the User.
@@ -98,9 +100,8 @@ type Reissue struct {
 // Cancellation asks staff to end a subscription.
 type Cancellation struct {
 	// Month is YYYY-MM.
-	Month       string `json:"month"`
-	Reason      string `json:"reason,omitempty"`
-	ServiceName string `json:"serviceName"`
+	Month  string `json:"month"`
+	Reason string `json:"reason,omitempty"`
 }
 
 // RequestResult is what a request has made so far.

@@ -59,6 +59,9 @@ func (s *Starter) Cancel(ctx context.Context, subject Subject) error {
 	if subject.Order != nil && !subject.Order.UnderWay() {
 		return fmt.Errorf("the order is %s and has no pending work: change its Status in Salesforce", subject.Order.Status)
 	}
+	if request := subject.Request; request != nil && (request.Kind == db.OrderRequest || request.Kind == db.CancellationRequest) {
+		return errors.New("this request is one write to Salesforce, which may have been made already: let it finish, and close its record there")
+	}
 	return s.signal(ctx, subject, workflows.SignalCancel, nil)
 }
 

@@ -44,7 +44,8 @@ type desk struct {
 	// news is set by a change or a cancel, and cleared by whoever then takes a fresh look.
 	news bool
 
-	inboxes []workflow.ReceiveChannel
+	// unread says, for each way of reaching the workflow, whether something has come and is not yet taken in.
+	unread []func() bool
 	// recording counts the cancels that are on their way to the database.
 	recording int
 }
@@ -64,8 +65,9 @@ func (w *Workflows) openDesk(ctx workflow.Context, subject string) (*desk, workf
 	d.indexed.ErrorCode = ordering.Code(code)
 
 	d.takeSignals(ctx)
-	workflow.Go(ctx, func(ctx workflow.Context) {
-		cancellable.Done().Receive(ctx, nil)
+	var taken bool
+	d.whenever(ctx, func() bool { return cancellable.Err() != nil && !taken }, func(ctx workflow.Context) {
+		taken = true
 		d.cancel(ctx)
 	})
 	return d, ctx, workflow.SetQueryHandler(ctx, QueryStatus, func() (Progress, error) { return d.progress, nil })
@@ -86,12 +88,20 @@ func (d *desk) takeSignals(ctx workflow.Context) {
 // on handles a signal whenever it arrives, whatever step the workflow is in.
 func on[Payload any](ctx workflow.Context, d *desk, signal string, handle func(workflow.Context, Payload)) {
 	inbox := workflow.GetSignalChannel(ctx, signal)
-	d.inboxes = append(d.inboxes, inbox)
+	d.whenever(ctx, func() bool { return inbox.Len() > 0 }, func(ctx workflow.Context) {
+		if payload := new(Payload); inbox.ReceiveAsync(payload) {
+			handle(ctx, *payload)
+		}
+	})
+}
+
+// whenever calls take each time something has arrived. A blocking Receive would not do: it empties the
+// channel before its goroutine runs, so a run that ended in the same workflow task would lose the signal.
+func (d *desk) whenever(ctx workflow.Context, arrived func() bool, take func(workflow.Context)) {
+	d.unread = append(d.unread, arrived)
 	workflow.Go(ctx, func(ctx workflow.Context) {
-		for {
-			var payload Payload
-			inbox.Receive(ctx, &payload)
-			handle(ctx, payload)
+		for workflow.Await(ctx, arrived) == nil {
+			take(ctx)
 		}
 	})
 }
@@ -125,8 +135,9 @@ func (d *desk) cancelled() bool { return !d.cancelledAt.IsZero() && !d.promptedA
 
 // catchUp waits until every signal that has arrived has been taken in.
 func (d *desk) catchUp(ctx workflow.Context) error {
-	unread := func(inbox workflow.ReceiveChannel) bool { return inbox.Len() > 0 }
-	return workflow.Await(ctx, func() bool { return d.recording == 0 && !slices.ContainsFunc(d.inboxes, unread) })
+	return workflow.Await(ctx, func() bool {
+		return d.recording == 0 && !slices.ContainsFunc(d.unread, func(arrived func() bool) bool { return arrived() })
+	})
 }
 
 // hold waits for a retry raised after stoppedAt, a resolution, news, or wake, and reports whether
@@ -161,6 +172,10 @@ func (d *desk) at(ctx workflow.Context, step string) {
 
 // show publishes a status and, if the workflow has stopped, why.
 func (d *desk) show(ctx workflow.Context, status string, failure ordering.Failure) {
+	if !failure.Code.NeedsOperator() {
+		// A word that came too late, or twice, must not be taken for one about the next write.
+		d.resolution = nil
+	}
 	d.progress = Progress{
 		Status: status, Step: d.progress.Step,
 		ErrorCode: failure.Code, Detail: failure.Detail, Remedy: failure.Code.Remedy(),

@@ -1,7 +1,9 @@
 package workflows
 
 import (
+	"cmp"
 	"context"
+	"time"
 
 	"go.temporal.io/sdk/workflow"
 
@@ -53,32 +55,33 @@ const unpromptedLooks = 8
 // step runs one step. While that leaves something in doubt or half done, it waits for an operator.
 func (r request) step(ctx workflow.Context, name string, run func() error) error {
 	r.at(ctx, name)
-	err := run()
 	for looks := 0; ; looks++ {
+		err := run()
 		failure := activities.FailureOf(err)
 		if failure == nil || !failure.Code.NeedsOperator() {
-			if looks == 0 {
-				return err
-			}
-			if clearErr := r.pause(ctx, ordering.Failure{}); clearErr != nil {
-				return clearErr
-			}
+			return cmp.Or(r.resume(ctx), err)
+		}
+		if err := r.waitForOperator(ctx, *failure, looks); err != nil {
 			return err
 		}
-
-		stoppedAt, nextLook := workflow.Now(ctx), r.waits.PollInterval<<min(looks, unpromptedLooks)
-		if looks >= unpromptedLooks {
-			nextLook = 0
-		}
-		if err := r.pause(ctx, *failure); err != nil {
-			return err
-		}
-		if _, err := r.hold(ctx, stoppedAt, nextLook, func() bool { return false }); err != nil {
-			return err
-		}
-		r.news = false
-		err = run()
 	}
+}
+
+// waitForOperator returns when an operator has answered, or when it is time for another look.
+func (r request) waitForOperator(ctx workflow.Context, failure ordering.Failure, looks int) error {
+	stoppedAt := workflow.Now(ctx)
+	var nextLook time.Duration
+	if looks < unpromptedLooks {
+		nextLook = r.waits.PollInterval << looks
+	}
+	if err := r.pause(ctx, failure); err != nil {
+		return err
+	}
+	answered, err := r.hold(ctx, stoppedAt, nextLook, func() bool { return false })
+	if r.news = false; err != nil || !answered {
+		return err
+	}
+	return r.resume(ctx)
 }
 
 // write is a step that is one activity.
@@ -104,6 +107,8 @@ func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
 	}
 	return quickDo(ctx, act.PauseRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure})
 }
+
+func (r request) resume(ctx workflow.Context) error { return r.pause(ctx, ordering.Failure{}) }
 
 // answer gives the waiting customer their result. What follows it no longer holds them up.
 func (r request) answer(ctx workflow.Context) (activities.Completion, error) {

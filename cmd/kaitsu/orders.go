@@ -1,8 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,7 +31,13 @@ func listOrdersCommand() *cobra.Command {
 		Short: "List orders, newest first",
 		Args:  cobra.NoArgs,
 		RunE: withSystem(func(cmd *cobra.Command, system *app.System, _ []string) error {
-			filter := db.OrderFilter{Status: ordering.Status(status), ErrorCode: ordering.Code(code), Limit: limit}
+			filter := db.OrderFilter{Limit: limit}
+			var statusErr, codeErr error
+			filter.Status, statusErr = oneOf("--status", status, ordering.Statuses())
+			filter.ErrorCode, codeErr = oneOf("--error-code", code, ordering.Codes())
+			if err := errors.Join(statusErr, codeErr); err != nil {
+				return err
+			}
 			if stuck {
 				filter.StuckBefore = time.Now().Add(-system.Config.Waits.StuckAfter)
 			}
@@ -53,6 +62,17 @@ func listOrdersCommand() *cobra.Command {
 	cmd.Flags().StringVar(&code, "error-code", "", "only this error code")
 	cmd.Flags().IntVar(&limit, "limit", 50, "the most to list; 0 for all, as with --stuck")
 	return cmd
+}
+
+// oneOf reads an optional flag in any case. A misspelt value must not look like an empty list.
+func oneOf[Value ~string](flag, typed string, values []Value) (Value, error) {
+	if i := slices.IndexFunc(values, func(value Value) bool { return strings.EqualFold(string(value), typed) }); i >= 0 {
+		return values[i], nil
+	}
+	if typed == "" {
+		return "", nil
+	}
+	return "", fmt.Errorf("%s has no value %q: choose from %q", flag, typed, values)
 }
 
 func requestsCommand() *cobra.Command {
@@ -97,9 +117,9 @@ func reconcileCommand() *cobra.Command {
 				return err
 			}
 			return report(cmd, caughtUp, func(w io.Writer) {
-				fmt.Fprintf(w, "Started\t%d\t%v\n", len(caughtUp.Started), caughtUp.Started)
-				fmt.Fprintf(w, "Refreshed\t%d\t%v\n", len(caughtUp.Refreshed), caughtUp.Refreshed)
-				fmt.Fprintf(w, "Found terminated\t%d\t%v\n", len(caughtUp.Terminated), caughtUp.Terminated)
+				fmt.Fprintf(w, "Started\t%d\t%s\n", len(caughtUp.Started), strings.Join(caughtUp.Started, " "))
+				fmt.Fprintf(w, "Refreshed\t%d\t%s\n", len(caughtUp.Refreshed), strings.Join(caughtUp.Refreshed, " "))
+				fmt.Fprintf(w, "Found terminated\t%d\t%s\n", len(caughtUp.Terminated), strings.Join(caughtUp.Terminated, " "))
 			})
 		}),
 	}

@@ -16,6 +16,13 @@ const (
 	StatusActivated             Status = "Activated"
 )
 
+// Statuses lists every status.
+func Statuses() []Status {
+	return []Status{
+		StatusPendingReview, StatusScheduled, StatusActivating, StatusAwaitingPaymentMethod, StatusFailed, StatusCancelled, StatusActivated,
+	}
+}
+
 // Open reports whether the order may still become a service.
 func (s Status) Open() bool { return s != StatusActivated && s != StatusCancelled }
 
