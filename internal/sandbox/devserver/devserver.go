@@ -1,4 +1,5 @@
-// Package devserver runs Temporal's own development server, with its Web UI, as a child process.
+// Package devserver runs Temporal as a child process: its own development server, with the Web UI,
+// or the production server on PostgreSQL.
 package devserver
 
 import (
@@ -119,7 +120,7 @@ func (s *Server) Restart(ctx context.Context) error {
 	if s.process, err = child.Start(cmd); err != nil {
 		return err
 	}
-	if err := s.awaitReady(ctx); err != nil {
+	if err := awaitReady(ctx, s.process, s.ping); err != nil {
 		s.stop()
 		return fmt.Errorf("start Temporal: %w\n%s", err, tail(logFile.Name(), tailLines))
 	}
@@ -154,17 +155,17 @@ func (s *Server) arguments() []string {
 	return append(args, "--ui-port", strconv.Itoa(s.cfg.UIPort), "--ui-codec-endpoint", s.cfg.CodecURL)
 }
 
-func (s *Server) awaitReady(ctx context.Context) error {
+func awaitReady(ctx context.Context, process *child.Process, ping func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for {
-		err := s.ping(ctx)
+		err := ping(ctx)
 		if err == nil {
 			return nil
 		}
 		select {
-		case <-s.process.Done():
-			return errors.Join(errors.New("it ended"), s.process.Wait())
+		case <-process.Done():
+			return errors.Join(errors.New("it ended"), process.Wait())
 		case <-ctx.Done():
 			return fmt.Errorf("%w: %w", ctx.Err(), err)
 		case <-time.After(startPoll):

@@ -22,18 +22,33 @@ const (
 	tailLines        = 15
 )
 
-// findCLI returns the temporal binary: the one on PATH, else the one in the user's cache folder,
-// which it builds there first if need be.
+// tool is one of Temporal's programs, which go install can build.
+type tool struct {
+	title, pkg, version string
+}
+
+// findCLI returns the temporal binary: the one on PATH, else the one in the user's cache folder.
 func findCLI(ctx context.Context, progress io.Writer) (string, error) {
 	if path, err := exec.LookPath("temporal"); err == nil {
 		return path, nil
 	}
+	path, err := tool{"the Temporal CLI", cliPackage, cliVersion}.cached(ctx, progress)
+	if err != nil {
+		return "", fmt.Errorf("install Temporal (or put a temporal binary on PATH): %w", err)
+	}
+	return path, nil
+}
+
+func (t tool) binary() string { return filepath.Base(t.pkg) }
+
+// cached returns the binary in the user's cache folder, which it builds there first if need be.
+func (t tool) cached(ctx context.Context, progress io.Writer) (string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
-		return "", fmt.Errorf("temporal is not on PATH, and there is no folder to install it in: %w", err)
+		return "", fmt.Errorf("there is no folder to install in: %w", err)
 	}
-	dir := filepath.Join(cache, "kaitsu", "temporal-"+cliVersion)
-	cached := filepath.Join(dir, "temporal")
+	dir := filepath.Join(cache, "kaitsu", "temporal-"+t.version)
+	cached := filepath.Join(dir, t.binary())
 	if path, err := exec.LookPath(cached); err == nil {
 		return path, nil
 	}
@@ -46,8 +61,8 @@ func findCLI(ctx context.Context, progress io.Writer) (string, error) {
 	if path, err := exec.LookPath(cached); err == nil {
 		return path, nil
 	}
-	if err := install(ctx, dir, progress); err != nil {
-		return "", fmt.Errorf("install Temporal (or put a temporal binary on PATH): %w", err)
+	if err := t.install(ctx, dir, progress); err != nil {
+		return "", err
 	}
 	return exec.LookPath(cached)
 }
@@ -69,8 +84,8 @@ func lockFolder(ctx context.Context, dir string, progress io.Writer) (unlock fun
 }
 
 // install builds in a folder of its own and then renames, so that nobody runs half a binary.
-func install(ctx context.Context, dir string, progress io.Writer) error {
-	fmt.Fprintf(progress, "Installing the Temporal CLI %s in %s.\nThis happens once, and takes a few minutes.\n", cliVersion, dir)
+func (t tool) install(ctx context.Context, dir string, progress io.Writer) error {
+	fmt.Fprintf(progress, "Installing %s %s in %s.\nThis happens once, and takes a few minutes.\n", t.title, t.version, dir)
 	staging := filepath.Join(dir, "staging")
 	defer os.RemoveAll(staging)
 	log, err := os.Create(filepath.Join(dir, "install.log"))
@@ -79,7 +94,7 @@ func install(ctx context.Context, dir string, progress io.Writer) error {
 	}
 	defer log.Close()
 
-	cmd := exec.CommandContext(ctx, "go", "install", "-v", cliPackage+"@"+cliVersion)
+	cmd := exec.CommandContext(ctx, "go", "install", "-v", t.pkg+"@"+t.version)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, log, log
 	cmd.Env = append(os.Environ(), "GOBIN="+staging, "CGO_ENABLED=0")
 	build, err := child.Start(cmd)
@@ -91,7 +106,7 @@ func install(ctx context.Context, dir string, progress io.Writer) error {
 		return fmt.Errorf("%w\n%s", err, tail(log.Name(), tailLines))
 	}
 
-	built, err := exec.LookPath(filepath.Join(staging, "temporal"))
+	built, err := exec.LookPath(filepath.Join(staging, t.binary()))
 	if err != nil {
 		return err
 	}
