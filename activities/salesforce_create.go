@@ -19,10 +19,11 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		return request.Result.OrderIDs, err
 	}
 	checkout := *request.Input.Checkout
-	eids := map[string]string{}
+	eids, options := map[string]string{}, map[string]map[string]string{}
 	for i := range checkout.Orders {
 		order := &checkout.Orders[i]
 		order.RequestKey = fmt.Sprintf("%s.%02d", requestID, i+1)
+		options[order.RequestKey] = order.Internet.Options()
 		if order.SIM != nil {
 			eids[order.RequestKey] = order.SIM.EID
 		}
@@ -36,6 +37,7 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 	var ids []string
 	for _, order := range created {
 		if _, err := a.deps.Store.PutOrder(ctx, order.ID, func(record *db.Order) error {
+			record.PlacedOptions = options[order.RequestKey]
 			record.Mirror(order, sentAt)
 			record.PlacedBy, record.EID, record.Gateway = request.UserID, eids[order.RequestKey], &checkout.Gateway
 			return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
+	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
 // ReadOrderInput names the Order to read.
@@ -45,9 +46,7 @@ type OrderFacts struct {
 // ReadOrder reads an Order from Salesforce and stores Kaitsu's copy of it.
 func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFacts, error) {
 	order, record, err := a.readOrder(ctx, in.OrderID, func(record *db.Order) {
-		if record.CancelAskedAt != nil && in.RaisedAt.After(*record.CancelAskedAt) {
-			record.CancelAskedAt = nil
-		}
+		weighRetry(record, in.RaisedAt)
 		if idle(*record) || record.Status == ordering.StatusActivated {
 			record.BusySince = nil
 		} else if !in.Peek {
@@ -76,6 +75,18 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 		facts.Attempt++
 	}
 	return facts, nil
+}
+
+// weighRetry lets a trigger overrule an earlier cancel. But where the cancel itself is held up, as by
+// an undo that failed, a retry is how an operator finishes it, and must not bring the order back.
+func weighRetry(record *db.Order, raisedAt time.Time) {
+	switch {
+	case record.CancelAskedAt == nil || !raisedAt.After(*record.CancelAskedAt):
+	case record.ErrorCode.NeedsOperator():
+		record.CancelAskedAt = &raisedAt
+	default:
+		record.CancelAskedAt = nil
+	}
 }
 
 func idle(record db.Order) bool {
@@ -122,7 +133,7 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 		return ordering.Order{ID: id, Review: ordering.ReviewCancelled}, record, err
 	}
 	if err != nil {
-		return order, db.Order{}, err
+		return order, db.Order{}, notAboutTheOrder(err)
 	}
 
 	order = order.Normalized()
@@ -137,7 +148,19 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 	if order.SIM != nil && (order.SIM.EID == "" || input.IsMasked(order.SIM.EID)) {
 		order.SIM.EID = record.EID
 	}
-	return order, record, err
+	return order.AsEdited(record.PlacedOptions), record, err
+}
+
+// notAboutTheOrder has a refused read waited out. Nothing on the Order could mend it, and an order
+// that cannot be read must be neither undone nor failed on a guess.
+func notAboutTheOrder(err error) error {
+	refusal, ok := errors.AsType[*upstream.Error](err)
+	if !ok || refusal.Kind != upstream.Refused {
+		return err
+	}
+	misconfigured := *refusal
+	misconfigured.Kind = upstream.Misconfigured
+	return &misconfigured
 }
 
 // awaitCheckout holds back an Order that staff approved before its checkout had stored who placed it.

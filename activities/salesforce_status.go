@@ -202,10 +202,10 @@ func rest(record *db.Order, status ordering.Status, failure ordering.Failure) {
 	record.ErrorCode, record.ErrorDetail = failure.Code, failure.Detail
 }
 
-// openOrder returns an order's record, unless it is activated: then a Reset has replayed an old step.
+// openOrder returns an order's record, unless it has ended: then a Reset has replayed an old step.
 func (a *Activities) openOrder(ctx context.Context, id string) (db.Order, error) {
 	record, err := a.deps.Store.Order(ctx, id)
-	if err == nil && record.Status == ordering.StatusActivated {
+	if record.Status == ordering.StatusActivated || record.Status == ordering.StatusCancelled && record.BusySince == nil {
 		err = errOvertaken
 	}
 	return record, err

@@ -26,6 +26,8 @@ type Order struct {
 	HandledElsewhere bool
 	// EID is whole here, and masked in Salesforce.
 	EID string `gorm:"column:eid;serializer:sealed"`
+	// PlacedOptions are the Internet options as checkout wrote them, which shows what staff have edited.
+	PlacedOptions map[string]string `gorm:"serializer:json"`
 
 	// Gateway is the client's default gateway at checkout, which may be none; nil if staff typed the Order.
 	Gateway *string
@@ -140,7 +142,7 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	if o.WHMCSOrderID != 0 {
 		return true
 	}
-	o.Items = ItemsOf(seen.Lines)
+	o.Items = ItemsOf(seen.AsEdited(o.PlacedOptions).Lines)
 	o.HandledElsewhere = seen.WHMCSOrderID != "" || seen.Activation == ordering.ActivationActivated
 	if seen.Activation == ordering.ActivationActivated && o.Status == ordering.StatusPendingReview {
 		o.Status = ordering.StatusActivated

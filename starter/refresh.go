@@ -90,8 +90,8 @@ func (s *Starter) absorbDeletion(ctx context.Context, id string) error {
 // storeAndTell signals first, so that if either half fails the change still looks new next time.
 func (s *Starter) storeAndTell(ctx context.Context, before, after db.Order, change func(*db.Order)) (err error) {
 	switch {
-	case before.Status == ordering.StatusActivated && !before.HandledElsewhere && after.Review.Withdrawn() && !before.Review.Withdrawn():
-		// Too late to undo, but staff must hear so; the workflow opens the Case.
+	case after.Review.Withdrawn() && !before.Review.Withdrawn() && !before.HandledElsewhere && (before.Status == ordering.StatusActivated || before.BusySince != nil):
+		// The run has ended, or may at any moment. If it is too late to undo, another must open the Case.
 		_, err = s.signalOrder(ctx, before.ID, workflows.SignalChanged, nil)
 	case before.UnderWay():
 		err = s.tellChanged(ctx, before.ID)

@@ -151,11 +151,7 @@ func (f *fulfillment) openLine(ctx workflow.Context) error {
 // finish writes the result back and mails the customer. On an activated order both are no-ops.
 func (f *fulfillment) finish(ctx workflow.Context, facts activities.OrderFacts) error {
 	f.at(ctx, "Finishing")
-	in := activities.ActivatedInput{OrderID: f.subject}
-	if internet := facts.Order.Internet; internet != nil {
-		in.InstallmentMonths = internet.InstallmentMonths
-	}
-	message, err := get(ctx, act.MarkActivated, in)
+	message, err := get(ctx, act.MarkActivated, activities.ActivatedInput{OrderID: f.subject, InstallmentMonths: facts.Order.InstallmentMonths()})
 	if err != nil {
 		return err
 	}

@@ -79,6 +79,7 @@ CREATE TABLE orders (
     read_at             TIMESTAMPTZ,
     handled_elsewhere   BOOLEAN NOT NULL,
     eid                 BYTEA,
+    placed_options      TEXT,
     gateway             TEXT,
     whmcs_client_id     BIGINT NOT NULL,
     attempts            BIGINT NOT NULL,

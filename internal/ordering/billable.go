@@ -69,7 +69,7 @@ func (l Line) normalized(internet *Internet) Line {
 		allowed, _ := option.Choose(value)
 		l.setOption(option.Name, cmp.Or(allowed, value))
 	}
-	for name, value := range internet.options() {
+	for name, value := range internet.Options() {
 		if option, known := l.Product.Option(name); known && l.Product.IsInternetService() {
 			set(option, value)
 		}

@@ -96,6 +96,29 @@ func TestAnOptionComesFromTheLineThenTheOrderThenTheProduct(t *testing.T) {
 	}
 }
 
+func TestWhicheverOfAnOptionsTwoPlacesStaffEditedCounts(t *testing.T) {
+	for _, tt := range []struct{ placed, onLine, onOrder, want string }{
+		{"IPoE-HGW", "IPoE-HGW", "PPPoE", "PPPoE"},
+		{"IPoE-HGW", "PPPoE", "IPoE-HGW", "PPPoE"},
+		{"IPoE-HGW", "PPPoE", "PPPoE", "PPPoE"},
+		{"IPoE-HGW", "IPoE-HGW", "", "IPoE-HGW"},
+		{"", "PPPoE", "IPoE-HGW", ""},
+		{"IPoE-BYOR", "PPPoE", "IPoE-HGW", ""},
+	} {
+		order := plan(t, cartOf(home)).Orders[0]
+		order.Lines[0].Options["accessMode"], order.Internet.AccessMode = tt.onLine, tt.onOrder
+
+		line := order.Normalized().AsEdited(map[string]string{"accessMode": tt.placed}).Lines[0]
+
+		if tt.want == "" {
+			assert.Contains(t, line.Fault, "Make them the same", "%+v", tt)
+			continue
+		}
+		assert.Empty(t, line.Fault, "%+v", tt)
+		assert.Equal(t, tt.want, line.Options["accessMode"], "%+v", tt)
+	}
+}
+
 func TestBillingNotesHoldNothingThatTheCustomerTyped(t *testing.T) {
 	orders := plan(t, fullCart()).Orders
 	for i := range orders {

@@ -3,6 +3,9 @@ package ordering
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/input"
 )
@@ -52,8 +55,46 @@ func (i *Internet) installationSKU() string {
 	return sku
 }
 
-// options gives the Order's fields under the names of the options that they stand for.
-func (i *Internet) options() map[string]string {
+// InstallmentMonths is how many months the installation fee is to be billed, or 0 if it is paid at
+// once. The line's SKU comes first, since staff may change or type a line and leave the Order's field.
+func (o Order) InstallmentMonths() int {
+	for _, line := range o.Lines {
+		for _, months := range slices.Sorted(maps.Values(installmentMonths)) {
+			if strings.HasPrefix(line.Product.SKU, (&Internet{InstallmentMonths: months}).installationSKU()) {
+				return months
+			}
+		}
+	}
+	return cmp.Or(o.Internet, &Internet{}).InstallmentMonths
+}
+
+// AsEdited returns a copy of a Normalized order whose Internet line has the options that staff mean.
+// Each option stands twice, in a field of the Order and on the line; whichever is no longer as it was
+// placed is the edit. Where that cannot be told, the line gets a Fault.
+func (o Order) AsEdited(placed map[string]string) Order {
+	i := slices.IndexFunc(o.Lines, func(l Line) bool { return l.Product.IsInternetService() })
+	if i < 0 {
+		return o
+	}
+	o.Lines = slices.Clone(o.Lines)
+	line, fields := &o.Lines[i], o.Internet.Options()
+	line.Options = maps.Clone(line.Options)
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		option, known := line.Product.Option(name)
+		allowed, _ := option.Choose(fields[name])
+		switch onOrder, onLine := cmp.Or(allowed, fields[name]), line.Options[option.Name]; {
+		case !known, onOrder == "", onOrder == onLine, onOrder == placed[name]:
+		case onLine == placed[name]:
+			line.setOption(option.Name, onOrder)
+		default:
+			line.Fault = cmp.Or(line.Fault, fmt.Sprintf("its %s is %s, and the Order's is %s. Make them the same.", option.Name, onLine, onOrder))
+		}
+	}
+	return o
+}
+
+// Options gives the Order's fields under the names of the options that they stand for.
+func (i *Internet) Options() map[string]string {
 	if i == nil {
 		return nil
 	}
