@@ -25,7 +25,10 @@ func startTethered(cmd *exec.Cmd) (release func(), err error) {
 		_ = watchdog.Wait() // it ends by its own kill
 	}
 
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: watchdog.Process.Pid}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{}
+	}
+	cmd.SysProcAttr.Setpgid, cmd.SysProcAttr.Pgid = true, watchdog.Process.Pid
 	if err := cmd.Start(); err != nil {
 		release()
 		return nil, err

@@ -46,6 +46,9 @@ const (
 	Forbidden Mode = "forbidden"  // the 403 of an IP allow-list
 )
 
+// Echo is a quirk of every vendor but Pub/Sub: under Refuse, its message quotes the request.
+const Echo Mode = "echo"
+
 // Modes of one vendor. They are quirks: they combine with the modes above.
 const (
 	DropNotes    Mode = "drop-notes"    // WHMCS ignores AddOrder's notes
@@ -66,11 +69,11 @@ var (
 func Modes(system System) []Mode {
 	switch system {
 	case Salesforce, Mail:
-		return httpModes
+		return slices.Concat(httpModes, []Mode{Echo})
 	case WHMCS:
-		return slices.Concat(httpModes, []Mode{DropNotes})
+		return slices.Concat(httpModes, []Mode{Echo, DropNotes})
 	case Freebit:
-		return slices.Concat(httpModes, []Mode{NoLookup, NeverLive})
+		return slices.Concat(httpModes, []Mode{Echo, NoLookup, NeverLive})
 	case PubSub:
 		return []Mode{Down, Refuse, Slow, RateLimit, ExpireToken, Duplicate, Drop, Silent, ExpireReplay}
 	}
@@ -120,6 +123,7 @@ type Switchboard struct {
 	mu     sync.Mutex
 	faults []Fault
 	calls  []Call
+	draw   func(Call) Fault
 }
 
 // Add switches a fault on.
@@ -137,6 +141,14 @@ func (s *Switchboard) Add(fault Fault) error {
 	defer s.mu.Unlock()
 	s.faults = append(s.faults, fault)
 	return nil
+}
+
+// Draw has draw choose a fault, or the zero Fault, for each call that none of those switched on hits.
+// It is asked about one call at a time. nil ends that.
+func (s *Switchboard) Draw(draw func(Call) Fault) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.draw = draw
 }
 
 // Clear switches off the faults whose Match holds match; all of them for "".
@@ -172,6 +184,9 @@ func (s *Switchboard) Arrive(call Call) Fault {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	fault := s.take(call, httpModes)
+	if fault.Mode == "" && s.draw != nil {
+		fault = s.draw(call)
+	}
 	call.Fault = fault.Mode
 	s.log(call)
 	return fault
@@ -197,6 +212,14 @@ func (s *Switchboard) Quirk(call Call, mode Mode) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.take(call, []Mode{mode}).Mode != ""
+}
+
+// Echo returns what a refusal ends with: the request, on one line, if that quirk applies.
+func (s *Switchboard) Echo(call Call, request string) string {
+	if !s.Quirk(call, Echo) {
+		return ""
+	}
+	return " Received: " + strings.Join(strings.Fields(request), " ")
 }
 
 func (s *Switchboard) take(call Call, modes []Mode) Fault {
