@@ -2,6 +2,7 @@ package api
 
 import (
 	"io"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -15,7 +16,7 @@ import (
 
 func decodeCart(body string) (wire.OrderRequest, input.Problems, error) {
 	// A reader of unknown length, as a chunked body is.
-	return decode[wire.OrderRequest](httptest.NewRequest("POST", "/", io.MultiReader(strings.NewReader(body))))
+	return decode[wire.OrderRequest](httptest.NewRequest(http.MethodPost, "/", io.MultiReader(strings.NewReader(body))))
 }
 
 func TestDecodeNamesEveryMisshapenField(t *testing.T) {

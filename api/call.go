@@ -20,6 +20,8 @@ const (
 	readBudget = 7 * time.Second
 	// recordBudget is for the database work that follows the reads, however long they took.
 	recordBudget = 5 * time.Second
+	// passwordBudget lets a burst of logins queue for hashing, and not be turned away.
+	passwordBudget = 30 * time.Second
 )
 
 // call is one HTTP request, and what is known of its caller.
@@ -64,7 +66,12 @@ func (s *server) forUser(handle handler) echo.HandlerFunc {
 	})
 }
 
-// detached returns a context for work that must not be dropped half way when the caller hangs up.
+// within returns a context with a budget of its own, in place of the readBudget.
+func (c *call) within(budget time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(c.Request().Context(), budget)
+}
+
+// detached is within for work that must not be dropped half way when the caller hangs up.
 func (c *call) detached(timeout time.Duration) (context.Context, context.CancelFunc) {
 	return context.WithTimeout(context.WithoutCancel(c.Request().Context()), timeout)
 }

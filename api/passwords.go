@@ -54,7 +54,9 @@ func (s *server) mailResetLink(ctx context.Context, user db.User) error {
 	})
 }
 
-func (s *server) resetPassword(ctx context.Context, c *call) error {
+func (s *server) resetPassword(_ context.Context, c *call) error {
+	ctx, cancel := c.within(passwordBudget)
+	defer cancel()
 	body, problems, err := decode[wire.ResetPasswordRequest](c.Request())
 	if err != nil {
 		return err
@@ -78,7 +80,9 @@ func (s *server) resetPassword(ctx context.Context, c *call) error {
 	return c.NoContent(http.StatusNoContent)
 }
 
-func (s *server) changePassword(ctx context.Context, c *call) error {
+func (s *server) changePassword(_ context.Context, c *call) error {
+	ctx, cancel := c.within(passwordBudget)
+	defer cancel()
 	body, problems, err := decode[wire.ChangePasswordRequest](c.Request())
 	if err != nil {
 		return err

@@ -11,7 +11,9 @@ import (
 	"github.com/kaitsu/kaitsu/internal/input"
 )
 
-func (s *server) login(ctx context.Context, c *call) error {
+func (s *server) login(_ context.Context, c *call) error {
+	ctx, cancel := c.within(passwordBudget)
+	defer cancel()
 	body, problems, err := decode[wire.LoginRequest](c.Request())
 	if err != nil {
 		return err

@@ -34,7 +34,7 @@ func (s *server) signup(ctx context.Context, c *call) error {
 		return err
 	}
 	if holder, err := s.Store.UserByEmail(ctx, form.Email); err == nil {
-		return s.repeatSignup(ctx, c, form, holder)
+		return s.repeatSignup(c, form, holder)
 	} else if !errors.Is(err, db.ErrNotFound) {
 		return err
 	}
@@ -42,7 +42,9 @@ func (s *server) signup(ctx context.Context, c *call) error {
 	if err := s.findAccount(ctx, &form); err != nil {
 		return err
 	}
-	if form.PasswordHash, err = s.passwords.Hash(ctx, form.password); err != nil {
+	hashing, stopHashing := c.within(passwordBudget)
+	defer stopHashing()
+	if form.PasswordHash, err = s.passwords.Hash(hashing, form.password); err != nil {
 		return err
 	}
 
@@ -55,7 +57,7 @@ func (s *server) signup(ctx context.Context, c *call) error {
 		if err != nil {
 			return refuseIf(err, db.ErrNotFound, errTryAgainLater)
 		}
-		return s.repeatSignup(ctx, c, form, holder)
+		return s.repeatSignup(c, form, holder)
 	}
 	if err != nil {
 		return refuseIf(err, db.ErrAccountTaken, errNumberTaken)
@@ -124,7 +126,9 @@ func (s *server) findAccount(ctx context.Context, form *applicant) error {
 // repeatSignup answers a form whose e-mail address holder already has. It is a repeat only if it
 // has the same password and number, and that signup was in flight when it arrived or has never
 // handed out its tokens. Otherwise signup would be a second way to log in.
-func (s *server) repeatSignup(ctx context.Context, c *call, form applicant, holder db.User) error {
+func (s *server) repeatSignup(c *call, form applicant, holder db.User) error {
+	ctx, cancel := c.within(passwordBudget)
+	defer cancel()
 	request, err := s.Store.Request(ctx, holder.SignupRequestID)
 	if err != nil {
 		return refuseIf(err, db.ErrNotFound, errTryAgainLater) // it was just withdrawn
@@ -157,7 +161,7 @@ func (s *server) awaitSignup(c *call, request db.Request) error {
 	}
 
 	// If the caller has gone, the tokens stay unclaimed for their repeat.
-	ctx, cancel := context.WithTimeout(c.Request().Context(), recordBudget)
+	ctx, cancel := c.within(recordBudget)
 	defer cancel()
 	user, err := s.Store.User(ctx, request.UserID)
 	if err != nil {

@@ -106,15 +106,17 @@ func TestASlowCheckoutFinishesAndIsRememberedBeyondItsHistory(t *testing.T) {
 	s.AwaitWorkflow(workflowID)
 	id := harness.Only(t, c.SalesforceOrders()).ID
 
-	temporal := s.Temporal()
+	temporal, namespace, run := s.Temporal(), s.Env["TEMPORAL_NAMESPACE"], &common.WorkflowExecution{WorkflowId: workflowID}
 	_, err := temporal.WorkflowService().DeleteWorkflowExecution(t.Context(), &workflowservice.DeleteWorkflowExecutionRequest{
-		Namespace: s.Env["TEMPORAL_NAMESPACE"], WorkflowExecution: &common.WorkflowExecution{WorkflowId: workflowID},
+		Namespace: namespace, WorkflowExecution: run,
 	})
 	require.NoError(t, err)
-	harness.Await(t, func() error {
-		_, err := temporal.DescribeWorkflowExecution(t.Context(), workflowID, "")
-		return err
-	}, func(err error) bool { return errors.As(err, new(*serviceerror.NotFound)) })
+	harness.Await(t, func() bool {
+		_, err := temporal.WorkflowService().DescribeWorkflowExecution(t.Context(), &workflowservice.DescribeWorkflowExecutionRequest{
+			Namespace: namespace, Execution: run,
+		})
+		return errors.As(err, new(*serviceerror.NotFound))
+	}, func(gone bool) bool { return gone })
 
 	assert.Equal(t, id, placedID(placeUnder(c, "key", cart)))
 	assert.Equal(t, id, progress().SFOrderID)

@@ -93,10 +93,11 @@ func TestACartBecomesOneOrderAServiceAsQuoted(t *testing.T) {
 
 		order := c.Order(id)
 		assert.Equal(t, written.OrderNumber, order.OrderNumber)
-		assert.Equal(t, quote.Orders[i], apiclient.QuotedOrder{
+		ordered := apiclient.QuotedOrder{
 			Type: order.Type, Items: order.Items, MonthlyTotal: order.MonthlyTotal, OneTimeTotal: order.OneTimeTotal,
 			PromoCode: order.PromoCode, ScheduledAt: order.ScheduledAt,
-		})
+		}
+		assert.Equal(t, quote.Orders[i], ordered)
 	}
 
 	contacts, err := drive.Query[struct{ ID string }](t.Context(), s.Salesforce, "SELECT Id FROM Contact WHERE AccountId = "+drive.Quote(c.ID))

@@ -23,13 +23,14 @@ type Passwords struct {
 	decoy string
 }
 
-// NewPasswords returns a Passwords. A process needs only one.
+// NewPasswords returns a Passwords that uses at most half the cores. A process needs only one.
 func NewPasswords() (*Passwords, error) {
 	decoy, err := argon2id.CreateHash(rand.Text(), cost)
 	if err != nil {
 		return nil, fmt.Errorf("make the decoy hash: %w", err)
 	}
-	return &Passwords{slots: make(chan struct{}, min(runtime.GOMAXPROCS(0), maxHashesAtOnce)), decoy: decoy}, nil
+	atOnce := min(max(runtime.GOMAXPROCS(0)/2, 1), maxHashesAtOnce)
+	return &Passwords{slots: make(chan struct{}, atOnce), decoy: decoy}, nil
 }
 
 // Hash returns a salted hash of password.
