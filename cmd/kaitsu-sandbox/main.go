@@ -15,6 +15,7 @@ func main() {
 	context.AfterFunc(ctx, stop)
 
 	root := sandboxCommand()
+	root.AddCommand(benchCommand(), chaosCommand())
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "kaitsu-sandbox:", err)
 		os.Exit(1)

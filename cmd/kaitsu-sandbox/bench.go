@@ -1,0 +1,64 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/bench"
+)
+
+func benchCommand() *cobra.Command {
+	var options bench.Options
+	var asJSON bool
+	var help strings.Builder
+	help.WriteString("Measures Kaitsu in temporary sandboxes. Progress goes to standard error.\nThe parts, of which the first is the default:\n")
+	for _, part := range bench.Parts() {
+		fmt.Fprintf(&help, "\n  %-8s %s", part.Name, part.About)
+	}
+
+	cmd := &cobra.Command{
+		Use:   "bench [PART... | " + bench.All + "]",
+		Short: "Measure speed, vendor calls and memory",
+		Long:  help.String(),
+		Example: `  kaitsu-sandbox bench --json
+  kaitsu-sandbox bench catalog stored`,
+		RunE: func(cmd *cobra.Command, parts []string) error {
+			if len(parts) == 0 {
+				parts = []string{bench.Parts()[0].Name}
+			}
+			options.Parts, options.Progress = parts, cmd.ErrOrStderr()
+			report, err := bench.Run(cmd.Context(), options)
+			if report == (bench.Report{Cores: report.Cores}) {
+				return err
+			}
+			return errors.Join(err, printReport(cmd.OutOrStdout(), report, asJSON))
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	cmd.Flags().BoolVar(&options.Quick, "quick", false, "do a token amount of work, only to see that the parts run")
+	cmd.Flags().StringVar(&options.Kaitsu, "kaitsu", "", "the kaitsu `binary` for memory and cluster (default: beside this program, else on PATH)")
+	return cmd
+}
+
+// printReport gives the figures the same names and order in both forms.
+func printReport(out io.Writer, report bench.Report, asJSON bool) error {
+	encoded, err := json.MarshalIndent(report, "", "  ")
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		_, err = fmt.Fprintf(out, "%s\n", encoded)
+		return err
+	}
+	for line := range strings.Lines(string(encoded)) {
+		if name, value, isFigure := strings.Cut(strings.Trim(line, " ,\n\""), `": `); isFigure {
+			fmt.Fprintf(out, "%-34s %s\n", name, value)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,8 @@
+package bench
+
+import (
+	"context"
+	"errors"
+)
+
+func (b *bench) cluster(context.Context, *Report) error { return errors.ErrUnsupported }

@@ -1,0 +1,81 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/child"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
+)
+
+const (
+	readyTimeout = 2 * time.Minute
+	stopGrace    = 30 * time.Second
+)
+
+// replica is a kaitsu serve process.
+type replica struct {
+	*child.Process
+	app string
+}
+
+func (b *bench) findKaitsu() (string, error) {
+	candidates := []string{b.Kaitsu}
+	if self, err := os.Executable(); b.Kaitsu == "" && err == nil {
+		candidates = []string{filepath.Join(filepath.Dir(self), "kaitsu"), "kaitsu"}
+	}
+	for _, candidate := range candidates {
+		if path, err := exec.LookPath(candidate); err == nil {
+			return path, nil
+		}
+	}
+	return "", errors.New("found no kaitsu binary: use task bench, which builds it, or name it with --kaitsu")
+}
+
+// kaitsu prepares a command with the shop's settings, and none of this process's.
+func (b *bench) kaitsu(ctx context.Context, s *shop, args ...string) (*exec.Cmd, error) {
+	path, err := b.findKaitsu()
+	if err != nil {
+		return nil, err
+	}
+	cmd := exec.CommandContext(ctx, path, args...)
+	for name, value := range s.Env {
+		cmd.Env = append(cmd.Env, name+"="+value)
+	}
+	return cmd, nil
+}
+
+// serve starts kaitsu serve on ports of its own, and waits until it is ready.
+func (b *bench) serve(ctx context.Context, s *shop, roles string) (replica, error) {
+	cmd, err := b.kaitsu(context.WithoutCancel(ctx), s, "serve", "--only", roles)
+	if err != nil {
+		return replica{}, err
+	}
+	app, appErr := loopback.FreePort(ctx)
+	ops, opsErr := loopback.FreePort(ctx)
+	log, logErr := os.CreateTemp(s.Dir, "serve-*.log")
+	if err := errors.Join(appErr, opsErr, logErr); err != nil {
+		return replica{}, err
+	}
+	defer log.Close()
+	cmd.Env = append(cmd.Env, "KAITSU_ADDR="+loopback.Address(app), "KAITSU_OPS_ADDR="+loopback.Address(ops))
+	cmd.Stdout, cmd.Stderr = log, log
+	process, err := child.Start(cmd)
+	if err != nil {
+		return replica{}, err
+	}
+	b.onClose(func() error { return process.Stop(stopGrace) })
+
+	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
+	defer cancel()
+	if err := drive.AwaitReady(ctx, loopback.URL(ops)); err != nil {
+		return replica{}, fmt.Errorf("kaitsu serve --only %s is not ready: %w", roles, err)
+	}
+	return replica{process, loopback.URL(app)}, nil
+}
