@@ -24,7 +24,7 @@ func (o *Office) routePages(mux *http.ServeMux) {
 		{"/", "Orders", "Review Orders as staff would in Salesforce. Approval sets Kaitsu to work.", "orders.html", true, o.orders},
 		{"/accounts", "Accounts", "A customer signs up in the portal with the Customer Number of an Account.", "accounts.html", true, o.accounts},
 		{"/cases", "Cases", "What Kaitsu has asked staff to look at.", "cases.html", true, o.cases},
-		{"/inbox", "Inbox", "Every mail that Kaitsu has sent. None leaves this machine.", "inbox.html", false, o.inbox},
+		{"/inbox", "Inbox", "Every mail that Kaitsu has sent to the simulated mail servers.", "inbox.html", false, o.inbox},
 		{"/faults", "Faults", "Make a vendor misbehave towards Kaitsu. These pages keep working.", "faults.html", false, o.faults},
 	}
 	mux.Handle("GET /{$}", o.page(tabs, tabs[0]))
