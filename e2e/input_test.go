@@ -120,6 +120,15 @@ func TestQuotesAndBackslashesInACustomerNumberStayText(t *testing.T) {
 	assert.Equal(t, c.CustomerNumber, harness.Decode[apiclient.Profile](c.SignUp().Get("/me")).SFNumber)
 }
 
+func TestNotesThatLookLikeACompositeReferenceStayText(t *testing.T) {
+	t.Parallel()
+	c := harness.Shared(t).Customer()
+	cart := drive.Cart(drive.VPN())
+	cart.Notes = "Ring @{order_1.id} first."
+	c.Checkout(cart)
+	assert.Contains(t, harness.Only(t, c.SalesforceOrders()).Description, "Ring @ {order_1.id} first.")
+}
+
 func TestOversizedInputIsRefusedBeforeAnyVendorCall(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/input"
@@ -157,8 +156,7 @@ func (c *Client) draftOrder(checkout ordering.Checkout, order ordering.Order) *d
 
 func (d *draft) setAddress(fields addressFields, checkout ordering.Checkout) {
 	a := checkout.Address
-	lines := []string{a.Street, a.AddressLine2, strings.TrimSpace(a.BuildingName + " " + a.RoomNumber)}
-	d.set(fields.street, strings.Join(slices.DeleteFunc(lines, func(line string) bool { return line == "" }), "\n"))
+	d.set(fields.street, a.StreetText())
 	d.set(fields.city, a.City)
 	d.set(fields.state, a.State)
 	d.set(fields.postalCode, a.PostalCode)

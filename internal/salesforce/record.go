@@ -134,6 +134,8 @@ func (d *draft) set(f *Field, text string) {
 	if text == "" {
 		return
 	}
+	// Composite reads @{…} anywhere in a body as a reference, and has no escape for it.
+	text = strings.ReplaceAll(text, "@{", "@ {")
 	if f.Length > 0 && !f.Unique {
 		text = cut(text, f.Length)
 	}
