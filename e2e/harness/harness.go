@@ -56,8 +56,8 @@ func Main(m *testing.M) {
 		panic(err)
 	}
 	status := m.Run()
-	if err := closeShared(); err != nil {
-		fmt.Println("stop the shared sandbox:", err)
+	if err := errors.Join(closeShared(), saveHistories()); err != nil {
+		fmt.Println("after the tests:", err)
 		status = 1
 	}
 	if status == 0 {
@@ -81,7 +81,10 @@ var startShared = sync.OnceValues(func() (*sandbox.Sandbox, error) {
 	if err != nil {
 		return nil, errors.Join(err, drop())
 	}
-	closeShared = func() error { return errors.Join(box.Close(), drop()) }
+	closeShared = func() error {
+		collectHistories(box)
+		return errors.Join(box.Close(), drop())
+	}
 	return box, nil
 })
 
@@ -145,7 +148,10 @@ func Private(t testing.TB, options Options) *Sandbox {
 
 	s := view(t, box)
 	s.options = full
-	t.Cleanup(func() { require.NoError(t, s.System.Close()) })
+	t.Cleanup(func() {
+		collectHistories(s.System)
+		require.NoError(t, s.System.Close())
+	})
 	return s
 }
 
