@@ -69,8 +69,13 @@ type writeKey struct {
 // prepare runs just before each send, and may call the write off by returning an error.
 func (w vendorWrite[Plan]) once(ctx context.Context, a *Activities, key writeKey, prepare func(context.Context) (intent[Plan], error)) (outcome[Plan], error) {
 	j, err := openJournal(ctx, a, w, key.id)
-	if err != nil || j.entry.State == db.Done {
-		return j.outcome(), err
+	if err != nil {
+		return outcome[Plan]{}, err
+	}
+	if j.entry.State == db.Done {
+		// The worker that finished it may have died with the lease in hand.
+		a.releaseWriter(ctx, j.entry.Writer, key.id)
+		return j.outcome(), nil
 	}
 	j.entry.Kind, j.entry.Subject, j.entry.Writer = w.kind, key.subject, key.writer
 

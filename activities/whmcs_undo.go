@@ -36,20 +36,18 @@ func (a *Activities) CancelOrder(ctx context.Context, billing Billing) error {
 // CancelInvoice cancels an invoice if it is still open, and returns what the customer had paid on it.
 func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.Yen, error) {
 	left := fmt.Sprintf("WHMCS invoice %d is left", billing.InvoiceID)
-	invoice, err := a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
-	if err == nil && isOpen(invoice) {
-		// Setting a status is harmless to repeat, so it needs no look-up of its own.
-		_, err = vendorWrite[int]{
-			kind: kindCancelInvoice,
-			send: func(ctx context.Context, id int) (effect, error) {
-				return effect{}, a.deps.WHMCS.CancelInvoice(ctx, id)
-			},
-		}.once(ctx, a, billing.writeKey(kindCancelInvoice, billing.InvoiceID), planned(billing.InvoiceID))
-		if err == nil {
-			// It could have been paid up to the moment it was cancelled.
-			invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
+	var invoice whmcs.Invoice
+	_, err := a.cancelInvoice().once(ctx, a, billing.writeKey(kindCancelInvoice, billing.InvoiceID), func(ctx context.Context) (_ intent[int], err error) {
+		if invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID); err == nil && !isOpen(invoice) {
+			err = errOvertaken
 		}
+		return intent[int]{Plan: billing.InvoiceID}, err
+	})
+	if err == nil {
+		// It could have been paid up to the moment it was cancelled.
+		invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
 	}
+	err = ignore(err, errOvertaken)
 	switch {
 	case err != nil:
 		return 0, refusedAs(ordering.CodeUndoFailed, left, ignore(err, whmcs.ErrNotFound))
@@ -62,6 +60,16 @@ func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.
 		return max(invoice.Received(), invoice.Total), nil
 	}
 	return max(invoice.Received(), 0), nil
+}
+
+// cancelInvoice needs no look-up of its own: the invoice is read before each send.
+func (a *Activities) cancelInvoice() vendorWrite[int] {
+	return vendorWrite[int]{
+		kind: kindCancelInvoice, settle: a.deps.Waits.SettleTime,
+		send: func(ctx context.Context, id int) (effect, error) {
+			return effect{}, a.deps.WHMCS.CancelInvoice(ctx, id)
+		},
+	}
 }
 
 func isOpen(invoice whmcs.Invoice) bool {

@@ -53,6 +53,9 @@ func (a *Activities) becomeWriter(ctx context.Context, writer, holder string, se
 }
 
 func (a *Activities) releaseWriter(ctx context.Context, writer, holder string) {
+	if writer == "" {
+		return
+	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 	defer cancel()
 	if err := a.deps.Store.ReleaseLease(ctx, writer, holder); err != nil {
