@@ -35,6 +35,11 @@ tasks:
     deps: [build]
     cmd: bin/kaitsu-sandbox bench {{.CLI_ARGS}}
 
+  chaos:
+    desc: Run 1,000 orders under random faults and kills, and audit the result (needs PostgreSQL)
+    deps: [build]
+    cmd: bin/kaitsu-sandbox chaos {{.CLI_ARGS}}
+
   lint:
     desc: Run golangci-lint and workflowcheck
     cmd: bash .ci/run lint

@@ -1,0 +1,139 @@
+package chaos
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/workflowservice/v1"
+)
+
+const (
+	// How many orders there are to each blow besides the kills. A run has at least one of each.
+	ordersPerRestart, ordersPerEventFault, ordersPerReset = 300, 20, 8
+	longestDowntime                                       = 3 * time.Second
+	// resetAmong is how many of the latest runs, open or closed, a Reset chooses from.
+	resetAmong = 150
+)
+
+// Blows counts what was done to the deployment while orders were under way.
+type Blows struct {
+	Kills            int `json:"kills"`
+	TemporalRestarts int `json:"temporalRestarts"`
+	PostgresCrashes  int `json:"postgresCrashes"`
+	Resets           int `json:"resets"`
+}
+
+// saboteur deals the blows. It also hands out the turns to approve an order, which spreads the blows
+// over the work however fast the machine is.
+type saboteur struct {
+	*rig
+	dice  *rand.Rand
+	turns chan struct{}
+	dealt Blows
+}
+
+// run returns once every order has had its turn.
+func (s *saboteur) run(ctx context.Context) error {
+	orders := s.options.Orders
+	after := make([][]func(context.Context) error, orders)
+	spread := func(count int, blow func(context.Context) error) {
+		for i := range count {
+			turn := (i*orders + s.dice.IntN(orders)) / count
+			after[turn] = append(after[turn], blow)
+		}
+	}
+	spread(max(1, orders/ordersPerEventFault), s.faultEvents)
+	spread(max(1, orders/ordersPerReset), s.reset)
+	spread(s.options.Kills, s.kill)
+	spread(max(1, orders/ordersPerRestart), s.restartTemporal)
+	if s.postgres != nil {
+		spread(max(1, orders/ordersPerRestart), s.crashPostgres)
+	}
+
+	for _, blows := range after {
+		select {
+		case s.turns <- struct{}{}:
+		case <-ctx.Done():
+			return nil
+		}
+		for _, blow := range blows {
+			if err := errors.Join(s.checkAlive(), blow(context.WithoutCancel(ctx))); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *saboteur) stayDown() { time.Sleep(time.Duration(s.dice.Int64N(int64(longestDowntime)))) }
+
+func (s *saboteur) kill(ctx context.Context) error {
+	victim := s.dice.IntN(replicaCount)
+	s.replicas[victim].process.Kill()
+	s.dealt.Kills++
+	return s.serve(ctx, victim)
+}
+
+func (s *saboteur) restartTemporal(ctx context.Context) error {
+	s.box.Temporal.Stop()
+	s.dealt.TemporalRestarts++
+	s.stayDown()
+	return s.box.Temporal.Restart(ctx)
+}
+
+func (s *saboteur) crashPostgres(ctx context.Context) error {
+	s.postgres.crash()
+	s.dealt.PostgresCrashes++
+	s.stayDown()
+	return s.postgres.start(ctx)
+}
+
+func (s *saboteur) faultEvents(context.Context) error { return s.board.Add(pick(s.dice, eventFaults)) }
+
+// reset takes a recent run of any workflow back to a random point, so that its later steps run again.
+func (s *saboteur) reset(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	// Temporal refuses some points, and the throws that this takes must not shift the later blows.
+	dice := fork(s.dice)
+	if err := poll(ctx, func() error { return s.tryReset(ctx, dice) }); err != nil {
+		return fmt.Errorf("reset a workflow: %w", err)
+	}
+	s.dealt.Resets++
+	return nil
+}
+
+func (s *saboteur) tryReset(ctx context.Context, dice *rand.Rand) error {
+	listed, err := s.temporal.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
+		PageSize: resetAmong, Query: "WorkflowType NOT IN ('Reconcile', 'Housekeeping')",
+	})
+	if len(listed.GetExecutions()) == 0 {
+		return errors.Join(err, errors.New("no run is listed"))
+	}
+	run := pick(dice, listed.GetExecutions()).GetExecution()
+
+	var points []int64
+	for events := s.temporal.GetWorkflowHistory(ctx, run.GetWorkflowId(), run.GetRunId(), false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
+		event, err := events.Next()
+		if err != nil {
+			return err
+		}
+		if event.GetEventType() == enums.EVENT_TYPE_WORKFLOW_TASK_COMPLETED {
+			points = append(points, event.GetEventId())
+		}
+	}
+	if len(points) == 0 {
+		return errors.New("the run has not begun")
+	}
+	point := pick(dice, points)
+	_, err = s.temporal.ResetWorkflowExecution(ctx, &workflowservice.ResetWorkflowExecutionRequest{
+		Namespace: s.Env["TEMPORAL_NAMESPACE"], WorkflowExecution: run, WorkflowTaskFinishEventId: point,
+		Reason: "fault campaign", RequestId: uuid.NewString(),
+	})
+	return err
+}

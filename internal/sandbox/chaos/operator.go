@@ -1,0 +1,95 @@
+package chaos
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+)
+
+// operatorPause is the time between an operator's looks at the list.
+const operatorPause = 4 * time.Second
+
+// Operator watches the list of what needs a person. They settle only the one thing that Kaitsu
+// leaves to them by design: a card charge whose outcome WHMCS cannot show.
+type Operator struct {
+	driver *drive.Driver
+	kaitsu func(args ...string) ([]byte, error)
+	// Captures holds the top-ups that they were asked to settle, and Others all else that was listed as in
+	// doubt or half done, both by id. Read them once Watch has returned.
+	Captures, Others map[string]audit.Entry
+}
+
+// NewOperator returns an Operator. kaitsu runs that command and returns its standard output.
+func NewOperator(driver *drive.Driver, kaitsu func(args ...string) ([]byte, error)) *Operator {
+	return &Operator{driver: driver, kaitsu: kaitsu, Captures: map[string]audit.Entry{}, Others: map[string]audit.Entry{}}
+}
+
+// List is what needs a person now.
+func (o *Operator) List() (audit.List, error) { return audit.ReadList(o.kaitsu) }
+
+// Watch works through the list, again and again, until the function that it returns is called.
+func (o *Operator) Watch(ctx context.Context) (stop func()) {
+	return every(ctx, operatorPause, func(ctx context.Context) {
+		// A command fails while the database or Temporal is down, and the next round repeats it.
+		_ = o.round(ctx)
+	})
+}
+
+func (o *Operator) round(ctx context.Context) error {
+	list, err := o.List()
+	for _, entry := range list {
+		switch entry.ErrorCode {
+		case "", refusedActivation:
+		case "OUTCOME_UNKNOWN":
+			if strings.Contains(entry.Detail, "payment gateway") {
+				o.Captures[entry.ID()] = entry
+				err = errors.Join(err, o.settleCapture(ctx, entry))
+				continue
+			}
+			fallthrough
+		default:
+			o.Others[entry.ID()] = entry
+		}
+	}
+	return err
+}
+
+// settleCapture takes the invoice's transactions for the gateway's own record.
+func (o *Operator) settleCapture(ctx context.Context, entry audit.Entry) error {
+	var gateway struct{ Transactions []drive.Transaction }
+	if err := o.driver.WHMCS.Call(ctx, "GetTransactions", drive.Params{"invoiceid": strconv.Itoa(entry.WHMCSInvoiceID)}, &gateway); err != nil {
+		return err
+	}
+	_, err := o.kaitsu("requests", "resolve", entry.RequestID, "--happened="+strconv.FormatBool(len(gateway.Transactions) > 0))
+	return err
+}
+
+// every calls do after each pause. stop waits for a call that is under way.
+func every(ctx context.Context, pause time.Duration, do func(context.Context)) (stop func()) {
+	running, cancel := context.WithCancel(ctx)
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for sleep(running, pause) == nil {
+			do(ctx)
+		}
+	}()
+	return func() {
+		cancel()
+		<-stopped
+	}
+}
+
+func sleep(ctx context.Context, pause time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(pause):
+		return nil
+	}
+}

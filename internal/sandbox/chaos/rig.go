@@ -1,0 +1,187 @@
+package chaos
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/log"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox"
+	"github.com/kaitsu/kaitsu/internal/sandbox/child"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+)
+
+const (
+	startTimeout = 2 * time.Minute
+	replicaCount = 2
+)
+
+// rig is a deployment to ill-treat: the simulators, Temporal, a database and two kaitsu serve processes.
+type rig struct {
+	*drive.Driver
+	options Options
+	box     *sandbox.Sandbox
+	board   *sim.Switchboard
+	// postgres is nil on SQLite.
+	postgres *postgres
+	temporal client.Client
+	replicas [replicaCount]replica
+}
+
+type replica struct {
+	appPort, opsPort int
+	process          *child.Process
+}
+
+func startRig(ctx context.Context, options Options, settings map[string]string) (_ *rig, err error) {
+	r := &rig{options: options}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, r.close())
+		}
+	}()
+	// A run may outlast a token, and logging in again is not what is being tested.
+	settings["KAITSU_ACCESS_TOKEN_TTL"] = "12h"
+	boxOptions := sandbox.Options{Dir: options.Dir, NoApp: true, NoRateLimits: true, Settings: settings, Progress: options.Progress}
+	if !options.SQLite {
+		if r.postgres, err = startPostgres(ctx, filepath.Join(options.Dir, "postgres.log")); err != nil {
+			return nil, err
+		}
+		boxOptions.DatabaseURL = r.postgres.url()
+	}
+	if r.box, err = sandbox.Start(ctx, boxOptions); err != nil {
+		return nil, err
+	}
+	r.Driver, r.board = r.box.Driver(), r.box.Simulators.Board
+	r.Kaitsu = &http.Client{Timeout: r.Kaitsu.Timeout, Transport: &balancer{rig: r, next: r.Kaitsu.Transport}}
+
+	r.temporal, err = client.DialContext(ctx, client.Options{
+		HostPort: r.Env["TEMPORAL_ADDRESS"], Namespace: r.Env["TEMPORAL_NAMESPACE"],
+		Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
+	})
+	for i := 0; i < replicaCount && err == nil; i++ {
+		if r.replicas[i].appPort, r.replicas[i].opsPort, err = twoFreePorts(ctx); err == nil {
+			err = r.serve(ctx, i)
+		}
+	}
+	return r, err
+}
+
+func twoFreePorts(ctx context.Context) (first, second int, err error) {
+	held, err := loopback.Listen(ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	second, err = loopback.FreePort(ctx)
+	return loopback.Port(held), second, errors.Join(err, held.Close())
+}
+
+func (r *rig) close() error {
+	for _, replica := range r.replicas {
+		if replica.process != nil {
+			replica.process.Kill()
+		}
+	}
+	if r.temporal != nil {
+		r.temporal.Close()
+	}
+	var err error
+	if r.box != nil {
+		err = r.box.Close()
+	}
+	if r.postgres != nil {
+		err = errors.Join(err, r.postgres.close())
+	}
+	return err
+}
+
+func (r *rig) database() string {
+	if r.postgres == nil {
+		return "SQLite"
+	}
+	return "PostgreSQL"
+}
+
+// command is kaitsu with the sandbox's settings, and none from whoever runs the campaign.
+func (r *rig) command(ctx context.Context, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, r.options.Kaitsu, args...) //nolint:gosec // the program under test
+	cmd.Dir = r.box.Dir
+	for name, value := range r.box.Env {
+		cmd.Env = append(cmd.Env, name+"="+value)
+	}
+	return cmd
+}
+
+// operatorAt returns someone who runs kaitsu commands until ctx ends.
+func (r *rig) operatorAt(ctx context.Context) *Operator {
+	return NewOperator(r.Driver, func(args ...string) ([]byte, error) {
+		output, err := r.command(ctx, args...).Output()
+		if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+			err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
+		}
+		return output, err
+	})
+}
+
+// serve starts a replica, and waits until it is ready.
+func (r *rig) serve(ctx context.Context, i int) (err error) {
+	replica, logFile := &r.replicas[i], filepath.Join(r.box.Dir, fmt.Sprintf("kaitsu-%d.log", i+1))
+	cmd := r.command(context.WithoutCancel(ctx), "serve")
+	cmd.Env = append(cmd.Env, "KAITSU_ADDR="+loopback.Address(replica.appPort), "KAITSU_OPS_ADDR="+loopback.Address(replica.opsPort))
+	if replica.process, err = startLogged(cmd, logFile); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	if err := drive.AwaitReady(ctx, loopback.URL(replica.opsPort)); err != nil {
+		return fmt.Errorf("kaitsu serve is not ready (see %s): %w", logFile, err)
+	}
+	return nil
+}
+
+// checkAlive fails if a replica has ended by itself, which no fault is an excuse for.
+func (r *rig) checkAlive() error {
+	for i, replica := range r.replicas {
+		select {
+		case <-replica.process.Done():
+			return errors.Join(fmt.Errorf("kaitsu serve %d ended by itself", i+1), replica.process.Wait())
+		default:
+		}
+	}
+	return nil
+}
+
+func startLogged(cmd *exec.Cmd, logFile string) (*child.Process, error) {
+	output, err := os.OpenFile(logFile, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600) //nolint:gosec // in the campaign's own folder
+	if err != nil {
+		return nil, err
+	}
+	defer output.Close()
+	cmd.Stdout, cmd.Stderr = output, output
+	return child.Start(cmd)
+}
+
+// balancer sends calls to the replicas in turn, dead or alive.
+type balancer struct {
+	rig   *rig
+	next  http.RoundTripper
+	calls atomic.Uint64
+}
+
+func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
+	request = request.Clone(request.Context())
+	request.URL.Host = loopback.Address(b.rig.replicas[b.calls.Add(1)%replicaCount].appPort)
+	return b.next.RoundTrip(request)
+}
