@@ -51,25 +51,48 @@ const resealBatch = 500
 
 // Reseal seals every stored value again with the current key, and returns how many needed it.
 // It is safe beside running replicas.
-func (s *Store) Reseal(ctx context.Context) (int, error) {
-	total := 0
+func (s *Store) Reseal(ctx context.Context) (total int, err error) {
+	err = s.eachSealedColumn(ctx, func(table, key, column string) error {
+		resealed, err := s.resealColumn(ctx, table, key, column)
+		total += resealed
+		return err
+	})
+	return total, err
+}
+
+// CheckKeys returns an error if the keys cannot open a stored value. It tries a sample of each column.
+func (s *Store) CheckKeys(ctx context.Context) error {
+	return s.eachSealedColumn(ctx, func(table, _, column string) error {
+		type cell struct{ Sealed []byte }
+		cells, err := find[cell](s.with(ctx).Table(table).Select(column + " AS sealed").Where("LENGTH(" + column + ") > 0").Limit(resealBatch))
+		if err != nil {
+			return err
+		}
+		for _, cell := range cells {
+			if _, err := s.keys.Open(cell.Sealed); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (s *Store) eachSealedColumn(ctx context.Context, do func(table, key, column string) error) error {
 	for _, model := range []any{&Request{}, &Order{}, &SIMLine{}, &Write{}} {
 		statement := s.with(ctx).Model(model).Statement
 		if err := statement.Parse(model); err != nil {
-			return total, err
+			return err
 		}
 		for _, field := range statement.Schema.Fields {
 			if field.TagSettings["SERIALIZER"] != "sealed" {
 				continue
 			}
-			resealed, err := s.resealColumn(ctx, statement.Schema.Table, statement.Schema.PrimaryFieldDBNames[0], field.DBName)
-			total += resealed
-			if err != nil {
-				return total, fmt.Errorf("reseal %s.%s: %w", statement.Schema.Table, field.DBName, err)
+			if err := do(statement.Schema.Table, statement.Schema.PrimaryFieldDBNames[0], field.DBName); err != nil {
+				return fmt.Errorf("%s.%s: %w", statement.Schema.Table, field.DBName, err)
 			}
 		}
 	}
-	return total, nil
+	return nil
 }
 
 func (s *Store) resealColumn(ctx context.Context, table, key, column string) (int, error) {

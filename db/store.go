@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"strings"
 	"time"
 
@@ -64,8 +65,22 @@ type Store struct {
 
 // Open connects to the database. keys seal and open the sealed columns.
 func Open(ctx context.Context, cfg Config, keys *sealing.Keyring) (*Store, error) {
+	return open(ctx, cfg, keys, "journal_mode(WAL)", "synchronous(NORMAL)", "foreign_keys(1)")
+}
+
+// OpenToRead is Open for a caller that only reads: it neither creates nor converts an SQLite file.
+func OpenToRead(ctx context.Context, cfg Config, keys *sealing.Keyring) (*Store, error) {
+	if path, embedded := cfg.sqlitePath(); embedded {
+		if _, err := os.Stat(path); err != nil {
+			return nil, fmt.Errorf("open the database: %w", err)
+		}
+	}
+	return open(ctx, cfg, keys, "query_only(1)")
+}
+
+func open(ctx context.Context, cfg Config, keys *sealing.Keyring, sqlitePragmas ...string) (*Store, error) {
 	s := &Store{keys: keys}
-	dialect, err := s.connect(cfg)
+	dialect, err := s.connect(cfg, sqlitePragmas)
 	if err != nil {
 		return nil, fmt.Errorf("open the database: %w", err)
 	}
@@ -86,11 +101,11 @@ func Open(ctx context.Context, cfg Config, keys *sealing.Keyring) (*Store, error
 	return s, nil
 }
 
-func (s *Store) connect(cfg Config) (dialect gorm.Dialector, err error) {
+func (s *Store) connect(cfg Config, sqlitePragmas []string) (dialect gorm.Dialector, err error) {
 	if path, embedded := cfg.sqlitePath(); embedded {
 		s.sqlitePath = path
 		options := url.Values{
-			"_pragma":      {"busy_timeout(15000)", "journal_mode(WAL)", "synchronous(NORMAL)", "foreign_keys(1)"},
+			"_pragma":      append([]string{"busy_timeout(15000)"}, sqlitePragmas...),
 			"_txlock":      {"immediate"},
 			"_time_format": {"sqlite"},
 		}

@@ -29,7 +29,7 @@ func main() {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(), migrateCommand(), ordersCommand(), requestsCommand(), reconcileCommand(), usersCommand(), keysCommand())
+	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), ordersCommand(), requestsCommand(), reconcileCommand(), usersCommand(), keysCommand())
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "kaitsu:", err)
 		os.Exit(1)

@@ -83,6 +83,17 @@ func (c *Catalog) OnSale(today calendar.Date) []Product {
 	return onSale(c.priced, today, func(Product) bool { return true })
 }
 
+// Priced lists the sound products of the price book that have not expired, hidden and future ones too.
+func (c *Catalog) Priced(today calendar.Date) []Product {
+	var products []Product
+	for _, e := range c.priced {
+		if !e.broken && e.validOn(max(today, e.ValidFrom)) {
+			products = append(products, e.Product)
+		}
+	}
+	return products
+}
+
 // For is OnSale without the Internet services that do not fit the premises.
 func (c *Catalog) For(premises Eligibility, today calendar.Date) []Product {
 	return onSale(c.priced, today, func(p Product) bool { return p.Fits(premises) })

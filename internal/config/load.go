@@ -57,10 +57,17 @@ func (p Problems) Error() string {
 	return text.String()
 }
 
-// Load reads and checks the settings in environment. Its error is Problems.
+// Unwrap lets errors.Is look at each problem.
+func (p Problems) Unwrap() []error { return p }
+
+// ErrTemporalSettings is among the Problems when Config.Temporal cannot be relied on.
+var ErrTemporalSettings = errors.New("TEMPORAL_*")
+
+// Load reads and checks the settings in environment. Its error is Problems, and even then
+// the Config holds every setting that could be read.
 func Load(environment map[string]string) (Config, error) {
 	values := environmentMap(maps.Clone(environment))
-	problems := values.readSecretFile("TEMPORAL_API_KEY")
+	var problems Problems
 	for _, setting := range Settings() {
 		if setting.Secret {
 			problems = append(problems, values.readSecretFile(setting.Name)...)
@@ -84,7 +91,7 @@ func Load(environment map[string]string) (Config, error) {
 		problems = append(problems, fmt.Errorf("KAITSU_ENCRYPTION_KEYS: %w (`kaitsu keys new` makes a key)", err))
 	}
 	if cfg.Temporal, err = values.temporal(); err != nil {
-		problems = append(problems, fmt.Errorf("TEMPORAL_*: %w", err))
+		problems = append(problems, fmt.Errorf("%w: %w", ErrTemporalSettings, err))
 	}
 	if len(problems) > 0 {
 		return cfg, problems
@@ -135,6 +142,9 @@ func (e environmentMap) readSecretFile(name string) Problems {
 }
 
 func (e environmentMap) temporal() (client.Options, error) {
+	if err := errors.Join(e.readSecretFile("TEMPORAL_API_KEY")...); err != nil {
+		return client.Options{}, err
+	}
 	options, err := envconfig.LoadClientOptions(envconfig.LoadClientOptionsRequest{
 		EnvLookup: e,
 		// A profile in the home folder must not quietly point a server at another cluster.

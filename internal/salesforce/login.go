@@ -33,6 +33,12 @@ type sessions struct {
 	logins  singleflight.Group
 }
 
+// Login proves the credentials. Other methods log in by themselves.
+func (c *Client) Login(ctx context.Context) error {
+	_, err := c.sessions.Current(ctx)
+	return err
+}
+
 // Current returns the session. If there is none it logs in, once for everyone who is asking.
 func (s *sessions) Current(ctx context.Context) (pubsub.Session, error) {
 	if session := s.current.Load(); session != nil {

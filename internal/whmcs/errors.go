@@ -22,6 +22,9 @@ var (
 	ErrNotUnpaid = errors.New("invoice not unpaid")
 )
 
+// ErrNotPermitted means the login is good, and its API role lacks the action. It comes as upstream.Misconfigured.
+var ErrNotPermitted = errors.New("action not permitted")
+
 // knownMessages tells errors apart by how they begin, in lower case: WHMCS has no error codes.
 // A prefix holds no customer data, so it serves as the code in logs.
 var knownMessages = []struct {
@@ -45,7 +48,7 @@ var knownMessages = []struct {
 	{"authentication failed", upstream.Misconfigured, nil},
 	{"invalid ip", upstream.Misconfigured, nil},
 	{"invalid access key", upstream.Misconfigured, nil},
-	{"invalid permissions", upstream.Misconfigured, nil},
+	{"invalid permissions", upstream.Misconfigured, ErrNotPermitted},
 	{"command not found", upstream.Misconfigured, nil},
 	{"you did not provide required custom field", upstream.Misconfigured, nil},
 
