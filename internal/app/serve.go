@@ -99,8 +99,18 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 	if listener != nil {
 		parts.Go(func() error { return listener.Run(ctx) })
 	}
-	parts.Go(func() error { return s.serveHTTP(ctx, cfg.Service.OpsAddr, options.OpsListener, s.opsHandler(ready)) })
-	return parts.Wait()
+
+	// The operator port closes last, so that /readyz can say "shutting down" and the drain be watched.
+	watched, finished := context.WithCancel(context.WithoutCancel(ctx))
+	opsEnded := make(chan error, 1)
+	go func() {
+		defer stop()
+		opsEnded <- s.serveHTTP(watched, cfg.Service.OpsAddr, options.OpsListener, s.opsHandler(ready))
+	}()
+	<-ctx.Done()
+	err = parts.Wait()
+	finished()
+	return errors.Join(err, <-opsEnded)
 }
 
 // work waits for Temporal, which may come up after Kaitsu, and then runs the worker.
