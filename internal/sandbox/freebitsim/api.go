@@ -88,7 +88,8 @@ func (s *Simulator) Handler() http.Handler {
 
 func (s *Simulator) serve(w http.ResponseWriter, r *http.Request, req request) {
 	r.Body = http.MaxBytesReader(w, r.Body, maxBodyBytes)
-	decoder := json.NewDecoder(strings.NewReader(r.PostFormValue("json")))
+	sent := r.PostFormValue("json")
+	decoder := json.NewDecoder(strings.NewReader(sent))
 	decoder.DisallowUnknownFields()
 	unreadable := decoder.Decode(req)
 
@@ -105,11 +106,11 @@ func (s *Simulator) serve(w http.ResponseWriter, r *http.Request, req request) {
 			defer s.mu.Unlock()
 			return s.reply(req.perform(s))
 		},
-		Rejection: func(mode sim.Mode) sim.Reply { return s.reject(call.Op, mode) },
+		Rejection: func(mode sim.Mode) sim.Reply { return s.reject(call, mode, sent) },
 	})
 }
 
-func (s *Simulator) reject(op string, mode sim.Mode) sim.Reply {
+func (s *Simulator) reject(call sim.Call, mode sim.Mode, sent string) sim.Reply {
 	switch {
 	case mode == sim.RateLimit:
 		return gatewayPage(http.StatusTooManyRequests)
@@ -120,10 +121,10 @@ func (s *Simulator) reject(op string, mode sim.Mode) sim.Reply {
 		defer s.mu.Unlock()
 		clear(s.authKeys)
 		return s.reply(answer{}, errAuthKey)
-	case op == opAuth:
+	case call.Op == opAuth:
 		return s.reply(answer{}, errCredentials)
 	default:
-		return s.reply(answer{}, refused("the carrier did not accept the request"))
+		return s.reply(answer{}, refused("the carrier did not accept the request"+s.board.Echo(call, sent)))
 	}
 }
 

@@ -31,7 +31,6 @@ var (
 	errNotLoggedIn  = smtpError(530, 7, 0, "Authentication required")
 	errBadSender    = smtpError(501, 1, 7, "Bad sender address syntax")
 	errBadRecipient = smtpError(501, 1, 3, "Bad recipient address syntax")
-	errRefused      = smtpError(550, 1, 1, "Mailbox unavailable")
 	errForbidden    = smtpError(554, 7, 1, "Client host rejected: access denied")
 )
 
@@ -133,7 +132,7 @@ func (s *session) accept(m Message) error {
 		s.loggedIn = false
 		return errLoginExpired
 	case sim.Refuse:
-		return errRefused
+		return smtpError(550, 1, 1, "Mailbox unavailable"+s.server.board.Echo(m.call(), m.call().Subject+" "+m.Text))
 	case sim.Forbidden:
 		return errForbidden
 	case sim.Slow:

@@ -57,7 +57,7 @@ func (o *Org) serveToken(w http.ResponseWriter, r *http.Request) {
 			if mode == sim.Refuse {
 				return refuseLogin("invalid_grant", "authentication failure")
 			}
-			rejection := o.rejection(mode, "login")
+			rejection := o.rejection(mode, sim.Call{}, nil)
 			if mode == sim.ExpireToken {
 				return login()
 			}
@@ -128,7 +128,7 @@ func (o *Org) serveUserInfo(w http.ResponseWriter, r *http.Request) {
 				"sub": baseURL(r) + "/id/" + OrgID + "/" + userID, "zoneinfo": "Asia/Tokyo",
 			})
 		},
-		Rejection: func(mode sim.Mode) sim.Reply { return o.rejection(mode, "login") },
+		Rejection: func(mode sim.Mode) sim.Reply { return o.rejection(mode, sim.Call{}, nil) },
 	})
 }
 

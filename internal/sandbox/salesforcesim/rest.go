@@ -135,7 +135,7 @@ func (o *Org) serveData(w http.ResponseWriter, r *http.Request) {
 	call := o.describeCall(req)
 	o.board.Serve(w, r, call, sim.Endpoint{
 		Do:        func() sim.Reply { return o.answer(req, token, mediaType) },
-		Rejection: func(mode sim.Mode) sim.Reply { return o.rejection(mode, call.Op) },
+		Rejection: func(mode sim.Mode) sim.Reply { return o.rejection(mode, call, body) },
 	})
 }
 
@@ -168,7 +168,7 @@ func (o *Org) answer(req request, token, mediaType string) sim.Reply {
 }
 
 // rejection is Salesforce's way of saying no to a call, for each fault that has one.
-func (o *Org) rejection(mode sim.Mode, op string) sim.Reply {
+func (o *Org) rejection(mode sim.Mode, call sim.Call, body []byte) sim.Reply {
 	err := badRequest("INSUFFICIENT_ACCESS", "You do not have the level of access necessary to perform the operation you requested.")
 	switch {
 	case mode == sim.ExpireToken:
@@ -179,8 +179,8 @@ func (o *Org) rejection(mode sim.Mode, op string) sim.Reply {
 		err = errAllowance
 	case mode == sim.Forbidden:
 		err = refusal(http.StatusForbidden, "INSUFFICIENT_ACCESS", "Access from current IP address is not allowed")
-	case op == "write":
-		err = badRecord("FIELD_CUSTOM_VALIDATION_EXCEPTION", "A validation rule refused this record.")
+	case call.Op == "write":
+		err = badRecord("FIELD_CUSTOM_VALIDATION_EXCEPTION", "A validation rule refused this record."+o.board.Echo(call, string(body)))
 	}
 	return failure(err).reply()
 }

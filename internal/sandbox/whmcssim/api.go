@@ -129,7 +129,8 @@ func (s *Simulator) serveAPI(w http.ResponseWriter, httpRequest *http.Request) {
 			case sim.ExpireToken:
 				return r.reply(nil, errAuthentication)
 			default:
-				return r.reply(nil, cmp.Or(act.refused, "An error occurred while processing the request"))
+				echo := refusal(s.board.Echo(r.call, fmt.Sprint(r.form)))
+				return r.reply(nil, cmp.Or(act.refused, "An error occurred while processing the request")+echo)
 			}
 		},
 	})
