@@ -56,6 +56,8 @@ func (s *Starter) provision(ctx context.Context, id string, trigger ordering.Tri
 func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload any) (client.WorkflowRun, error) {
 	return s.deps.Temporal.SignalWithStartWorkflow(correlated(ctx), fulfillmentID(id), signal, payload, client.StartWorkflowOptions{
 		TaskQueue:             s.deps.TaskQueue,
+		StaticSummary:         "Bill and activate Salesforce Order " + id,
+		StaticDetails:         workflows.SignalGuide,
 		TypedSearchAttributes: temporal.NewSearchAttributes(workflows.SfOrderID.ValueSet(id)),
 	}, flow.FulfillOrder, workflows.FulfillOrderInput{OrderID: id})
 }

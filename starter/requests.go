@@ -105,7 +105,7 @@ func requestContext(ctx context.Context, request db.Request) context.Context {
 }
 
 func (s *Starter) requestOptions(request db.Request) client.StartWorkflowOptions {
-	return client.StartWorkflowOptions{ID: requestWorkflowID(request), TaskQueue: s.deps.TaskQueue}
+	return client.StartWorkflowOptions{ID: requestWorkflowID(request), TaskQueue: s.deps.TaskQueue, StaticDetails: workflows.SignalGuide}
 }
 
 // Step asks a request's workflow what it is doing.

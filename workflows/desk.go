@@ -207,8 +207,6 @@ func (p Progress) markdown() string {
 		return fmt.Sprintf("**%s** %s", p.Status, p.Step)
 	}
 	// The detail can quote a vendor or a customer, so it goes in as code.
-	return fmt.Sprintf("**%s: %s**\n\nWhat happened: `%s`\n\nWhat to do: %s\n\n"+
-		"Signals: `retry` and `cancel` take no input. `resolve` takes `{\"happened\": true}` or `false`, "+
-		"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply.",
+	return fmt.Sprintf("**%s: %s**\n\n**What happened:** `%s`\n\n**What to do:** %s",
 		p.Status, p.ErrorCode, strings.ReplaceAll(p.Detail, "`", "'"), p.Remedy)
 }

@@ -61,7 +61,7 @@ func (f *fulfillment) fail(ctx workflow.Context, failure ordering.Failure) error
 	if err := f.setStatus(ctx, stop.Failure.Code.Status(), stop.Failure); err != nil {
 		return err
 	}
-	message, err := get(ctx, act.MarkFailed, activities.FailureInput{
+	message, err := get(stopping(ctx, stop.Failure.Code), act.MarkFailed, activities.FailureInput{
 		OrderID: f.subject, Failure: stop.Failure, Attempt: f.attemptNumber, At: stop.At,
 	})
 	if err != nil {

@@ -105,7 +105,7 @@ func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
 	if err := r.index(ctx, "", failure.Code); err != nil {
 		return err
 	}
-	return quickDo(ctx, act.PauseRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure})
+	return quickDo(stopping(ctx, failure.Code), act.PauseRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure})
 }
 
 func (r request) resume(ctx workflow.Context) error { return r.pause(ctx, ordering.Failure{}) }

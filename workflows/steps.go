@@ -10,6 +10,7 @@ import (
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/policy"
 )
 
@@ -35,6 +36,17 @@ func patiently(ctx workflow.Context, waits policy.Waits) workflow.Context {
 		StartToCloseTimeout: glanceTimeout,
 		RetryPolicy:         &temporal.RetryPolicy{MaximumAttempts: 1},
 	})
+}
+
+// stopping captions a step in the Web UI's timeline, where a stopped workflow otherwise just reads Running.
+func stopping(ctx workflow.Context, code ordering.Code) workflow.Context {
+	if code == "" {
+		return ctx
+	}
+	full, local := workflow.GetActivityOptions(ctx), workflow.GetLocalActivityOptions(ctx)
+	full.Summary = string(code) + ": see User Metadata"
+	local.Summary = full.Summary
+	return workflow.WithLocalActivityOptions(workflow.WithActivityOptions(ctx, full), local)
 }
 
 // get runs an activity, with its own line in the Web UI. Every vendor write goes through get or do.

@@ -34,6 +34,13 @@ const (
 	QueryStatus = "status"
 )
 
+// SignalGuide is for a workflow's static details, which the Web UI shows beside its current ones.
+const SignalGuide = "Act with **More Actions → Send a Signal**:\n\n" +
+	"- `retry` tries again, and repeats nothing that is done.\n" +
+	"- `cancel` stops, and undoes what is pending.\n" +
+	"- `resolve` says whether a write in doubt took effect: `{\"happened\": true}` or `false`, " +
+	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply."
+
 // Search attributes. Temporal stores them in the clear, so they hold no personal data.
 var (
 	SfOrderID   = temporal.NewSearchAttributeKeyKeyword("SfOrderId")
