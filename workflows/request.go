@@ -55,33 +55,37 @@ const unpromptedLooks = 8
 // step runs one step. While that leaves something in doubt or half done, it waits for an operator.
 func (r request) step(ctx workflow.Context, name string, run func() error) error {
 	r.at(ctx, name)
-	for looks := 0; ; looks++ {
+	for looks := 0; ; {
 		err := run()
 		failure := activities.FailureOf(err)
 		if failure == nil || !failure.Code.NeedsOperator() {
 			return cmp.Or(r.resume(ctx), err)
 		}
-		if err := r.waitForOperator(ctx, *failure, looks); err != nil {
+		answered, err := r.waitForOperator(ctx, *failure, looks)
+		if err != nil {
 			return err
+		}
+		if looks++; answered {
+			looks = 0
 		}
 	}
 }
 
 // waitForOperator returns when an operator has answered, or when it is time for another look.
-func (r request) waitForOperator(ctx workflow.Context, failure ordering.Failure, looks int) error {
+func (r request) waitForOperator(ctx workflow.Context, failure ordering.Failure, looks int) (answered bool, err error) {
 	stoppedAt := workflow.Now(ctx)
 	var nextLook time.Duration
 	if looks < unpromptedLooks {
 		nextLook = r.waits.PollInterval << looks
 	}
 	if err := r.pause(ctx, failure); err != nil {
-		return err
+		return false, err
 	}
-	answered, err := r.hold(ctx, stoppedAt, nextLook, func() bool { return false })
+	answered, err = r.hold(ctx, stoppedAt, nextLook, func() bool { return false })
 	if r.news = false; err != nil || !answered {
-		return err
+		return false, err
 	}
-	return r.resume(ctx)
+	return true, r.resume(ctx)
 }
 
 // write is a step that is one activity.
