@@ -43,6 +43,8 @@ var buildCommands = sync.OnceValues(func() (string, error) {
 // ofKaitsu matches the variables that a command must not inherit from whoever runs the tests.
 var ofKaitsu = regexp.MustCompile(`^(DATABASE_URL|(KAITSU|TEMPORAL|SF|WHMCS|FREEBIT|SMTP|SENDGRID|OTEL)_)`)
 
+var raceReport = regexp.MustCompile(`(?s)WARNING: DATA RACE.*?={18}`)
+
 // Process is a running kaitsu or kaitsu-sandbox. It is killed when the test ends.
 type Process struct {
 	*child.Process
@@ -60,9 +62,15 @@ type Result struct {
 // Start runs "kaitsu" or "kaitsu-sandbox" in an empty folder, with settings as its only ones.
 func Start(t testing.TB, command string, settings map[string]string, args ...string) *Process {
 	t.Helper()
+	return StartBinary(t, Program(t, command), settings, args...)
+}
+
+// Program is the path of "kaitsu" or "kaitsu-sandbox", freshly built.
+func Program(t testing.TB, command string) string {
+	t.Helper()
 	bin, err := buildCommands()
 	require.NoError(t, err, "build the commands")
-	return StartBinary(t, filepath.Join(bin, command), settings, args...)
+	return filepath.Join(bin, command)
 }
 
 // StartBinary is Start for a binary that the test has built itself.
@@ -88,7 +96,7 @@ func StartBinary(t testing.TB, path string, settings map[string]string, args ...
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		p.Kill()
-		assert.False(t, strings.Contains(p.read("stderr"), "WARNING: DATA RACE"), "a data race is reported in %s", p.dir)
+		assert.Empty(t, raceReport.FindString(p.read("stderr")), "in %s", p.dir)
 		if t.Failed() {
 			t.Logf("%s %q ended its output, kept in %s, with:\n%s", filepath.Base(path), args, p.dir, last(strings.Split(p.Output(), "\n")))
 		}
