@@ -20,6 +20,10 @@ func (d Dashboard) openOrders() []apiclient.Order {
 	return slices.DeleteFunc(slices.Clone(d.Orders.Value.Orders), func(order apiclient.Order) bool { return !order.Open })
 }
 
+func (d Dashboard) services() []apiclient.Subscription {
+	return slices.DeleteFunc(slices.Clone(d.Active.Value.Subscriptions), isFee)
+}
+
 // rowsAtHome is how much of each list the dashboard shows.
 const rowsAtHome = 5
 

@@ -261,7 +261,7 @@ func (p Page) Home(d Dashboard) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				if subscriptions := d.Active.Value.Subscriptions; len(subscriptions) > 0 {
+				if subscriptions := d.services(); len(subscriptions) > 0 {
 					templ_7745c5c3_Err = p.subscriptionRows(firstRows(subscriptions)).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err

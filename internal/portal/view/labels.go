@@ -42,9 +42,12 @@ func (p Page) orderStatus(s apiclient.OrderStatus) status {
 	}
 }
 
-func (p Page) subscriptionStatus(s string) status {
-	switch s {
+func (p Page) subscriptionStatus(sub apiclient.Subscription) status {
+	switch sub.Status {
 	case "Active":
+		if isFee(sub) {
+			return status{neutral, p.t("One-time charge", "初期費用")}
+		}
 		return status{good, p.t("Active", "ご利用中")}
 	case "Pending":
 		return status{busy, p.t("Pending", "開通待ち")}
@@ -57,7 +60,7 @@ func (p Page) subscriptionStatus(s string) status {
 	case "Terminated":
 		return status{neutral, p.t("Ended", "解約済み")}
 	default:
-		return status{neutral, s}
+		return status{neutral, sub.Status}
 	}
 }
 

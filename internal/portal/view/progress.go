@@ -17,33 +17,54 @@ func (p Page) orderTitle(order apiclient.Order) string {
 }
 
 func (p Page) orderByline(order apiclient.Order) string {
-	return p.t("Order ", "申込番号 ") + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
+	return "No. " + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
 }
 
 // step is one stop on an order's timeline. One still to come has no time.
 type step struct {
 	status
-	at      time.Time
-	current bool
+	detail string
+	at     time.Time
+	// current marks where the order is, and moving that it will leave there within moments.
+	current, moving bool
 }
 
 // timeline is what has happened to an order, then what usually remains.
 func (p Page) timeline(order apiclient.Order) []step {
 	var steps []step
 	for i, entry := range order.Timeline {
-		s := step{status: p.orderStatus(entry.Status), at: entry.At, current: i == len(order.Timeline)-1}
+		s := p.step(entry.Status)
+		s.at, s.current = entry.At, i == len(order.Timeline)-1
+		s.moving = s.current && entry.Status == apiclient.OrderStatusActivating
 		if !s.current {
-			s.tone = good
+			s.tone = neutral
+			if order.Status != apiclient.OrderStatusCancelled {
+				s.tone = good
+			}
 		}
 		steps = append(steps, s)
 	}
 	if order.Open && order.Status != apiclient.OrderStatusActivating {
-		steps = append(steps, step{status: p.orderStatus(apiclient.OrderStatusActivating)})
+		steps = append(steps, p.step(apiclient.OrderStatusActivating))
 	}
 	if order.Open {
-		steps = append(steps, step{status: p.orderStatus(apiclient.OrderStatusActivated)})
+		steps = append(steps, p.step(apiclient.OrderStatusActivated))
 	}
 	return steps
+}
+
+// step's words must read well before, during and after it.
+func (p Page) step(of apiclient.OrderStatus) step {
+	s := step{status: p.orderStatus(of)}
+	switch of {
+	case apiclient.OrderStatusPendingReview:
+		s.label, s.detail = p.t("Review", "お申し込み内容の確認"), p.t("Our staff check your order.", "担当者が内容を確認します。")
+	case apiclient.OrderStatusActivating:
+		s.label, s.detail = p.t("Activation", "開通手続き"), p.t("We set up your service and its billing.", "サービスとご請求の設定を行います。")
+	case apiclient.OrderStatusActivated:
+		s.label, s.detail = p.t("Activated", "開通"), p.t("Your service is ready to use.", "サービスをご利用いただけます。")
+	}
+	return s
 }
 
 // orderNews is a headline for the order's state, and what comes next.

@@ -51,6 +51,9 @@ func subscriptionIcon(sub apiclient.Subscription) string {
 	return iconFor(sub.Group)
 }
 
+// isFee tells a one-time charge, which WHMCS lists as an active service, from one that runs.
+func isFee(sub apiclient.Subscription) bool { return sub.BillingCycle == apiclient.BillingCycleOnetime }
+
 func offered(action apiclient.Action) bool {
 	return action.Reason != apiclient.ActionReasonNOTAPPLICABLE
 }

@@ -170,7 +170,7 @@ func (p Page) subscriptionRows(subscriptions []apiclient.Subscription) templ.Com
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = badge(p.subscriptionStatus(sub.Status)).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = badge(p.subscriptionStatus(sub)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -241,7 +241,7 @@ func (p Page) Subscription(sub apiclient.Subscription, esim Part[apiclient.ESIMP
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = badge(p.subscriptionStatus(sub.Status)).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = badge(p.subscriptionStatus(sub)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
