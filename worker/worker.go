@@ -18,6 +18,10 @@ import (
 // but must wait out the settle time.
 const stopTimeout = 20 * time.Second
 
+// cachedWorkflows is room for those that are busy. The SDK's 10,000 would also keep in memory every
+// order that waits for weeks, though one short replay brings such an order back.
+const cachedWorkflows = 256
+
 // RegisterWorkflows registers every workflow with a worker, a replayer or a test environment.
 func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows.Workflows) {
 	registry.RegisterWorkflow(w.Signup)
@@ -34,6 +38,7 @@ func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows
 
 // Run works on a task queue until ctx ends, and then lets running activities finish.
 func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Workflows, a *activities.Activities) error {
+	worker.SetStickyWorkflowCacheSize(cachedWorkflows)
 	fatal := make(chan error, 1)
 	running := worker.New(c, taskQueue, worker.Options{
 		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
