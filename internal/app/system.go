@@ -55,7 +55,7 @@ func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *Syste
 		upstream.Salesforce: cfg.Caps.Salesforce, upstream.WHMCS: cfg.Caps.WHMCS,
 		upstream.Freebit: cfg.Caps.Freebit, upstream.Mail: cfg.Caps.Mail,
 	})
-	if s.Vendors, err = NewVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.Telemetry.ObserveVendorCall}); err != nil {
+	if s.Vendors, err = newVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.Telemetry.ObserveVendorCall}); err != nil {
 		return nil, err
 	}
 	if s.Temporal, err = NewTemporal(cfg, s.Telemetry, logger); err != nil {
@@ -94,8 +94,8 @@ type Vendors struct {
 	Mailer     *mail.Mailer
 }
 
-// NewVendors builds the clients. It reads the files that the settings name, and makes no call.
-func NewVendors(cfg config.Config, hooks upstream.Hooks) (Vendors, error) {
+// newVendors builds the clients. It reads the files that the settings name, and makes no call.
+func newVendors(cfg config.Config, hooks upstream.Hooks) (Vendors, error) {
 	caller := func(system upstream.System) *upstream.Caller {
 		return upstream.NewCaller(system, cfg.Waits.VendorTimeout, hooks)
 	}

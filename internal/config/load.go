@@ -88,7 +88,7 @@ func Load(environment map[string]string) (Config, error) {
 
 	var err error
 	if cfg.Keys, err = sealing.ParseKeyring(cfg.Service.EncryptionKeys); err != nil {
-		problems = append(problems, fmt.Errorf("KAITSU_ENCRYPTION_KEYS: %w (`kaitsu keys new` makes a key)", err))
+		problems = append(problems, fmt.Errorf("KAITSU_ENCRYPTION_KEYS: %w", err))
 	}
 	if cfg.Temporal, err = values.temporal(); err != nil {
 		problems = append(problems, fmt.Errorf("%w: %w", ErrTemporalSettings, err))

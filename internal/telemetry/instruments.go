@@ -59,7 +59,7 @@ func newInstruments(ctx context.Context, meter metric.Meter, logger *slog.Logger
 		eventLag:    seconds("kaitsu_listener_lag", "Age of a Salesforce event when it was handled.", waitBuckets),
 
 		vendorErrors:  count("kaitsu_vendor_errors", "Vendor calls that failed, by kind of failure."),
-		vendorRetries: count("kaitsu_vendor_retries", "Attempts of an activity after its first."),
+		vendorRetries: count("kaitsu_vendor_retries", "Vendor failures after which an activity is tried again."),
 		ordersEnded:   count("kaitsu_orders_ended", "Fulfilment attempts that ended, by status or error code."),
 	}
 	var listeningErr, gaugesErr error

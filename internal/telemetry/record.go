@@ -44,7 +44,7 @@ func (t *Telemetry) Listening(active bool) {
 	t.metrics.listening.Record(context.Background(), value)
 }
 
-// VendorRetry counts an attempt of an activity after its first.
+// VendorRetry counts a vendor's failure after which an activity is tried again.
 func (t *Telemetry) VendorRetry(activity string) {
 	if t != nil {
 		t.metrics.vendorRetries.Add(context.Background(), 1, label("activity", activity))
