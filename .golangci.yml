@@ -138,6 +138,9 @@ linters:
     rules:
       - path: (_test\.go|^e2e/|^compat/)
         linters: [gosec, noctx, bodyclose, unparam]
+      # The portal's calls stay in the process: a reply's body is a buffer, with nothing to close.
+      - path: ^internal/portal/
+        linters: [bodyclose]
       # The sandbox starts child processes, seeds its randomness and, on loopback, speaks the vendors' legacy ciphers.
       - path: ^internal/sandbox/
         linters: [gosec]

@@ -25,8 +25,9 @@ func portalSignIn(tab *browser.Tab, site string, customer *harness.Customer) {
 
 func TestPortalJourneyFromSignupToTopUp(t *testing.T) {
 	t.Parallel()
-	box := harness.Shared(t)
-	tab, customer := browser.Start(t), box.Prospect()
+	tab := browser.Start(t)
+	box := harness.Private(t, harness.Options{}) // the back office lists only the newest orders
+	customer := box.Prospect()
 
 	// Signup, by keyboard alone: the skip link, then each field in turn.
 	tab.Visit(box.App + "/signup?lang=en")
@@ -83,7 +84,7 @@ func TestPortalJourneyFromSignupToTopUp(t *testing.T) {
 	tab.Follow("#confirm")
 	tab.AwaitElement(`[data-status="Completed"]`)
 	assert.Contains(t, tab.Text("main"), "Your data has been added")
-	customer.ClientID = int(harness.Only(t, customer.Clients()).ID)
+	customer.ClientID = harness.Only(t, customer.Clients()).ID
 	assert.Len(t, customer.Transactions(), 1)
 }
 

@@ -38,8 +38,7 @@ func TestPortalPagesAreAccessibleAndFit(t *testing.T) {
 	// check opens a page in each language, and takes the steps that lead to the state to be judged.
 	check := func(name, path string, steps ...func()) {
 		for lang, auditWidth := range map[string]int64{"en": browser.Laptop, "ja": browser.Phone} {
-			tab.Do(`fetch("/nowhere?lang=` + lang + `", {method: "HEAD"}).then(() => window.language = "` + lang + `")`)
-			tab.Await(`window.language === "` + lang + `"`)
+			browser.Read[int](tab, `fetch("/nowhere?lang=`+lang+`").then(reply => reply.status)`)
 			tab.Visit(box.App + path)
 			for _, step := range steps {
 				step()

@@ -130,7 +130,7 @@ func (v *visit) showWith(status int, content templ.Component) error {
 }
 
 func (v *visit) redirect(path string) error {
-	http.Redirect(v.w, v.r, localPath(path), http.StatusSeeOther)
+	http.Redirect(v.w, v.r, localPath(path), http.StatusSeeOther) //nolint:gosec // localPath keeps it on the site
 	return nil
 }
 

@@ -294,7 +294,7 @@ func (p Page) Subscription(sub apiclient.Subscription, esim Part[apiclient.ESIMP
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = banner(busy, p.t("A request is under way", "お手続きが進行中です"), "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = banner(busy, p.t("A request is under way", "お手続きが進行中です"), p.t("You can make another once it has finished.", "完了後に、次のお手続きができます。")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var11), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
