@@ -1,0 +1,141 @@
+package e2e
+
+import (
+	"net/http"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/workflows"
+)
+
+func TestEachOccasionSendsItsMailInTheCustomersLanguage(t *testing.T) {
+	t.Parallel()
+	type subjects struct{ welcome, card, order, esim, topUp, reissue, cancellation, reset string }
+	for language, subject := range map[string]subjects{
+		"en": {
+			"Welcome to Kaitsu", "Add a payment method to continue your order", "Your order is active", "Your eSIM is ready to install",
+			"Your data top-up is complete", "Your new eSIM is ready to install", "We have received your cancellation request", "Reset your Kaitsu password",
+		},
+		"ja": {
+			"Kaitsuへのご登録ありがとうございます", "お支払い方法のご登録をお願いします", "お申し込みの手続きが完了しました", "eSIMの開通が完了しました",
+			"データチャージが完了しました", "eSIMの再発行が完了しました", "解約のお申し込みを受け付けました", "パスワード再設定のご案内",
+		},
+	} {
+		t.Run(language, func(t *testing.T) {
+			t.Parallel()
+			s := harness.Shared(t)
+			c := s.Prospect()
+			// next waits for the one mail that an occasion adds.
+			sent := 0
+			next := func(subject string, facts ...string) {
+				t.Helper()
+				sent++
+				mail := harness.AwaitLen(t, c.Mail, sent)[sent-1]
+				require.Equal(t, subject, mail.Subject)
+				require.NotEmpty(t, mail.CorrelationID, subject)
+				for _, fact := range append(facts, mail.CorrelationID) {
+					assert.Contains(t, mail.Text, fact, subject)
+					assert.Contains(t, mail.HTML, fact, subject)
+				}
+			}
+
+			form := c.SignupRequest()
+			form.Language = language
+			signedUp := harness.Settle(func() harness.Reply { return s.Do(http.MethodPost, "/auth/signup", form) }).Expect(http.StatusCreated)
+			require.NoError(t, c.Resume(t.Context(), harness.Decode[apiclient.Session](signedUp)))
+			next(subject.welcome, s.App+"/login")
+
+			vpn := c.SetCard(drive.CardValid).SaveAddress().Place(drive.VPN())
+			c.SetCard(drive.CardNone)
+			s.Approve(vpn)
+			next(subject.card, "/orders/"+vpn)
+			c.SetCard(drive.CardValid)
+			next(subject.order, "/orders/"+vpn)
+
+			u := subscriberOf(t, c, c.Activate(drive.ESIM(c.EID)))
+			plan := u.subscription()
+			next(subject.esim, u.order.MaskedICCID, u.path(""))
+			u.act("topup", oneGigabyte)
+			next(subject.topUp, plan.Name, "550")
+			next(subject.reissue, plan.Name, u.act("reissue-esim", `{}`).MaskedICCID)
+			u.act("cancellation", apiclient.CancellationRequest{Month: plan.CancellationMonths[1]})
+			next(subject.cancellation, plan.Name)
+			s.Do(http.MethodPost, "/auth/forgot-password", map[string]string{"email": c.Email})
+			next(subject.reset, "/reset-password?token=")
+
+			var copiedToSupport []string
+			messageIDs := map[string]bool{}
+			for _, mail := range c.Mail() {
+				if messageIDs[mail.MessageID] = true; len(mail.Cc) > 0 {
+					assert.Equal(t, []string{s.Env["KAITSU_MAIL_SUPPORT_CC"]}, mail.Cc)
+					copiedToSupport = append(copiedToSupport, mail.Subject)
+				}
+				assert.NotRegexp(t, `\d{19}|smdp\.|`+regexp.QuoteMeta(c.Password), mail.Text+mail.HTML)
+			}
+			assert.Len(t, messageIDs, sent)
+			assert.Equal(t, []string{subject.welcome, subject.esim}, copiedToSupport)
+		})
+	}
+}
+
+func TestAMailOutageDelaysNothingElse(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Prospect()
+	c.Break(sim.Fault{System: sim.Mail, Mode: sim.Down})
+
+	u := subscriberOf(t, c, c.SignUp().SetCard(drive.CardValid).SaveAddress().Activate(drive.ESIM(c.EID)))
+	requireBilledOnce(t, c, u.order)
+	assert.Equal(t, apiclient.ProgressStatusCompleted, u.act("topup", oneGigabyte).Status)
+	c.AwaitFault(sim.Down)
+	require.Empty(t, c.Mail())
+
+	c.Mend()
+	harness.AwaitLen(t, c.Mail, 3)
+}
+
+func TestAMailThatIsRefusedIsReportedAndFailsNoOrder(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Customer()
+	c.AwaitMail("Welcome")
+	c.Break(sim.Fault{System: sim.Mail, Mode: sim.Refuse})
+
+	order := c.Activate(drive.VPN())
+
+	var ended workflows.Progress
+	require.NoError(t, s.Temporal().GetWorkflow(t.Context(), "fulfill-"+order.SFOrderID, "").Get(t.Context(), &ended))
+	assert.Equal(t, "Activated", ended.Status)
+	assert.Equal(t, ordering.CodeMailRejected, ended.ErrorCode)
+	awaitListed(t, s, "ErrorCode = 'MAIL_REJECTED' AND OrderStatus = 'Activated' AND SfOrderId = '"+order.SFOrderID+"'")
+	requireBilledOnce(t, c, c.Order(order.SFOrderID))
+	assert.Len(t, c.Calls(sim.Mail, ""), 2, "the welcome, and one try")
+	assert.Regexp(t, `kaitsu_vendor_errors_total\{.*kind="refused".*system="mail"`, string(s.Do(http.MethodGet, s.Ops+"/metrics", nil).Body))
+}
+
+func TestSMTPTakesOverWhileSendGridIsDown(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{Settings: map[string]string{"SENDGRID_API_KEY": "SG.for-this-test"}})
+	c := s.Customer()
+	assert.Equal(t, "sendgrid", c.AwaitMail("Welcome").Via)
+
+	c.Break(sim.Fault{System: sim.Mail, Op: "sendgrid", Mode: sim.Down})
+	assert.Equal(t, "smtp", c.AwaitMail(c.Activate(drive.VPN()).SFOrderID).Via)
+
+	// A mail whose reply is lost goes again, and readers can tell that it is the same one.
+	c.Mend()
+	c.Break(sim.Fault{System: sim.Mail, Op: "sendgrid", Mode: sim.LoseReply, Count: 1})
+	id := c.Activate(drive.VPN()).SFOrderID
+	twice := harness.AwaitLen(t, c.Mail, 4)[2:]
+	assert.True(t, strings.Contains(twice[0].Text, id) && twice[0].Text == twice[1].Text)
+	assert.Equal(t, twice[0].MessageID, twice[1].MessageID)
+}
