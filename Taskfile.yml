@@ -40,6 +40,12 @@ tasks:
     deps: [build]
     cmd: bin/kaitsu-sandbox chaos {{.CLI_ARGS}}
 
+  histories:
+    desc: Record the end-to-end tests, add each workflow history that takes a new turn, and replay them all
+    cmds:
+      - go test ./e2e -count=1 -timeout 30m {{.CLI_ARGS}} -args -histories "{{.ROOT_DIR}}/workflows/testdata/histories"
+      - go test ./workflows -count=1 -run TestSavedHistoriesReplay
+
   lint:
     desc: Run golangci-lint and workflowcheck
     cmd: bash .ci/run lint
