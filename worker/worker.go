@@ -22,6 +22,9 @@ const stopTimeout = 20 * time.Second
 // order that waits for weeks, though one short replay brings such an order back.
 const cachedWorkflows = 256
 
+// pollers keeps a poll waiting for most tasks. One that finds none is first written to Temporal's database.
+const pollers = 8
+
 // RegisterWorkflows registers every workflow with a worker, a replayer or a test environment.
 func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows.Workflows) {
 	registry.RegisterWorkflow(w.Signup)
@@ -44,6 +47,9 @@ func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Wo
 		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
 		WorkerStopTimeout: stopTimeout,
 		OnFatalError:      func(err error) { fatal <- err },
+
+		MaxConcurrentWorkflowTaskPollers: pollers,
+		MaxConcurrentActivityTaskPollers: pollers,
 	})
 	RegisterWorkflows(running, w)
 	running.RegisterActivity(a)

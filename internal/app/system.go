@@ -113,6 +113,8 @@ func NewTemporal(cfg config.Config, tel *telemetry.Telemetry, logger *slog.Logge
 	options.DataConverter, options.FailureConverter = cfg.Keys.DataConverter(), cfg.Keys.FailureConverter()
 	options.ContextPropagators = []workflow.ContextPropagator{telemetry.CorrelationPropagator()}
 	options.Logger = telemetry.TemporalLogger(logger)
+	// Encrypted payloads do not compress, so gzip would only cost both ends time.
+	options.ConnectionOptions.GrpcCompression = &client.GrpcCompressionNone{}
 	if tel != nil {
 		options.MetricsHandler, options.Interceptors = tel.TemporalMetrics(), tel.TemporalInterceptors()
 	}
