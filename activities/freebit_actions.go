@@ -3,6 +3,7 @@ package activities
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -87,7 +88,10 @@ func (a *Activities) ReissueProfile(ctx context.Context, requestID string) error
 		if err == nil && current.State != freebit.StateActive {
 			err = ordering.Fail(ordering.CodeReissueRefused, "The line is %s at Freebit.", current.State)
 		}
-		was := db.LineIdentity{PhoneNumber: current.Account, EID: cmp.Or(current.EID, line.Identity.EID), ICCID: current.ICCID}
+		if err == nil && !current.IsOn(line.Identity.EID) {
+			err = ordering.Fail(ordering.CodeReissueRefused, "Freebit has this phone number on another EID than Kaitsu has.")
+		}
+		was := db.LineIdentity{PhoneNumber: current.Account, EID: line.Identity.EID, ICCID: current.ICCID}
 		next.Plan = reissuePlan{Was: was, EID: cmp.Or(request.Input.Reissue.EID, was.EID)}
 		return next, err
 	})
@@ -108,6 +112,25 @@ func (a *Activities) reissue() vendorWrite[reissuePlan] {
 			return []effect{{}}, nil
 		},
 	}
+}
+
+// laterReissues finds a profile other than the stored one: a late reissue voids what the customer installed.
+func (a *Activities) laterReissues(requestID string) vendorWrite[reissuePlan] {
+	return vendorWrite[reissuePlan]{kind: kindReissue, find: func(ctx context.Context, plan reissuePlan) ([]effect, error) {
+		request, user, stored, err := a.takeUpWithLine(ctx, requestID)
+		if err != nil {
+			return nil, err
+		}
+		underWay, err := a.deps.Store.RequestsInProgress(ctx, user.ID)
+		if err != nil || slices.ContainsFunc(underWay, func(r db.Request) bool { return r.ServiceID == request.ServiceID }) {
+			return nil, err
+		}
+		line, err := a.deps.Freebit.Line(ctx, plan.Was.PhoneNumber)
+		if err != nil || line.ICCID == "" || line.ICCID == stored.Identity.ICCID {
+			return nil, err
+		}
+		return []effect{{ID: line.ICCID}}, nil
+	}}
 }
 
 // AwaitReissue polls Freebit until the new profile is ready, stores it, and returns its masked ICCID.

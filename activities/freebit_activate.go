@@ -48,9 +48,18 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	if !order.NeedsSIM() || !slices.ContainsFunc(record.Items, billed) {
 		return ordering.Fail(ordering.CodeOrderInvalid, "The Order's SIM line was changed after it had been billed.")
 	}
+	if order.ScheduledAt.After(time.Now()) {
+		return ordering.Fail(ordering.CodeOrderInvalid, "The activation date was put back after billing. A retry waits for the new date.")
+	}
 	plan := activationPlan{SIM: *order.SIM, Settings: line.Product.SIM}
 
 	key := writeKey{id, orderID, simWriter(plan.SIM.EID + plan.SIM.CardNumber)}
+	// Kaitsu has written neither yet, so staff have finished the order themselves.
+	if order.WHMCSOrderID != "" || order.Activation == ordering.ActivationActivated {
+		if err := a.activateSIM().suspect(ctx, a, key, plan); err != nil {
+			return err
+		}
+	}
 	_, err = a.activateSIM().once(ctx, a, key, func(ctx context.Context) (intent[activationPlan], error) {
 		// One phone can hold several profiles, so a line on this EID is not always this order's.
 		next := intent[activationPlan]{Plan: plan}

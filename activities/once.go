@@ -32,6 +32,8 @@ type effect struct {
 	// ID is the vendor's id for it, if there is one.
 	ID        string `json:"id,omitempty"`
 	InvoiceID int    `json:"invoiceId,omitempty"`
+	// Lookalike means that it bears no mark of Kaitsu's, and was matched by its contents alone.
+	Lookalike bool `json:"lookalike,omitempty"`
 }
 
 // intent is journalled before a write is sent.
@@ -108,6 +110,21 @@ func (w vendorWrite[Plan]) happened(ctx context.Context, a *Activities, id strin
 	return done, err == nil, err
 }
 
+// suspect journals a write that a person may have made in Kaitsu's place, so that once goes on
+// only if the vendor shows nothing like it, or an operator has said what happened.
+func (w vendorWrite[Plan]) suspect(ctx context.Context, a *Activities, key writeKey, plan Plan) error {
+	entry, err := a.deps.Store.Write(ctx, key.id)
+	if err != nil || entry.State != db.Unsent || entry.GivenUp() {
+		return err
+	}
+	entry.Kind, entry.Subject, entry.Writer = w.kind, key.subject, key.writer
+	entry.State, entry.SentAt, entry.SettledAt = db.Sent, new(time.Now()), new(time.Now())
+	if entry.Intent, err = json.Marshal(intent[Plan]{Plan: plan, Blind: true}); err != nil {
+		return err
+	}
+	return a.deps.Store.SaveWrite(ctx, &entry)
+}
+
 // planned is a prepare function for a write that has nothing to check first.
 func planned[Plan any](plan Plan) func(context.Context) (intent[Plan], error) {
 	return func(context.Context) (intent[Plan], error) { return intent[Plan]{Plan: plan}, nil }
@@ -139,7 +156,7 @@ func (j *journal[Plan]) outcome() outcome[Plan] { return outcome[Plan]{j.intent.
 // account moves an entry that has a send unaccounted for to Done or Unsent.
 func (j *journal[Plan]) account(ctx context.Context) error {
 	switch {
-	case j.entry.State == db.Unsent && !j.entry.GivenUp():
+	case j.entry.State == db.Unsent && (!j.entry.GivenUp() || j.entry.Verdict != nil || j.intent.Blind):
 		return nil
 	case j.entry.State == db.Sent && j.entry.Verdict != nil:
 		return j.takeOperatorsWord(ctx)
@@ -157,15 +174,19 @@ func (j *journal[Plan]) account(ctx context.Context) error {
 	case len(found) > 1 && !j.entry.GivenUp():
 		return ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent once and its reply was lost, but %d results match it", j.write.kind, len(found))
 	case len(found) > 0 && j.intent.Blind:
-		return ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent and its reply was lost; a result matches it, but may have been there before", j.write.kind)
+		return ordering.Fail(ordering.CodeOutcomeUnknown, "%s may have taken effect: a result matches it, but could have been there before", j.write.kind)
 	case len(found) > 0:
 		return j.finish(ctx, found[0])
 	case j.entry.State == db.Unsent:
 		return nil
 	}
-	// The send is given up for lost. It could yet commit, so Reconcile watches for a twin.
-	j.entry.State, j.entry.WatchAt, j.entry.Watches = db.Unsent, new(time.Now().Add(j.a.deps.Waits.TwinCheckAfter)), 0
+	j.a.giveUp(&j.entry)
 	return j.save(ctx)
+}
+
+// giveUp takes a send for lost. It could yet commit, so Reconcile watches for a twin.
+func (a *Activities) giveUp(entry *db.Write) {
+	entry.State, entry.WatchAt, entry.Watches = db.Unsent, new(time.Now().Add(a.deps.Waits.TwinCheckAfter)), 0
 }
 
 // lookUp lists what matches the plan, less what existed before and what rival writes made.
@@ -211,7 +232,7 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	if err != nil {
 		return err
 	}
-	if j.entry.GivenUp() {
+	if j.entry.GivenUp() && j.entry.Verdict == nil {
 		// What has appeared since the first send may be its twin, so keep the first list.
 		next.Existing, next.Blind = j.intent.Existing, j.intent.Blind
 	}
@@ -236,6 +257,10 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 		return j.finish(ctx, made)
 	case asFailure(err) != nil, kind == upstream.Unavailable, kind == upstream.Misconfigured:
 		j.entry.State = db.Unsent
+		// An outage need not cost a settle time for each try, but the next try looks first.
+		if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Relayed && j.write.find != nil {
+			j.a.giveUp(&j.entry)
+		}
 	default:
 		j.entry.SettledAt = new(time.Now().Add(j.write.settle))
 	}

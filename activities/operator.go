@@ -37,6 +37,8 @@ type ResolveInput struct {
 	// Subject is the id of an order or a request.
 	Subject    string              `json:"subject"`
 	Resolution ordering.Resolution `json:"resolution"`
+	// Code is what the workflow stopped with.
+	Code ordering.Code `json:"code"`
 	// StoppedAt keeps a word that a Reset plays again from being applied to a later send.
 	StoppedAt time.Time `json:"stoppedAt"`
 }
@@ -54,7 +56,7 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 	}
 	slices.Reverse(writes)
 	inDoubt := slices.IndexFunc(writes, func(w db.Write) bool { return w.State == db.Sent && w.Kind != kindSendMail })
-	if inDoubt < 0 {
+	if in.Code == ordering.CodeSIMNotLive {
 		inDoubt = slices.IndexFunc(writes, func(w db.Write) bool { return w.Kind == kindActivateSIM || w.Kind == kindReissue })
 	}
 	if inDoubt < 0 || writes[inDoubt].State == db.Unsent || writes[inDoubt].SentAt.After(in.StoppedAt) {
@@ -62,10 +64,9 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 	}
 
 	write := writes[inDoubt]
-	if *resolution.Happened {
-		write.Verdict = &resolution
-	} else {
-		write.State, write.Result, write.Verdict, write.WatchAt, write.Watches = db.Unsent, nil, nil, nil, 0
+	if write.Verdict = &resolution; !*resolution.Happened {
+		write.Result = nil
+		a.giveUp(&write)
 	}
 	return a.deps.Store.SaveWrite(ctx, &write)
 }

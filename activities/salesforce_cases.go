@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/correlation"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 )
@@ -28,9 +29,8 @@ func (a *Activities) OpenCase(ctx context.Context, in CaseInput) (string, error)
 	}
 	report := salesforce.Case{Key: in.Key, Subject: in.Title}
 	if order := about.order; order != nil {
-		report.AccountID = order.AccountID
 		report.Description = fmt.Sprintf("%s\n\nOrder: %s %s", in.Text, order.ID, order.Number)
-		return a.openCase(ctx, report)
+		return a.openOrderCase(ctx, *order, report)
 	}
 
 	user, err := a.deps.Store.User(ctx, about.request.UserID)
@@ -63,10 +63,22 @@ If not, free the Account: kaitsu users unlink %[5]s`,
 	})
 }
 
+// openOrderCase names the customer too: an org with an auto-response rule refuses a Case with no address.
+func (a *Activities) openOrderCase(ctx context.Context, order db.Order, report salesforce.Case) (string, error) {
+	report.AccountID = order.AccountID
+	if user, err := a.customer(ctx, order); err == nil {
+		report.ContactID, report.SuppliedEmail = user.ContactID, user.Email
+	} else if asFailure(err) == nil {
+		return "", err
+	}
+	return a.openCase(ctx, report)
+}
+
 func (a *Activities) openCase(ctx context.Context, report salesforce.Case) (string, error) {
 	report.Description += "\nCorrelation id: " + correlation.ID(ctx)
 	id, err := a.deps.Salesforce.OpenCase(ctx, report)
 	if asFailure(err) != nil {
+		a.deps.Telemetry.CaseRefused()
 		a.deps.Logger.ErrorContext(ctx, "Salesforce refused a Case", "case", report.Key, "error", err)
 	}
 	return id, err

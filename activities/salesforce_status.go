@@ -70,10 +70,13 @@ func (a *Activities) MarkFailed(ctx context.Context, in FailureInput) (*mail.Mes
 	status := in.Failure.Code.Status()
 
 	// Operators learn of the failure even while Salesforce is down; staff do once it is back.
-	staffErr := a.tellStaff(ctx, in.OrderID, salesforce.Activation{
-		Status: ordering.ActivationFailed, Attempts: in.Attempt, At: in.At,
-		ErrorCode: string(in.Failure.Code), ErrorMessage: in.Failure.Detail,
-	})
+	var staffErr error
+	if !record.HandledElsewhere {
+		staffErr = a.tellStaff(ctx, in.OrderID, salesforce.Activation{
+			Status: ordering.ActivationFailed, Attempts: in.Attempt, At: in.At,
+			ErrorCode: string(in.Failure.Code), ErrorMessage: in.Failure.Detail,
+		})
+	}
 	err = a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
 		rest(record, status, in.Failure)
 		record.StoppedAt, record.Attempts = &in.At, max(record.Attempts, in.Attempt)

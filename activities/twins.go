@@ -64,6 +64,10 @@ func (a *Activities) FindTwins(ctx context.Context, writeID string) ([]Twin, err
 		return findTwins(ctx, a, a.addQuota(), writeID, func(_ context.Context, plan quotaPlan, _ effect) (Twin, error) {
 			return Twin{Description: fmt.Sprintf("a top-up of %d MB on Freebit line %s", plan.MB, input.Mask(plan.PhoneNumber))}, nil
 		})
+	case kindReissue:
+		return findTwins(ctx, a, a.laterReissues(entry.Subject), writeID, func(_ context.Context, plan reissuePlan, _ effect) (Twin, error) {
+			return Twin{Description: "a newer eSIM profile than the customer's on Freebit line " + input.Mask(plan.Was.PhoneNumber)}, nil
+		})
 	}
 	// The other kinds leave nothing extra behind when they happen twice.
 	entry.WatchAt, entry.Watches = nil, twinWatches
@@ -85,6 +89,7 @@ func findTwins[Plan any](
 	if err != nil && asFailure(err) == nil {
 		return nil, err
 	}
+	keepsMarks := slices.ContainsFunc(found, func(e effect) bool { return !e.Lookalike })
 	if j.entry.State == db.Done {
 		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
 		if own := slices.IndexFunc(found, func(e effect) bool { return e.ID == j.effect.ID }); own >= 0 {
@@ -97,6 +102,10 @@ func findTwins[Plan any](
 		twin, err := describe(ctx, j.intent.Plan, extra)
 		if err != nil {
 			return nil, err
+		}
+		if extra.Lookalike && keepsMarks {
+			// Kaitsu's would have borne the mark too, so a person may have meant this one.
+			twin.Billing = Billing{}
 		}
 		twin.Key, twin.Billing.Subject = "twin/"+digest(id+extra.ID), j.entry.Subject
 		twins = append(twins, twin)

@@ -83,8 +83,8 @@ func (a *Activities) checkInstallments(ctx context.Context, order db.Order) (rep
 			return false, nil
 		}
 		reported = true
-		if _, err := a.openCase(ctx, salesforce.Case{
-			Key: fmt.Sprintf("installments/%d", service.ID), AccountID: order.AccountID,
+		if _, err := a.openOrderCase(ctx, order, salesforce.Case{
+			Key:     fmt.Sprintf("installments/%d", service.ID),
 			Subject: "Installation fee is still billing after its last month",
 			Description: fmt.Sprintf("WHMCS service %d (%s) of Order %s is still %s, next due on %s. End it, credit what was "+
 				"overpaid, and set the product's Recurring Cycles Limit.", service.ID, item.SKU, order.ID, service.Status, service.NextDue),

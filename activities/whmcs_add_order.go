@@ -197,9 +197,17 @@ func (a *Activities) withServiceIDs(ctx context.Context, plan billingPlan, whmcs
 	items, units := slices.Clone(plan.Items), plan.Order.Lines
 	for i, item := range items {
 		for _, unit := range units[:item.Quantity] {
-			match := slices.IndexFunc(services, func(s whmcs.Service) bool { return s.ProductID == unit.ProductID && s.Cycle == unit.Cycle })
+			match := slices.IndexFunc(services, func(s whmcs.Service) bool {
+				// A free product's service has no cycle, and reads "Free Account".
+				_, cycled := catalog.ParseCycle(string(s.Cycle))
+				return s.ProductID == unit.ProductID && (s.Cycle == unit.Cycle || !cycled && item.UnitPrice == 0)
+			})
 			if match < 0 {
 				return nil, ordering.Fail(ordering.CodeBillingRejected, "WHMCS order %d has no %s service for %s.", whmcsOrderID, item.Cycle, item.SKU)
+			}
+			overridden := unit.Price != nil && unit.Cycle != catalog.OneTime && plan.Order.PromoCode == ""
+			if recurring := services[match].Recurring; overridden && recurring != *unit.Price {
+				return nil, ordering.Fail(ordering.CodePriceMismatch, "WHMCS would renew %s at %s, not the Order's %s.", item.SKU, recurring, *unit.Price)
 			}
 			items[i].ServiceIDs = append(items[i].ServiceIDs, services[match].ID)
 			services = slices.Delete(services, match, match+1)

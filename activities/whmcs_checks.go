@@ -29,7 +29,7 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 	if err := a.checkPrices(ctx, order); err != nil {
 		return err
 	}
-	if err := a.checkPromoCode(ctx, order); err != nil {
+	if err := a.checkPromoCode(ctx, order, user.WHMCSClientID); err != nil {
 		return err
 	}
 	if order.IsInternet() {
@@ -97,7 +97,15 @@ func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Ord
 		internet = append(internet, line.Product.WHMCSProductID)
 	}
 	for _, service := range services {
-		if service.Status.Live() && slices.Contains(internet, service.ProductID) {
+		if !service.Status.Live() || !slices.Contains(internet, service.ProductID) {
+			continue
+		}
+		// WHMCS may leave the services of an order that Kaitsu cancelled as Pending.
+		cancelled, err := a.deps.Store.Write(ctx, Billing{}.writeKey(kindCancelOrder, service.OrderID).id)
+		if err != nil {
+			return err
+		}
+		if cancelled.State != db.Done || service.Status != whmcs.ServicePending {
 			return ordering.Fail(ordering.CodeInternetServiceExists, "The customer has Internet service %d in WHMCS, which is %s.", service.ID, service.Status)
 		}
 	}
@@ -105,13 +113,13 @@ func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Ord
 }
 
 // checkPromoCode is needed because WHMCS may ignore a lapsed code and bill the full price.
-func (a *Activities) checkPromoCode(ctx context.Context, order ordering.Order) error {
+func (a *Activities) checkPromoCode(ctx context.Context, order ordering.Order, clientID int) error {
 	if order.PromoCode == "" {
 		return nil
 	}
-	promotion, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode)
+	promotion, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
 	if errors.Is(err, whmcs.ErrNotFound) || err == nil && !promotion.Fits(order, a.today()) {
-		return ordering.Fail(ordering.CodePromoCodeInvalid, "Promo code %s is unknown to WHMCS, has lapsed or fits no line.", order.PromoCode)
+		return ordering.Fail(ordering.CodePromoCodeInvalid, "Promo code %s is unknown to WHMCS, has lapsed, is not open to this client or fits no line.", order.PromoCode)
 	}
 	return err
 }
@@ -139,8 +147,7 @@ func (a *Activities) priceFault(order ordering.Order, products map[int]whmcs.Pro
 			return ordering.Fail(ordering.CodeProductMappingMissing, "%s is mapped to WHMCS product %d, which does not exist.", sku, id)
 		case !priced:
 			return ordering.Fail(ordering.CodePriceMismatch, "%s is billed %s, but WHMCS product %d has no price for that cycle.", sku, line.Cycle, id)
-		case a.deps.Business.BillOrderPrice:
-		case price != line.UnitPrice:
+		case price != line.UnitPrice && !a.deps.Business.BillOrderPrice:
 			return ordering.Fail(ordering.CodePriceMismatch, "%s costs %s on the Order and %s in WHMCS (product %d).", sku, line.UnitPrice, price, id)
 		case setupFee > 0:
 			return ordering.Fail(ordering.CodePriceMismatch, "WHMCS would add a setup fee of %s to %s (product %d).", setupFee, sku, id)

@@ -37,8 +37,8 @@ func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect
 	var found []effect
 	for _, order := range orders {
 		live := order.Status != whmcs.OrderCancelled && order.Status != whmcs.OrderFraud
-		if live && plan.couldHaveMade(order, byOrder[order.ID]) {
-			found = append(found, effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID})
+		if ours, marked := plan.couldHaveMade(order, byOrder[order.ID]); live && ours {
+			found = append(found, effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID, Lookalike: !marked})
 		}
 	}
 	return found, nil
@@ -46,16 +46,16 @@ func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect
 
 // couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
 // so an order with no mark at all is judged by its products.
-func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) bool {
+func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) (ours, marked bool) {
 	const notesMark = "sfOrderId="
 	if strings.Contains(order.Notes, notesMark) {
-		return strings.Contains(order.Notes, notesMark+plan.SfOrderID)
+		return strings.Contains(order.Notes, notesMark+plan.SfOrderID), true
 	}
 	var have, want []int
 	for _, service := range services {
 		for _, field := range service.Fields {
 			if strings.EqualFold(field.Name, fieldOrder) && field.Value != "" {
-				return field.Value == plan.SfOrderID
+				return field.Value == plan.SfOrderID, true
 			}
 		}
 		have = append(have, service.ProductID)
@@ -65,7 +65,7 @@ func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Servic
 	}
 	slices.Sort(have)
 	slices.Sort(want)
-	return slices.Equal(have, want)
+	return slices.Equal(have, want), false
 }
 
 func (a *Activities) vouchForOrder(ctx context.Context, plan billingPlan, word ordering.Resolution) (effect, error) {

@@ -94,7 +94,7 @@ func (a *Activities) AddCredit(ctx context.Context, in CreditInput) error {
 	_, err := a.addCredit().once(ctx, a, billing.writeKey(kindAddCredit, billing.InvoiceID), planned(creditPlan{
 		ClientID: billing.ClientID, Amount: in.Amount, Mark: fmt.Sprintf("kaitsu-invoice-%d-credit", billing.InvoiceID),
 	}))
-	return refusedAs(ordering.CodeUndoFailed, fmt.Sprintf("%s paid on WHMCS invoice %d is still owed to client %d", in.Amount, billing.InvoiceID, billing.ClientID), err)
+	return refusedAs(ordering.CodeUndoFailed, fmt.Sprintf("%s paid on WHMCS invoice %d is still owed to client %d. A retry credits it; if you repay it yourself, mark the invoice Refunded first", in.Amount, billing.InvoiceID, billing.ClientID), err)
 }
 
 func (a *Activities) addCredit() vendorWrite[creditPlan] {

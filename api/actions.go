@@ -33,7 +33,9 @@ func (s *server) getESIM(ctx context.Context, c *call) error {
 		if err != nil {
 			return err
 		}
-		code = line.ActivationCode
+		if line.IsOn(sub.line.Identity.EID) {
+			code = line.ActivationCode
+		}
 	}
 	if code == "" {
 		return errNoActivationCode

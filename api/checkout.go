@@ -128,7 +128,7 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 	}
 	if draft.PromoCode != "" {
 		reads.Go(func() (err error) {
-			if b.promotion, err = s.WHMCS.Promotion(ctx, draft.PromoCode); errors.Is(err, whmcs.ErrNotFound) {
+			if b.promotion, err = s.WHMCS.Promotion(ctx, draft.PromoCode, user.WHMCSClientID); errors.Is(err, whmcs.ErrNotFound) {
 				return nil
 			}
 			return err

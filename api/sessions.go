@@ -88,7 +88,7 @@ func (s *server) signIn(ctx context.Context, c *call, status int, user db.User) 
 		return err
 	}
 	if !user.SignupClaimed {
-		if _, err := s.Store.ClaimSignup(ctx, user.ID); err != nil {
+		if err := s.Store.ClaimSignup(ctx, user.ID); err != nil {
 			return err
 		}
 	}

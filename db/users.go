@@ -69,10 +69,9 @@ func (s *Store) AcceptSignup(ctx context.Context, user User, signup Signup) (Use
 	return user, request, err
 }
 
-// ClaimSignup marks a finished signup's tokens as handed out, and reports whether they were not yet.
-func (s *Store) ClaimSignup(ctx context.Context, userID string) (bool, error) {
-	result := s.with(ctx).Model(&User{}).Where("id = ? AND NOT signup_claimed", userID).Update("signup_claimed", true)
-	return result.RowsAffected > 0, result.Error
+// ClaimSignup marks a finished signup's tokens as handed out.
+func (s *Store) ClaimSignup(ctx context.Context, userID string) error {
+	return s.with(ctx).Model(&User{ID: userID}).Update("signup_claimed", true).Error
 }
 
 // User returns the user with this id, or ErrNotFound.

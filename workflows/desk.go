@@ -153,7 +153,7 @@ func (d *desk) hold(ctx workflow.Context, stoppedAt time.Time, timeout time.Dura
 		return d.promptedAt.After(stoppedAt), err
 	}
 
-	in := activities.ResolveInput{Subject: d.subject, Resolution: *d.resolution, StoppedAt: stoppedAt}
+	in := activities.ResolveInput{Subject: d.subject, Resolution: *d.resolution, Code: d.progress.ErrorCode, StoppedAt: stoppedAt}
 	d.resolution = nil
 	err = quickDo(ctx, act.RecordResolution, in)
 	if refusal := activities.FailureOf(err); refusal != nil {
@@ -207,6 +207,6 @@ func (p Progress) markdown() string {
 		return fmt.Sprintf("**%s** %s", p.Status, p.Step)
 	}
 	// The detail can quote a vendor or a customer, so it goes in as code.
-	return fmt.Sprintf("**%s: %s**\n\n**What happened:** `%s`\n\n**What to do:** %s",
+	return fmt.Sprintf("**%s: %s**\n\n**What happened:** `%s`\n\n**What to do:** %s"+spareLine,
 		p.Status, p.ErrorCode, strings.ReplaceAll(p.Detail, "`", "'"), p.Remedy)
 }

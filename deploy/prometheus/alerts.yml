@@ -52,6 +52,12 @@ groups:
         annotations:
           summary: A mail server refused a message for good.
 
+      - alert: KaitsuCaseRefused
+        expr: sum(increase(kaitsu_cases_refused_total[30m])) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: Salesforce refused a Case, so staff were not told of something.
+
       # Refusals are left out: a declined card or an unknown id is a vendor at work.
       - alert: KaitsuVendorFailing
         expr: |

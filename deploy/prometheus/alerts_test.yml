@@ -93,6 +93,19 @@ tests:
     alert_rule_test:
       - { alertname: KaitsuActivationSlow, eval_time: 40m }
 
+  - name: one refused Case
+    interval: 1m
+    input_series:
+      - { series: kaitsu_cases_refused_total, values: 0x9 1x10 }
+    alert_rule_test:
+      - { alertname: KaitsuCaseRefused, eval_time: 9m }
+      - alertname: KaitsuCaseRefused
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: "Salesforce refused a Case, so staff were not told of something."
+
   - name: one rejected mail and one wrong secret
     interval: 1m
     input_series:

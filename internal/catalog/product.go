@@ -62,57 +62,57 @@ type Record struct {
 
 // Product is one priced variant, with every default filled in.
 type Product struct {
-	ID             string
-	SKU            string
-	Name           string
-	Category       Category
-	ItemType       ItemType
-	Description    string
-	FeatureBullets []string
-	HeroImageURL   string
-	Tags           []string
-	SortOrder      int
+	ID             string   `json:"id,omitzero"`
+	SKU            string   `json:"sku,omitzero"`
+	Name           string   `json:"name,omitzero"`
+	Category       Category `json:"category,omitzero"`
+	ItemType       ItemType `json:"itemType,omitzero"`
+	Description    string   `json:"description,omitzero"`
+	FeatureBullets []string `json:"featureBullets,omitzero"`
+	HeroImageURL   string   `json:"heroImageUrl,omitzero"`
+	Tags           []string `json:"tags,omitzero"`
+	SortOrder      int      `json:"sortOrder,omitzero"`
 
 	// Listed means active, visible and priced; the validity dates still apply.
-	Listed     bool
-	ValidFrom  calendar.Date
-	ValidUntil calendar.Date
+	Listed     bool          `json:"listed,omitzero"`
+	ValidFrom  calendar.Date `json:"validFrom,omitzero"`
+	ValidUntil calendar.Date `json:"validUntil,omitzero"`
 	// Eligibility is what an Account must have. Blank fits all.
-	Eligibility Eligibility
+	Eligibility Eligibility `json:"eligibility,omitzero"`
 
-	PriceBookID           string
-	PriceBookEntryID      string
-	Price                 money.Yen
-	Cycle                 Cycle
-	MaxQuantity           int
-	RequiresPaymentMethod bool
-	Options               []Option
+	PriceBookID           string    `json:"priceBookId,omitzero"`
+	PriceBookEntryID      string    `json:"priceBookEntryId,omitzero"`
+	Price                 money.Yen `json:"price,omitzero"`
+	Cycle                 Cycle     `json:"cycle,omitzero"`
+	MaxQuantity           int       `json:"maxQuantity,omitzero"`
+	RequiresPaymentMethod bool      `json:"requiresPaymentMethod,omitzero"`
+	Options               []Option  `json:"options,omitzero"`
 
 	// WHMCSProductID is 0 when staff have not mapped the product.
-	WHMCSProductID int
-	NotesTemplate  string
+	WHMCSProductID int    `json:"whmcsProductId,omitzero"`
+	NotesTemplate  string `json:"notesTemplate,omitzero"`
 	// ActivatesSIM is the provisioning flow: true if Freebit has a part in it.
-	ActivatesSIM bool
-	SIM          SIMSettings
+	ActivatesSIM bool        `json:"activatesSim,omitzero"`
+	SIM          SIMSettings `json:"sim,omitzero"`
 }
 
 // Eligibility describes an Account's premises, or the premises that a product needs.
 type Eligibility struct {
-	Dwelling string
-	Tier     string
-	Region   string
+	Dwelling string `json:"dwelling,omitzero"`
+	Tier     string `json:"tier,omitzero"`
+	Region   string `json:"region,omitzero"`
 }
 
 // Option is a choice that does not change the price.
 type Option struct {
-	Name    string
-	Default string
+	Name    string `json:"name,omitzero"`
+	Default string `json:"default,omitzero"`
 	// Values are the allowed choices; a SKU fixes the option by listing one.
-	Values []string
+	Values []string `json:"values,omitzero"`
 	// WHMCSOptionID is 0 when WHMCS is not told of this option.
-	WHMCSOptionID int
+	WHMCSOptionID int `json:"whmcsOptionId,omitzero"`
 	// WHMCSValues gives, for a value, what WHMCS calls it: the id of a drop-down's entry.
-	WHMCSValues map[string]string
+	WHMCSValues map[string]string `json:"whmcsValues,omitzero"`
 }
 
 // SIMSettings is what Freebit needs to know of a product.

@@ -46,7 +46,7 @@ func (e examination) whmcs(ctx context.Context) billingChecks {
 	permissions := tryReads(
 		func() error { return gatewaysErr },
 		func() (err error) { result.products, err = billing.Products(ctx); return err },
-		func() error { return errOf(billing.Promotion(ctx, "kaitsu-doctor")) },
+		func() error { return errOf(billing.Promotion(ctx, "kaitsu-doctor", 0)) },
 		func() error { return errOf(billing.Profile(ctx, nobody)) },
 		func() error { return errOf(billing.HasPayMethod(ctx, nobody)) },
 		func() error { return errOf(billing.Orders(ctx, nobody)) },

@@ -138,7 +138,10 @@ func (c *Client) FindLines(ctx context.Context, sim ordering.SIM) ([]Line, error
 	return lines, nil
 }
 
-func differs(asked, given string) bool { return asked != "" && given != "" && asked != given }
+func differs(asked, given string) bool { return asked != "" && asked != given }
+
+// IsOn reports whether the line can be the one on this EID. A phone number can pass to another customer.
+func (l Line) IsOn(eid string) bool { return l.EID == "" || l.EID == eid }
 
 func noLookup() *upstream.Error {
 	return failure(opStatus, upstream.Refused, "look-up not available", ErrNoLookup)

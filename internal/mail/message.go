@@ -41,30 +41,30 @@ var (
 
 // Message is one mail to a customer. Each Kind shows the details that concern it, if they are set.
 type Message struct {
-	Kind Kind
+	Kind Kind `json:"kind,omitzero"`
 	// Key names the occasion, such as an order id. With Kind it gives the Message-ID, so it must
 	// be the same on every attempt.
-	Key       string
-	To        string
-	FirstName string
-	LastName  string
+	Key       string `json:"key,omitzero"`
+	To        string `json:"to,omitzero"`
+	FirstName string `json:"firstName,omitzero"`
+	LastName  string `json:"lastName,omitzero"`
 	// Language is "en" or "ja"; anything else is English.
-	Language      string
-	CorrelationID string
+	Language      string `json:"language,omitzero"`
+	CorrelationID string `json:"correlationId,omitzero"`
 
 	// OrderID is the Salesforce id, and OrderNumber what the customer is shown.
-	OrderID     string
-	OrderNumber string
-	ServiceID   int
-	ServiceName string
-	Items       []string
-	MaskedICCID string
-	Amount      money.Yen
-	DataMB      int
-	InvoiceID   int
+	OrderID     string    `json:"orderId,omitzero"`
+	OrderNumber string    `json:"orderNumber,omitzero"`
+	ServiceID   int       `json:"serviceId,omitzero"`
+	ServiceName string    `json:"serviceName,omitzero"`
+	Items       []string  `json:"items,omitzero"`
+	MaskedICCID string    `json:"maskedIccid,omitzero"`
+	Amount      money.Yen `json:"amount,omitzero"`
+	DataMB      int       `json:"dataMb,omitzero"`
+	InvoiceID   int       `json:"invoiceId,omitzero"`
 	// Month is YYYY-MM.
-	Month      string
-	ResetToken string
+	Month      string `json:"month,omitzero"`
+	ResetToken string `json:"resetToken,omitzero"`
 }
 
 // details is what a mail's template can show. Every text is one line, ready to read, and empty

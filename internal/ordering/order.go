@@ -54,42 +54,41 @@ const (
 // Order is one service with its add-ons and fees: what checkout plans, and what Salesforce holds.
 type Order struct {
 	// ID is the 18-character Salesforce id; empty until the Order is created.
-	ID string
+	ID string `json:"id,omitzero"`
 	// Number is the order number that Salesforce gives.
-	Number    string
-	AccountID string
+	Number    string `json:"number,omitzero"`
+	AccountID string `json:"accountId,omitzero"`
 	// RequestKey is unique to each Order of a portal checkout; empty if staff typed the Order.
-	RequestKey  string
-	Type        Type
-	Review      Review
-	Description string
-	PromoCode   string
+	RequestKey  string `json:"requestKey,omitzero"`
+	Type        Type   `json:"type,omitzero"`
+	Review      Review `json:"review,omitzero"`
+	Description string `json:"description,omitzero"`
+	PromoCode   string `json:"promoCode,omitzero"`
 	// ScheduledAt is zero for an order to activate at once.
-	ScheduledAt time.Time
-	Lines       []Line
-	SIM         *SIM
-	Internet    *Internet
+	ScheduledAt time.Time `json:"scheduledAt,omitzero"`
+	Lines       []Line    `json:"lines,omitzero"`
+	SIM         *SIM      `json:"sim,omitzero"`
+	Internet    *Internet `json:"internet,omitzero"`
 
-	Activation   Activation
-	WHMCSOrderID string
-	CreatedAt    time.Time
-	ModifiedAt   time.Time
+	Activation   Activation `json:"activation,omitzero"`
+	WHMCSOrderID string     `json:"whmcsOrderId,omitzero"`
+	CreatedAt    time.Time  `json:"createdAt,omitzero"`
 }
 
 // Line is one OrderItem.
 type Line struct {
 	// ID is the Salesforce id; empty until the Order is created.
-	ID      string
-	Product catalog.Product
+	ID      string          `json:"id,omitzero"`
+	Product catalog.Product `json:"product,omitzero"`
 	// Fault says why a line read from Salesforce cannot be billed, such as broken JSON on its
 	// product or a price with a fraction of a yen. The rest of the line is then best effort.
-	Fault     string
-	ItemType  catalog.ItemType
-	Quantity  int
-	UnitPrice money.Yen
-	Cycle     catalog.Cycle
+	Fault     string           `json:"fault,omitzero"`
+	ItemType  catalog.ItemType `json:"itemType,omitzero"`
+	Quantity  int              `json:"quantity,omitzero"`
+	UnitPrice money.Yen        `json:"unitPrice,omitzero"`
+	Cycle     catalog.Cycle    `json:"cycle,omitzero"`
 	// Options maps an option's name to the chosen value. The names are the product's data.
-	Options map[string]string
+	Options map[string]string `json:"options,omitzero"`
 }
 
 // SIMType tells an eSIM from a card.
@@ -103,13 +102,13 @@ const (
 
 // SIM is how a line is to be opened.
 type SIM struct {
-	Type SIMType
+	Type SIMType `json:"type,omitzero"`
 	// EID is whole at checkout. Read from Salesforce it is masked, unless staff typed a new one.
-	EID string
+	EID string `json:"eid,omitzero"`
 	// CardNumber is the product number that staff enter for a physical SIM.
-	CardNumber string
+	CardNumber string `json:"cardNumber,omitzero"`
 	// PortIn is nil for a new phone number.
-	PortIn *PortIn
+	PortIn *PortIn `json:"portIn,omitzero"`
 }
 
 // Gender is the holder's gender as the old carrier has it.
@@ -124,16 +123,16 @@ const (
 
 // PortIn brings a phone number from another carrier (MNP).
 type PortIn struct {
-	ReservationNumber string
-	ExpiryDate        calendar.Date
-	PhoneNumber       string
-	LastNameKanji     string
-	FirstNameKanji    string
-	LastNameKatakana  string
-	FirstNameKatakana string
-	Gender            Gender
-	DateOfBirth       calendar.Date
-	MVNOAccountNumber string
+	ReservationNumber string        `json:"reservationNumber,omitzero"`
+	ExpiryDate        calendar.Date `json:"expiryDate,omitzero"`
+	PhoneNumber       string        `json:"phoneNumber,omitzero"`
+	LastNameKanji     string        `json:"lastNameKanji,omitzero"`
+	FirstNameKanji    string        `json:"firstNameKanji,omitzero"`
+	LastNameKatakana  string        `json:"lastNameKatakana,omitzero"`
+	FirstNameKatakana string        `json:"firstNameKatakana,omitzero"`
+	Gender            Gender        `json:"gender,omitzero"`
+	DateOfBirth       calendar.Date `json:"dateOfBirth,omitzero"`
+	MVNOAccountNumber string        `json:"mvnoAccountNumber,omitzero"`
 }
 
 // InstallmentPlan is how the installation fee is paid.
@@ -148,37 +147,37 @@ const (
 
 // Internet is the configuration of a home line.
 type Internet struct {
-	PlanTier        string
-	AccessMode      string
-	Speed           string
-	InstallmentPlan InstallmentPlan
+	PlanTier        string          `json:"planTier,omitzero"`
+	AccessMode      string          `json:"accessMode,omitzero"`
+	Speed           string          `json:"speed,omitzero"`
+	InstallmentPlan InstallmentPlan `json:"installmentPlan,omitzero"`
 	// InstallmentMonths is 0 when the fee is paid at once.
-	InstallmentMonths int
-	WeekendInstall    bool
+	InstallmentMonths int  `json:"installmentMonths,omitzero"`
+	WeekendInstall    bool `json:"weekendInstall,omitzero"`
 }
 
 // Address is where a customer lives, in normal form.
 type Address struct {
-	Street       string
-	AddressLine2 string
-	BuildingName string
-	RoomNumber   string
-	City         string
-	State        string
-	PostalCode   string
-	Country      string
+	Street       string `json:"street,omitzero"`
+	AddressLine2 string `json:"addressLine2,omitzero"`
+	BuildingName string `json:"buildingName,omitzero"`
+	RoomNumber   string `json:"roomNumber,omitzero"`
+	City         string `json:"city,omitzero"`
+	State        string `json:"state,omitzero"`
+	PostalCode   string `json:"postalCode,omitzero"`
+	Country      string `json:"country,omitzero"`
 }
 
 // Checkout is a checked cart, ready to be created in Salesforce all or nothing.
 type Checkout struct {
-	AccountID string
+	AccountID string `json:"accountId,omitzero"`
 	// ContactID is the Contact whose e-mail is the customer's; empty if none matches.
-	ContactID     string
-	OpportunityID string
-	PriceBookID   string
-	Date          calendar.Date
-	Address       Address
+	ContactID     string        `json:"contactId,omitzero"`
+	OpportunityID string        `json:"opportunityId,omitzero"`
+	PriceBookID   string        `json:"priceBookId,omitzero"`
+	Date          calendar.Date `json:"date,omitzero"`
+	Address       Address       `json:"address,omitzero"`
 	// Gateway is the WHMCS client's default gateway, if it has one.
-	Gateway string
-	Orders  []Order
+	Gateway string  `json:"gateway,omitzero"`
+	Orders  []Order `json:"orders,omitzero"`
 }

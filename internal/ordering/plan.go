@@ -182,7 +182,7 @@ func (p *planner) order(b *bundle, cartNotes string) (Order, error) {
 // fees gives the installation that a home line must have, or the activation fee of any other
 // service if the price book has one.
 func (p *planner) fees(service item, internet *Internet) ([]Line, error) {
-	sku, unavailable := strings.ToUpper(string(service.product.Category))+"-ACTIVATION", errActivationUnavailable
+	sku, unavailable := activationSKU(service.product.Category), errActivationUnavailable
 	if internet != nil {
 		sku, unavailable = internet.installationSKU(), errInstallationUnavailable
 	}

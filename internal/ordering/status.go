@@ -35,7 +35,6 @@ const (
 	SourceChangeEvent   Source = "change-event"
 	SourceCallback      Source = "callback"
 	SourceReconcile     Source = "reconcile"
-	SourceOperator      Source = "operator"
 )
 
 // Trigger prompts Kaitsu to look at an Order. It carries no authority: the Order itself is read.

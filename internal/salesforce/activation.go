@@ -50,7 +50,6 @@ func (c *Client) draftActivation(orderID string, activation Activation) *draft {
 	d.set(orderActivation, string(activation.Status))
 	d.replace(orderErrorCode, activation.ErrorCode)
 	d.replace(orderErrorMessage, activation.ErrorMessage)
-	d.put(orderWHMCSID, nil)
 	if activation.WHMCSOrderID != 0 {
 		d.set(orderWHMCSID, strconv.Itoa(activation.WHMCSOrderID))
 	}

@@ -96,7 +96,7 @@ func (c *Client) created(checkout ordering.Checkout, parts []partReply) ([]order
 		}
 		for _, r := range numbers.Records {
 			if r.text("Id") == order.ID {
-				order.Number, order.CreatedAt, order.ModifiedAt = r.text("OrderNumber"), r.time("CreatedDate"), r.time("LastModifiedDate")
+				order.Number, order.CreatedAt = r.text("OrderNumber"), r.time("CreatedDate")
 			}
 		}
 	}

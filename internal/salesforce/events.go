@@ -121,7 +121,9 @@ func (m *mapping) orderChange(event pubsub.Event) Meaning {
 	if touches(event, status) && ordering.Review(m.fromOrg(orderStatus, event.Text(status))).Approved() {
 		return Approved
 	}
-	if touches(event, append(m.names(orderTerms...), "AccountId")...) {
+	// Kaitsu writes a WHMCS id only together with the activation status, so one on its own is staff's.
+	billedByHand := touches(event, m.names(orderWHMCSID)...) && !touches(event, m.names(orderActivation)...)
+	if billedByHand || touches(event, append(m.names(orderTerms...), "AccountId")...) {
 		return Changed
 	}
 	return Immaterial

@@ -22,7 +22,7 @@ const (
 )
 
 var (
-	orderColumns = []string{"Id", "OrderNumber", "AccountId", "Pricebook2Id", "CreatedDate", "LastModifiedDate"}
+	orderColumns = []string{"Id", "OrderNumber", "AccountId", "Pricebook2Id", "CreatedDate"}
 	itemColumns  = []string{"Id", "PricebookEntryId", "Quantity", "UnitPrice"}
 
 	// orderTerms and itemTerms are the fields in which staff say what is to be fulfilled.
@@ -124,7 +124,6 @@ func readOrder(r mapped, items []record) ordering.Order {
 		Activation:   ordering.Activation(r.get(orderActivation)),
 		WHMCSOrderID: r.get(orderWHMCSID),
 		CreatedAt:    r.time("CreatedDate"),
-		ModifiedAt:   r.time("LastModifiedDate"),
 	}
 	if order.Activation == "" {
 		order.Activation = ordering.ActivationNotStarted

@@ -242,7 +242,7 @@ func TestActivationIsWrittenAndCleared(t *testing.T) {
 	assert.Regexp(t, `^(\d{6},){35}\d{6}$`, row(t, org, serviceIDs, order.Lines[1].ID)["WHMCS_Service_ID__c"])
 
 	require.NoError(t, client.UpdateActivation(t.Context(), order.ID, salesforce.Activation{Status: ordering.ActivationFailed}))
-	assert.Nil(t, written()["WHMCS_Order_ID__c"])
+	assert.Equal(t, "77", written()["WHMCS_Order_ID__c"], "an id may be staff's, so it is never cleared")
 }
 
 func TestActivationSurvivesADeletedLineButNotADeletedOrder(t *testing.T) {

@@ -31,6 +31,7 @@ type instruments struct {
 	vendorErrors  metric.Int64Counter
 	vendorRetries metric.Int64Counter
 	ordersEnded   metric.Int64Counter
+	casesRefused  metric.Int64Counter
 	listening     metric.Int64Gauge
 
 	gauges *gauges
@@ -60,6 +61,7 @@ func newInstruments(ctx context.Context, meter metric.Meter, logger *slog.Logger
 
 		vendorErrors:  count("kaitsu_vendor_errors", "Vendor calls that failed, by kind of failure."),
 		vendorRetries: count("kaitsu_vendor_retries", "Vendor failures after which an activity is tried again."),
+		casesRefused:  count("kaitsu_cases_refused", "Cases that Salesforce refused, so that staff were not told."),
 		ordersEnded:   count("kaitsu_orders_ended", "Fulfilment attempts that ended, by status or error code."),
 	}
 	var listeningErr, gaugesErr error
@@ -76,6 +78,7 @@ func newInstruments(ctx context.Context, meter metric.Meter, logger *slog.Logger
 // startAtZero creates the series on which one event must raise an alert. Prometheus sees no
 // increase in a counter whose first sample is already 1.
 func (m *instruments) startAtZero(ctx context.Context) {
+	m.casesRefused.Add(ctx, 0)
 	for _, code := range []ordering.Code{ordering.CodeOutcomeUnknown, ordering.CodeUndoFailed} {
 		m.ordersEnded.Add(ctx, 0, label("result", string(code)))
 	}

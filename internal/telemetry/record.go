@@ -25,6 +25,13 @@ func (t *Telemetry) OrderActivated(latency time.Duration) {
 	}
 }
 
+// CaseRefused counts a Case that Salesforce would not take.
+func (t *Telemetry) CaseRefused() {
+	if t != nil {
+		t.metrics.casesRefused.Add(context.Background(), 1)
+	}
+}
+
 // EventHandled records the age of a Salesforce event. Clocks differ, so lag may be negative.
 func (t *Telemetry) EventHandled(topic string, lag time.Duration) {
 	if t != nil {

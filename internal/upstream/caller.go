@@ -130,7 +130,7 @@ func (c *Caller) Unreadable(op string, reply Reply) *Error {
 	}
 	switch status := reply.Status; {
 	case status == http.StatusTooManyRequests, status == http.StatusServiceUnavailable, status == http.StatusRequestTimeout:
-		failure.Kind = Unavailable
+		failure.Kind, failure.Relayed = Unavailable, status == http.StatusServiceUnavailable
 	case status >= http.StatusMultipleChoices && status < http.StatusInternalServerError:
 		failure.Kind = Misconfigured
 	default:

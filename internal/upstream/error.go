@@ -45,6 +45,8 @@ type Error struct {
 	Code string
 	// Text is the vendor's own words. They can echo personal data, so Error leaves them out.
 	Text string
+	// Relayed marks an Unavailable that a proxy may have said of a call which it had already passed on.
+	Relayed bool
 	// RetryAfter is the wait that the vendor asked for, if any.
 	RetryAfter time.Duration
 	// Err is a sentinel or transport error for errors.Is. Error does not print it.

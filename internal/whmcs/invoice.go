@@ -36,13 +36,11 @@ type Invoice struct {
 	PaidDate calendar.Date
 	Total    money.Yen
 	// Credit is the part paid from the client's credit balance.
-	Credit  money.Yen
-	Balance money.Yen
-	Notes   string
-	// CaptureAttempted means WHMCS has asked the gateway for the money at least once.
-	CaptureAttempted bool
-	Items            []InvoiceItem
-	Transactions     []Transaction
+	Credit       money.Yen
+	Balance      money.Yen
+	Notes        string
+	Items        []InvoiceItem
+	Transactions []Transaction
 }
 
 // InvoiceItem is one line of an invoice.
@@ -72,21 +70,19 @@ func (i Invoice) Received() money.Yen {
 
 // NewInvoice is an invoice of one line, due on its date.
 type NewInvoice struct {
-	ClientID    int
-	Gateway     string
-	Description string
-	Amount      money.Yen
+	ClientID    int       `json:"clientId,omitzero"`
+	Gateway     string    `json:"gateway,omitzero"`
+	Description string    `json:"description,omitzero"`
+	Amount      money.Yen `json:"amount,omitzero"`
 	// Notes is printed on the invoice.
-	Notes string
-	Date  calendar.Date
+	Notes string        `json:"notes,omitzero"`
+	Date  calendar.Date `json:"date,omitzero"`
 }
 
-// invoiceRow reads both GetInvoices and GetInvoice, which name two fields differently.
+// invoiceRow reads both GetInvoices and GetInvoice, which name the id differently.
 type invoiceRow struct {
 	ListID       number               `json:"id"`
 	DetailID     number               `json:"invoiceid"`
-	ListCapture  day                  `json:"last_capture_attempt"`
-	LastCapture  day                  `json:"lastcaptureattempt"`
 	ClientID     number               `json:"userid"`
 	Number       text                 `json:"invoicenum"`
 	Status       text                 `json:"status"`
@@ -113,20 +109,19 @@ func (r invoiceRow) ids() (id, clientID int) {
 func (r invoiceRow) invoice() Invoice {
 	id, clientID := r.ids()
 	return Invoice{
-		ID:               id,
-		ClientID:         clientID,
-		Number:           cmp.Or(string(r.Number), strconv.Itoa(id)),
-		Status:           InvoiceStatus(r.Status),
-		Date:             calendar.Date(r.Date),
-		DueDate:          calendar.Date(r.DueDate),
-		PaidDate:         calendar.Date(r.PaidDate),
-		Total:            money.Yen(r.Total),
-		Credit:           money.Yen(r.Credit),
-		Balance:          money.Yen(r.Balance),
-		Notes:            string(r.Notes),
-		CaptureAttempted: r.LastCapture != "" || r.ListCapture != "",
-		Items:            convert(r.Items, itemRow.item),
-		Transactions:     convert(r.Transactions, transactionRow.transaction),
+		ID:           id,
+		ClientID:     clientID,
+		Number:       cmp.Or(string(r.Number), strconv.Itoa(id)),
+		Status:       InvoiceStatus(r.Status),
+		Date:         calendar.Date(r.Date),
+		DueDate:      calendar.Date(r.DueDate),
+		PaidDate:     calendar.Date(r.PaidDate),
+		Total:        money.Yen(r.Total),
+		Credit:       money.Yen(r.Credit),
+		Balance:      money.Yen(r.Balance),
+		Notes:        string(r.Notes),
+		Items:        convert(r.Items, itemRow.item),
+		Transactions: convert(r.Transactions, transactionRow.transaction),
 	}
 }
 

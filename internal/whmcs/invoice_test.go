@@ -36,13 +36,11 @@ func TestInvoiceFromDeclinedToPaid(t *testing.T) {
 		assert.Equal(t, money.Yen(550), unpaid.Balance)
 		assert.Equal(t, calendar.Date("2030-01-05"), unpaid.DueDate)
 		assert.Empty(t, unpaid.PaidDate)
-		assert.False(t, unpaid.CaptureAttempted)
 		require.Len(t, unpaid.Items, 1)
 		assert.Equal(t, "1 GB & more", unpaid.Items[0].Description)
 
 		require.NoError(t, w.sim.SetCard(clientID, whmcssim.CardDeclining))
 		requireRefused(t, w.CapturePayment(ctx, id), whmcs.ErrDeclined)
-		assert.True(t, read().CaptureAttempted)
 		assert.Zero(t, read().Received())
 
 		require.NoError(t, w.sim.SetCard(clientID, whmcssim.CardValid))

@@ -74,7 +74,7 @@ func TestUnreadableListIsNeverEmpty(t *testing.T) {
 		_, credits := client.Credits(t.Context(), 7)
 		_, payMethods := client.HasPayMethod(t.Context(), 7)
 		_, products := client.Products(t.Context())
-		_, promotion := client.Promotion(t.Context(), "SPRING")
+		_, promotion := client.Promotion(t.Context(), "SPRING", 1)
 		for _, err := range []error{credits, payMethods, products, promotion} {
 			assert.Equal(t, upstream.Uncertain, upstream.KindOf(err), members)
 		}

@@ -28,29 +28,30 @@ type Order struct {
 	InvoiceID int
 	Status    OrderStatus
 	Notes     string
+	PromoCode string
 }
 
 // NewOrder is an order to place.
 type NewOrder struct {
-	ClientID  int
-	Gateway   string
-	PromoCode string
+	ClientID  int    `json:"clientId,omitzero"`
+	Gateway   string `json:"gateway,omitzero"`
+	PromoCode string `json:"promoCode,omitzero"`
 	// Notes goes in an undocumented parameter, which an installation may ignore.
-	Notes string
+	Notes string `json:"notes,omitzero"`
 	// SendMail lets WHMCS send its order confirmation and invoice.
-	SendMail bool
-	Lines    []NewLine
+	SendMail bool      `json:"sendMail,omitzero"`
+	Lines    []NewLine `json:"lines,omitzero"`
 }
 
 // NewLine is one unit of a product; it becomes one service.
 type NewLine struct {
-	ProductID int
-	Cycle     catalog.Cycle
+	ProductID int           `json:"productId,omitzero"`
+	Cycle     catalog.Cycle `json:"cycle,omitzero"`
 	// Options and Fields hold configurable options and custom fields by their ids.
-	Options map[int]string
-	Fields  map[int]string
+	Options map[int]string `json:"options,omitzero"`
+	Fields  map[int]string `json:"fields,omitzero"`
 	// Price is billed in place of the product's own, if set.
-	Price *money.Yen
+	Price *money.Yen `json:"price,omitzero"`
 }
 
 // Placed is what an order created.
@@ -103,6 +104,7 @@ type orderRow struct {
 	InvoiceID number `json:"invoiceid"`
 	Status    text   `json:"status"`
 	Notes     text   `json:"notes"`
+	PromoCode text   `json:"promocode"`
 }
 
 func (r orderRow) whole() bool { return r.ID > 0 && r.ClientID > 0 && r.Status != "" }
@@ -112,7 +114,7 @@ func (r orderRow) ids() (id, clientID int) { return int(r.ID), int(r.ClientID) }
 func (r orderRow) order() Order {
 	return Order{
 		ID: int(r.ID), ClientID: int(r.ClientID), InvoiceID: int(r.InvoiceID),
-		Status: OrderStatus(r.Status), Notes: string(r.Notes),
+		Status: OrderStatus(r.Status), Notes: string(r.Notes), PromoCode: string(r.PromoCode),
 	}
 }
 

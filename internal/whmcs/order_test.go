@@ -150,6 +150,24 @@ func TestOddPricesHideNoOtherProduct(t *testing.T) {
 	assert.Equal(t, money.Yen(300), products[4].SetupFee(catalog.Monthly))
 }
 
+func TestAOnceAClientPromotionIsClosedToWhoeverUsedIt(t *testing.T) {
+	t.Parallel()
+	underEachReading(t, func(t *testing.T, w installation) {
+		ctx, id, vpn := t.Context(), w.signUp(t, "hanako@example.com"), product(t, "VPN-USA").WHMCSID
+		require.NoError(t, w.sim.PutPromotion(whmcssim.Promotion{Code: "ONCE", Percent: 5, AppliesTo: []int{vpn}, OncePerClient: true}))
+		placed, err := w.AddOrder(ctx, whmcs.NewOrder{
+			ClientID: id, Gateway: whmcssim.Gateway, PromoCode: "ONCE", Lines: []whmcs.NewLine{{ProductID: vpn, Cycle: catalog.Monthly}},
+		})
+		require.NoError(t, err)
+		_, err = w.Promotion(ctx, "ONCE", id)
+		requireRefused(t, err, whmcs.ErrNotFound)
+
+		require.NoError(t, w.CancelOrder(ctx, placed.OrderID))
+		_, err = w.Promotion(ctx, "ONCE", id)
+		assert.NoError(t, err, "an undone order gives the code back")
+	})
+}
+
 func TestPromotion(t *testing.T) {
 	t.Parallel()
 	underEachReading(t, func(t *testing.T, w installation) {
@@ -157,7 +175,7 @@ func TestPromotion(t *testing.T) {
 			Code: "SPRING", Percent: 5, AppliesTo: []int{3, 4}, Requires: []int{5},
 			Cycles: []string{"One Time", "Semi-Annually"}, Expiry: "2030-03-31", MaxUses: 9, Uses: 2,
 		}))
-		promotion, err := w.Promotion(t.Context(), "SPRING")
+		promotion, err := w.Promotion(t.Context(), "SPRING", 1)
 		require.NoError(t, err)
 		assert.Equal(t, ordering.Promotion{
 			Code: "SPRING", AppliesTo: []int{3, 4}, Requires: []int{5},
@@ -165,7 +183,7 @@ func TestPromotion(t *testing.T) {
 		}, promotion)
 
 		for _, unknown := range []string{"SPRIN", ""} {
-			_, err = w.Promotion(t.Context(), unknown)
+			_, err = w.Promotion(t.Context(), unknown, 1)
 			requireRefused(t, err, whmcs.ErrNotFound)
 		}
 	})

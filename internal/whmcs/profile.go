@@ -11,15 +11,15 @@ import (
 
 // NewClient is a customer at signup, before any address is known.
 type NewClient struct {
-	FirstName string
-	LastName  string
-	Email     string
-	Company   string
-	Phone     string
+	FirstName string `json:"firstName,omitzero"`
+	LastName  string `json:"lastName,omitzero"`
+	Email     string `json:"email,omitzero"`
+	Company   string `json:"company,omitzero"`
+	Phone     string `json:"phone,omitzero"`
 	// Language is "en" or "ja"; anything else leaves WHMCS's default.
-	Language       string
-	CustomerNumber string
-	Notes          string
+	Language       string `json:"language,omitzero"`
+	CustomerNumber string `json:"customerNumber,omitzero"`
+	Notes          string `json:"notes,omitzero"`
 }
 
 // Profile is a WHMCS client: a billing account.

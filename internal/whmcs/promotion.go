@@ -18,6 +18,25 @@ type promotionRow struct {
 	Expiry    day    `json:"expirationdate"`
 	MaxUses   number `json:"maxuses"`
 	Uses      number `json:"uses"`
+
+	NewSignups     number `json:"newsignups"`
+	ExistingClient number `json:"existingclient"`
+	OncePerClient  number `json:"onceperclient"`
+}
+
+// openTo applies the limits that depend on a client's earlier orders. Most promotions have none, and cost no call.
+func (c *Client) openTo(ctx context.Context, promotion promotionRow, clientID int) (bool, error) {
+	if promotion.NewSignups == 0 && promotion.ExistingClient == 0 && promotion.OncePerClient == 0 {
+		return true, nil
+	}
+	orders, err := c.Orders(ctx, clientID)
+	var active, used bool
+	for _, order := range orders {
+		active = active || order.Status == OrderActive
+		used = used || promotion.Code.is(order.PromoCode) && (order.Status == OrderActive || order.Status == OrderPending)
+	}
+	barred := promotion.NewSignups != 0 && len(orders) > 0 || promotion.ExistingClient != 0 && !active || promotion.OncePerClient != 0 && used
+	return !barred, err
 }
 
 func (r promotionRow) whole() bool { return r.ID > 0 }
@@ -29,15 +48,21 @@ type promotionList struct {
 
 func (l promotionList) whole() bool { return l.Promotions.accountedFor(l.Total) }
 
-// Promotion returns the promotion with this code, current or not, or ErrNotFound.
-func (c *Client) Promotion(ctx context.Context, code string) (ordering.Promotion, error) {
+// Promotion returns the promotion with this code, current or not. It returns ErrNotFound if there
+// is none, or none that this client may use.
+func (c *Client) Promotion(ctx context.Context, code string, clientID int) (ordering.Promotion, error) {
 	const action = "GetPromotions"
 	reply, err := call[promotionList](ctx, c, action, url.Values{"code": {code}})
 	if err != nil {
 		return ordering.Promotion{}, err
 	}
 	for _, row := range reply.Promotions {
-		if row.Code.is(code) {
+		if !row.Code.is(code) {
+			continue
+		}
+		if open, err := c.openTo(ctx, row, clientID); err != nil {
+			return ordering.Promotion{}, err
+		} else if open {
 			return ordering.Promotion{
 				Code:      string(row.Code),
 				AppliesTo: row.AppliesTo,

@@ -113,6 +113,12 @@ func (s *Simulator) applyPromotion(r request, o *order, services []*service) []i
 	if p == nil || !p.usable(s.today(), rowsOf(services, func(sv *service) int { return sv.ProductID })) {
 		return nil
 	}
+	usedIt := func(earlier *order) bool {
+		return earlier.ClientID == o.ClientID && earlier.PromotionID == p.ID && (earlier.Status == "Pending" || earlier.Status == "Active")
+	}
+	if p.OncePerClient && slices.ContainsFunc(s.orders.all, usedIt) {
+		return nil
+	}
 	var items []invoiceItem
 	for _, sv := range services {
 		if !p.fits(sv) && !r.flag("promooverride") {

@@ -26,6 +26,8 @@ type Promotion struct {
 	Expiry  string `json:"expiry,omitempty"`
 	MaxUses int    `json:"maxUses,omitempty"`
 	Uses    int    `json:"uses,omitempty"`
+	// OncePerClient makes AddOrder ignore the code for a client with a live order that used it.
+	OncePerClient bool `json:"oncePerClient,omitempty"`
 }
 
 // PutPromotion adds a promo code, or replaces the one with the same code.
@@ -109,6 +111,9 @@ func (s *Simulator) getPromotions(r request) (promotionList, error) {
 		listed.Type, listed.Value = p.terms()
 		if p.Recurring {
 			listed.Recurring = 1
+		}
+		if p.OncePerClient {
+			listed.OncePerClient = 1
 		}
 		return listed
 	})}, nil

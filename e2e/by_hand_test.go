@@ -1,0 +1,63 @@
+package e2e
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/config"
+	"github.com/kaitsu/kaitsu/internal/freebit"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/upstream"
+)
+
+func TestAnOrderThatStaffBillDuringAnOutageIsLeftToThem(t *testing.T) {
+	t.Parallel()
+	box := harness.Shared(t)
+	c := box.Customer()
+	id := c.Place(drive.VPN())
+	c.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
+	box.Approve(id)
+	c.Await(id, apiclient.OrderStatusActivating)
+
+	box.Edit(id, drive.Fields{"WHMCS_Order_ID__c": "424242"})
+	box.AwaitWorkflow("fulfill-" + id)
+	c.Mend()
+	assert.Empty(t, c.BillingOrders())
+	assert.Equal(t, "424242", box.SalesforceOrder(id).WHMCSOrderID)
+}
+
+func TestASIMOrderThatStaffFinishIsNotActivatedAgainOnAGuess(t *testing.T) {
+	t.Parallel()
+	box := harness.Shared(t)
+	c := box.Customer()
+	id := c.Place(drive.ESIM(c.EID))
+	c.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
+	box.Approve(id)
+	harness.AwaitLen(t, c.BillingOrders, 1)
+
+	cfg, err := config.Load(box.System.Env)
+	require.NoError(t, err)
+	console := freebit.New(cfg.Freebit, upstream.NewCaller(upstream.Freebit, harness.Patience, upstream.Hooks{}))
+	_, err = console.Activate(t.Context(), ordering.SIM{Type: ordering.ESIM, EID: c.EID}, catalog.SIMSettings{PlanCode: "DATA_5G", Kind: "E2", ContractLine: "5G"}, calendar.Of(time.Now().In(cfg.Business.Zone)))
+	require.NoError(t, err)
+	box.Edit(id, drive.Fields{"WHMCS_Order_ID__c": "424242"})
+	// Of two more tries, the second has read the Order since the edit.
+	tries := len(c.Calls(sim.Freebit, "status"))
+	harness.Await(t, func() int { return len(c.Calls(sim.Freebit, "status")) }, func(n int) bool { return n >= tries+2 })
+	c.Mend()
+
+	require.Equal(t, "OUTCOME_UNKNOWN", c.Await(id, apiclient.OrderStatusFailed).ErrorCode)
+	line := harness.Only(t, c.Lines())
+	box.Run("orders", "resolve", id, "--happened", "--phone-number", line.Account)
+	c.Await(id, apiclient.OrderStatusActivated)
+	assert.Len(t, c.Lines(), 1)
+}
