@@ -11,6 +11,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/correlation"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -109,7 +110,7 @@ func refusalFor(err error) *refusalError {
 		return errTryAgainLater.retryIn(max(vendorErr.RetryAfter, errTryAgainLater.retryAfter))
 	}
 	switch {
-	case errors.Is(err, starter.ErrUnavailable), errors.Is(err, context.DeadlineExceeded):
+	case errors.Is(err, starter.ErrUnavailable), db.Unreachable(err), errors.Is(err, context.DeadlineExceeded):
 		return errTryAgainLater
 	case errors.Is(err, echo.ErrNotFound):
 		return errNotFound
