@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/chaos"
+	"github.com/kaitsu/kaitsu/internal/sandbox/pgserver"
 )
 
 // chaosRun is one fault campaign or outage, as its flags describe it.
@@ -79,7 +80,7 @@ func (c *chaosRun) check() (err error) {
 	case !(o.FaultShare >= 0 && o.FaultShare < 1):
 		return errors.New("--fault-share must be at least 0 and less than 1")
 	}
-	if _, err := chaos.FindPostgres(); err != nil && !c.options.SQLite {
+	if _, err := pgserver.Find(); err != nil && !c.options.SQLite {
 		return fmt.Errorf("%w; install it, or pass --sqlite", err)
 	}
 	if c.options.Kaitsu, err = findKaitsu(c.options.Kaitsu); err != nil {

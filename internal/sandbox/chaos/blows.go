@@ -10,6 +10,8 @@ import (
 	"github.com/google/uuid"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/workflowservice/v1"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
 
 const (
@@ -26,6 +28,8 @@ type Blows struct {
 	TemporalRestarts int `json:"temporalRestarts"`
 	PostgresCrashes  int `json:"postgresCrashes"`
 	Resets           int `json:"resets"`
+	// EventFaults counts events lost or repeated, and streams that stalled or lost their place.
+	EventFaults int `json:"eventFaults"`
 }
 
 // saboteur deals the blows. It also hands out the turns to approve an order, which spreads the blows
@@ -87,13 +91,29 @@ func (s *saboteur) restartTemporal(ctx context.Context) error {
 }
 
 func (s *saboteur) crashPostgres(ctx context.Context) error {
-	s.postgres.crash()
+	s.postgres.Crash()
 	s.dealt.PostgresCrashes++
 	s.stayDown()
-	return s.postgres.start(ctx)
+	return s.postgres.Resume(ctx)
 }
 
-func (s *saboteur) faultEvents(context.Context) error { return s.board.Add(pick(s.dice, eventFaults)) }
+func (s *saboteur) faultEvents(context.Context) error {
+	fault := pick(s.dice, eventFaults)
+	s.dealt.EventFaults += fault.Count
+	return s.board.Add(fault)
+}
+
+// relent ends the faults, and returns the blows that landed.
+func (s *saboteur) relent() Blows {
+	for _, unspent := range s.board.Faults() {
+		if unspent.System == sim.PubSub {
+			s.dealt.EventFaults -= unspent.Count
+		}
+	}
+	s.board.Draw(nil)
+	s.board.Clear("")
+	return s.dealt
+}
 
 // reset takes a recent run of any workflow back to a random point, so that its later steps run again.
 func (s *saboteur) reset(ctx context.Context) error {

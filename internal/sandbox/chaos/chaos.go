@@ -16,14 +16,18 @@ import (
 	"time"
 
 	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/client"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
 )
 
 const (
-	customersAtOnce = 120
-	progressPause   = 10 * time.Second
+	customersAtOnce = 60
+	// signupsAtOnce keeps the start of a run from being a test of password hashing.
+	signupsAtOnce = 12
+	progressPause = 10 * time.Second
 	// restPatience is how long the workflows have to end once the faults have.
 	restPatience = 4 * time.Minute
 )
@@ -59,7 +63,7 @@ func Campaign(ctx context.Context, options Options) (report CampaignReport, err 
 	plans := planItineraries(dice, options.Orders)
 	fmt.Fprintf(options.Progress, "Seed %d: %d orders by %d customers, on %s.\n", options.Seed, options.Orders, len(plans), r.database())
 
-	began, crowd, operator := time.Now(), &crowd{}, r.operatorAt(ctx)
+	began, crowd, operator := time.Now(), &crowd{}, NewOperator(r.Driver, options.Kaitsu)
 	saboteur := &saboteur{rig: r, dice: fork(dice), turns: make(chan struct{})}
 	r.board.Draw(drawFaults(fork(dice), options.FaultShare))
 	stopOperator := operator.Watch(ctx)
@@ -71,8 +75,7 @@ func Campaign(ctx context.Context, options Options) (report CampaignReport, err 
 	err = crowd.travel(ctx, plans, saboteur)
 	stopProgress()
 
-	report = CampaignReport{Seed: options.Seed, Faults: countFaults(r.board.Calls("")), Blows: saboteur.dealt}
-	r.board.Draw(nil)
+	report = CampaignReport{Seed: options.Seed, Faults: countFaults(r.board.Calls("")), Blows: saboteur.relent()}
 	if err == nil {
 		report.Outcome, err = r.conclude(ctx, crowd, operator)
 	}
@@ -105,13 +108,14 @@ func (c *crowd) travel(ctx context.Context, plans []itinerary, saboteur *saboteu
 		}
 	}()
 
+	door := semaphore.NewWeighted(signupsAtOnce)
 	var group errgroup.Group
 	group.SetLimit(customersAtOnce)
 	for _, plan := range plans {
 		group.Go(func() error {
 			patron, err := NewPatron(working, saboteur.Driver)
 			if err == nil {
-				err = (&traveller{Patron: patron, dice: plan.dice, turns: saboteur.turns}).follow(working, plan)
+				err = (&traveller{Patron: patron, dice: plan.dice, door: door, turns: saboteur.turns}).follow(working, plan)
 			}
 			c.leave(patron, err)
 			return nil
@@ -139,10 +143,10 @@ func (c *crowd) leave(patron *Patron, complaint error) {
 func (r *rig) conclude(ctx context.Context, crowd *crowd, operator *Operator) (Outcome, error) {
 	fmt.Fprintln(r.options.Progress, "Waiting for the workflows to end, to audit.")
 	outcome := Outcome{Database: r.database(), Complaints: append([]string{}, crowd.complaints...)}
-	if err := errors.Join(r.checkAlive(), r.awaitRest(ctx)); err != nil {
+	if err := errors.Join(r.checkAlive(), AwaitRest(ctx, r.temporal)); err != nil {
 		outcome.Complaints = append(outcome.Complaints, err.Error())
 	}
-	list, err := operator.List()
+	list, err := operator.List(ctx)
 	if err != nil {
 		return outcome, err
 	}
@@ -161,11 +165,12 @@ func (r *rig) conclude(ctx context.Context, crowd *crowd, operator *Operator) (O
 	return outcome, err
 }
 
-func (r *rig) awaitRest(ctx context.Context) error {
+// AwaitRest waits until no workflow is open but the scheduled reconcile.
+func AwaitRest(ctx context.Context, temporal client.Client) error {
 	ctx, cancel := context.WithTimeout(ctx, restPatience)
 	defer cancel()
 	return poll(ctx, func() error {
-		open, err := r.temporal.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
+		open, err := temporal.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
 			Query: "ExecutionStatus = 'Running' AND WorkflowType != 'Reconcile'",
 		})
 		if runs := open.GetExecutions(); len(runs) > 0 {

@@ -65,7 +65,6 @@ type Faults struct {
 	Writes        int `json:"writes"`
 	WritesFaulted int `json:"writesFaulted"`
 	ReadsFaulted  int `json:"readsFaulted"`
-	EventsFaulted int `json:"eventsFaulted"`
 	// WritesByMode breaks WritesFaulted down.
 	WritesByMode map[sim.Mode]int `json:"writesByMode"`
 }
@@ -84,8 +83,6 @@ func countFaults(calls []sim.Call) Faults {
 		case isWrite(call):
 			faults.WritesFaulted++
 			faults.WritesByMode[call.Fault]++
-		case call.System == sim.PubSub:
-			faults.EventsFaulted++
 		default:
 			faults.ReadsFaulted++
 		}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
@@ -73,6 +75,8 @@ func fork(dice *rand.Rand) *rand.Rand { return rand.New(rand.NewPCG(dice.Uint64(
 type traveller struct {
 	*Patron
 	dice *rand.Rand
+	// door is held while signing up.
+	door *semaphore.Weighted
 	// turns has one for each order that may now be approved.
 	turns <-chan struct{}
 }
@@ -200,11 +204,19 @@ func (t *traveller) cardComesLate(ctx context.Context) error {
 	return err
 }
 
-func (t *traveller) follow(ctx context.Context, plan itinerary) error {
-	if plan.stranger {
+func (t *traveller) enter(ctx context.Context, stranger bool) error {
+	if err := t.door.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer t.door.Release(1)
+	if stranger {
 		return t.JoinAsStranger(ctx)
 	}
-	err := t.Join(ctx)
+	return t.Join(ctx)
+}
+
+func (t *traveller) follow(ctx context.Context, plan itinerary) error {
+	err := t.enter(ctx, plan.stranger)
 	if err == nil && plan.dropNotes {
 		err = t.driver.Sim.AddFault(ctx, sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes, Match: t.Email})
 	}

@@ -1,8 +1,11 @@
 package chaos
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
+	"os/exec"
 	"strconv"
 	"strings"
 	"time"
@@ -12,25 +15,35 @@ import (
 )
 
 // operatorPause is the time between an operator's looks at the list.
-const operatorPause = 4 * time.Second
+const operatorPause = 8 * time.Second
 
 // Operator watches the list of what needs a person. They settle only the one thing that Kaitsu
 // leaves to them by design: a card charge whose outcome WHMCS cannot show.
 type Operator struct {
 	driver *drive.Driver
-	kaitsu func(args ...string) ([]byte, error)
+	kaitsu string
 	// Captures holds the top-ups that they were asked to settle, and Others all else that was listed as in
 	// doubt or half done, both by id. Read them once Watch has returned.
 	Captures, Others map[string]audit.Entry
 }
 
-// NewOperator returns an Operator. kaitsu runs that command and returns its standard output.
-func NewOperator(driver *drive.Driver, kaitsu func(args ...string) ([]byte, error)) *Operator {
+// NewOperator returns an Operator. kaitsu is the path of that program.
+func NewOperator(driver *drive.Driver, kaitsu string) *Operator {
 	return &Operator{driver: driver, kaitsu: kaitsu, Captures: map[string]audit.Entry{}, Others: map[string]audit.Entry{}}
 }
 
 // List is what needs a person now.
-func (o *Operator) List() (audit.List, error) { return audit.ReadList(o.kaitsu) }
+func (o *Operator) List(ctx context.Context) (audit.List, error) {
+	return audit.ReadList(func(args ...string) ([]byte, error) { return o.run(ctx, args...) })
+}
+
+func (o *Operator) run(ctx context.Context, args ...string) ([]byte, error) {
+	output, err := command(ctx, o.kaitsu, o.driver, args...).Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
+	}
+	return output, err
+}
 
 // Watch works through the list, again and again, until the function that it returns is called.
 func (o *Operator) Watch(ctx context.Context) (stop func()) {
@@ -41,7 +54,7 @@ func (o *Operator) Watch(ctx context.Context) (stop func()) {
 }
 
 func (o *Operator) round(ctx context.Context) error {
-	list, err := o.List()
+	list, err := o.List(ctx)
 	for _, entry := range list {
 		switch entry.ErrorCode {
 		case "", refusedActivation:
@@ -65,7 +78,7 @@ func (o *Operator) settleCapture(ctx context.Context, entry audit.Entry) error {
 	if err := o.driver.WHMCS.Call(ctx, "GetTransactions", drive.Params{"invoiceid": strconv.Itoa(entry.WHMCSInvoiceID)}, &gateway); err != nil {
 		return err
 	}
-	_, err := o.kaitsu("requests", "resolve", entry.RequestID, "--happened="+strconv.FormatBool(len(gateway.Transactions) > 0))
+	_, err := o.run(ctx, "requests", "resolve", entry.RequestID, "--happened="+strconv.FormatBool(len(gateway.Transactions) > 0))
 	return err
 }
 

@@ -52,7 +52,7 @@ func Outage(ctx context.Context, options Options, length time.Duration) (report 
 	if err != nil {
 		return report, err
 	}
-	operator := r.operatorAt(ctx)
+	operator := NewOperator(r.Driver, options.Kaitsu)
 	stopOperator := operator.Watch(ctx)
 	defer stopOperator()
 	report = OutageReport{OutageSeconds: int(length.Seconds()), CallCap: whmcsCallCap}

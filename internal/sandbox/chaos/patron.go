@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// pollPause keeps a hundred waiting customers from being the main load.
-	pollPause = time.Second
+	// These keep the waiting customers from being the main load.
+	pollPause, longestPollPause = time.Second, 4 * time.Second
 
 	topUpSKU, topUpMB = "SIM-TOPUP-1GB", 1024
 	// refusedActivation is what an order fails with when Freebit says no. Staff retry it from Salesforce.
@@ -138,7 +138,7 @@ func (p *Patron) request(ctx context.Context, mb int, send func() (*http.Respons
 // poll is drive.Until at a gentler pace.
 func poll(ctx context.Context, check func() error) error {
 	var complaint error
-	for {
+	for pause := pollPause; ; pause = min(pause*5/4, longestPollPause) {
 		err := check()
 		if err == nil {
 			return nil
@@ -146,7 +146,7 @@ func poll(ctx context.Context, check func() error) error {
 		if ctx.Err() == nil || complaint == nil {
 			complaint = err
 		}
-		if err := sleep(ctx, pollPause); err != nil {
+		if err := sleep(ctx, pause); err != nil {
 			return fmt.Errorf("%w: %w", err, complaint)
 		}
 	}

@@ -64,7 +64,7 @@ type CampaignReport struct {
 func (r CampaignReport) Print(w io.Writer) {
 	row(w, "Seed", "%d", r.Seed)
 	row(w, "Writes faulted", "%d of %d (%.1f%%): %s", r.Faults.WritesFaulted, r.Faults.Writes, 100*r.Faults.Share(), tally(r.Faults.WritesByMode))
-	row(w, "Also faulted", "%d reads, %d events", r.Faults.ReadsFaulted, r.Faults.EventsFaulted)
+	row(w, "Also faulted", "%d reads, %d events and streams", r.Faults.ReadsFaulted, r.Blows.EventFaults)
 	row(w, "Blows", "%d kills, %d Temporal restarts, %d PostgreSQL crashes, %d Resets",
 		r.Blows.Kills, r.Blows.TemporalRestarts, r.Blows.PostgresCrashes, r.Blows.Resets)
 	r.print(w)

@@ -1,7 +1,6 @@
 package chaos
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +19,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
+	"github.com/kaitsu/kaitsu/internal/sandbox/pgserver"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
 
@@ -35,7 +35,7 @@ type rig struct {
 	box     *sandbox.Sandbox
 	board   *sim.Switchboard
 	// postgres is nil on SQLite.
-	postgres *postgres
+	postgres *pgserver.Server
 	temporal client.Client
 	replicas [replicaCount]replica
 }
@@ -56,10 +56,11 @@ func startRig(ctx context.Context, options Options, settings map[string]string) 
 	settings["KAITSU_ACCESS_TOKEN_TTL"] = "12h"
 	boxOptions := sandbox.Options{Dir: options.Dir, NoApp: true, NoRateLimits: true, Settings: settings, Progress: options.Progress}
 	if !options.SQLite {
-		if r.postgres, err = startPostgres(ctx, filepath.Join(options.Dir, "postgres.log")); err != nil {
+		// fsync guards against the machine's crash, and only the server's is staged.
+		if r.postgres, err = pgserver.Start(ctx, filepath.Join(options.Dir, "postgres.log"), "fsync=off"); err != nil {
 			return nil, err
 		}
-		boxOptions.DatabaseURL = r.postgres.url()
+		boxOptions.DatabaseURL = r.postgres.URL()
 	}
 	if r.box, err = sandbox.Start(ctx, boxOptions); err != nil {
 		return nil, err
@@ -102,7 +103,7 @@ func (r *rig) close() error {
 		err = r.box.Close()
 	}
 	if r.postgres != nil {
-		err = errors.Join(err, r.postgres.close())
+		err = errors.Join(err, r.postgres.Close())
 	}
 	return err
 }
@@ -114,31 +115,19 @@ func (r *rig) database() string {
 	return "PostgreSQL"
 }
 
-// command is kaitsu with the sandbox's settings, and none from whoever runs the campaign.
-func (r *rig) command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, r.options.Kaitsu, args...) //nolint:gosec // the program under test
-	cmd.Dir = r.box.Dir
-	for name, value := range r.box.Env {
+// command is kaitsu with a sandbox's settings, and none from whoever runs the campaign.
+func command(ctx context.Context, kaitsu string, driver *drive.Driver, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, kaitsu, args...) //nolint:gosec // the program under test
+	for name, value := range driver.Env {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
 	return cmd
 }
 
-// operatorAt returns someone who runs kaitsu commands until ctx ends.
-func (r *rig) operatorAt(ctx context.Context) *Operator {
-	return NewOperator(r.Driver, func(args ...string) ([]byte, error) {
-		output, err := r.command(ctx, args...).Output()
-		if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-			err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
-		}
-		return output, err
-	})
-}
-
 // serve starts a replica, and waits until it is ready.
 func (r *rig) serve(ctx context.Context, i int) (err error) {
 	replica, logFile := &r.replicas[i], filepath.Join(r.box.Dir, fmt.Sprintf("kaitsu-%d.log", i+1))
-	cmd := r.command(context.WithoutCancel(ctx), "serve")
+	cmd := command(context.WithoutCancel(ctx), r.options.Kaitsu, r.Driver, "serve")
 	cmd.Env = append(cmd.Env, "KAITSU_ADDR="+loopback.Address(replica.appPort), "KAITSU_OPS_ADDR="+loopback.Address(replica.opsPort))
 	if replica.process, err = startLogged(cmd, logFile); err != nil {
 		return err
