@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,16 +23,21 @@ func benchCommand() *cobra.Command {
 	}
 
 	cmd := &cobra.Command{
-		Use:   "bench [PART... | " + bench.All + "]",
+		Use:   "bench [PART... | all]",
 		Short: "Measure speed, vendor calls and memory",
 		Long:  help.String(),
 		Example: `  kaitsu-sandbox bench --json
   kaitsu-sandbox bench catalog stored`,
-		RunE: func(cmd *cobra.Command, parts []string) error {
-			if len(parts) == 0 {
-				parts = []string{bench.Parts()[0].Name}
+		RunE: func(cmd *cobra.Command, names []string) (err error) {
+			if options.Parts, err = partsNamed(names); err != nil {
+				return err
 			}
-			options.Parts, options.Progress = parts, cmd.ErrOrStderr()
+			if slices.ContainsFunc(options.Parts, func(part bench.Part) bool { return part.RunsKaitsu }) {
+				if options.Kaitsu, err = findKaitsu(options.Kaitsu); err != nil {
+					return fmt.Errorf("%w; use `task bench`, which builds kaitsu, or name it with --kaitsu", err)
+				}
+			}
+			options.Progress = cmd.ErrOrStderr()
 			report, err := bench.Run(cmd.Context(), options)
 			if report == (bench.Report{Cores: report.Cores}) {
 				return err
@@ -41,8 +47,26 @@ func benchCommand() *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().BoolVar(&options.Quick, "quick", false, "do a token amount of work, only to see that the parts run")
-	cmd.Flags().StringVar(&options.Kaitsu, "kaitsu", "", "the kaitsu `binary` for memory and cluster (default: beside this program, else on PATH)")
+	cmd.Flags().StringVar(&options.Kaitsu, "kaitsu", "", "the `program` for memory and cluster (default the kaitsu beside this one, or on PATH)")
 	return cmd
+}
+
+func partsNamed(names []string) (named []bench.Part, err error) {
+	parts := bench.Parts()
+	if len(names) == 0 {
+		return parts[:1], nil
+	}
+	if slices.Equal(names, []string{"all"}) {
+		return parts, nil
+	}
+	for _, name := range names {
+		i := slices.IndexFunc(parts, func(part bench.Part) bool { return part.Name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("the benchmark has no part %q: see kaitsu-sandbox bench --help", name)
+		}
+		named = append(named, parts[i])
+	}
+	return named, nil
 }
 
 // printReport gives the figures the same names and order in both forms.

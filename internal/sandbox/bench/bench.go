@@ -17,34 +17,32 @@ import (
 
 // Options say what to measure.
 type Options struct {
-	// Parts are names from Parts, or "all".
-	Parts []string
+	Parts []Part
 	// Quick does a token amount of work. It shows that the parts run, and its figures mean nothing.
 	Quick bool
-	// Kaitsu is the binary for the parts that run kaitsu serve. "" looks beside this program, then on PATH.
+	// Kaitsu is the path of the program, for the parts that run it.
 	Kaitsu string
 	// Progress is told of each round.
 	Progress io.Writer
 }
 
-// All stands for every part.
-const All = "all"
-
 // Part is one measurement.
 type Part struct {
 	Name, About string
-	run         func(*bench, context.Context, *Report) error
+	// RunsKaitsu means that the part needs Options.Kaitsu.
+	RunsKaitsu bool
+	run        func(*bench, context.Context, *Report) error
 }
 
 // Parts lists what can be measured.
 func Parts() []Part {
 	return []Part{
-		{"orders", "whole orders against the floor, and what one costs", (*bench).orders},
-		{"catalog", "the cached catalog against /healthz", (*bench).catalog},
-		{"stored", "order reads with 100,000 stored orders against 10,000", (*bench).stored},
-		{"slow", "whole orders with 200 ms on every vendor call against none", (*bench).slow},
-		{"memory", "kaitsu serve with 1,000 streams, 2,000 waiting orders and 200 logins (Linux)", (*bench).memory},
-		{"cluster", "two API and two worker processes on PostgreSQL and a Temporal cluster, audited", (*bench).cluster},
+		{"orders", "whole orders against the floor, and what one costs", false, (*bench).orders},
+		{"catalog", "the cached catalog against /healthz", false, (*bench).catalog},
+		{"stored", "order reads with 100,000 stored orders against 10,000", false, (*bench).stored},
+		{"slow", "whole orders with 200 ms on every vendor call against none", false, (*bench).slow},
+		{"memory", "kaitsu serve with 1,000 streams, 2,000 waiting orders and 200 logins (Linux)", true, (*bench).memory},
+		{"cluster", "two API and two worker processes on PostgreSQL and a Temporal cluster, audited", true, (*bench).cluster},
 	}
 }
 
@@ -62,7 +60,7 @@ type sizes struct {
 
 var (
 	fullSizes = sizes{
-		rounds: 5, together: 128, atOnce: 16, alone: 15, crowd: 128, reads: 10_000,
+		rounds: 5, together: 96, atOnce: 16, alone: 15, crowd: 64, reads: 10_000,
 		fewStored: 10_000, manyStored: 100_000, waiting: 2000, streams: 1000, logins: 200,
 	}
 	quickSizes = sizes{
@@ -86,16 +84,9 @@ type bench struct {
 // Run measures the parts one after another. If one fails, the report holds those before it.
 func Run(ctx context.Context, options Options) (Report, error) {
 	report := Report{Cores: runtime.GOMAXPROCS(0)}
-	for _, name := range options.Parts {
-		if name != All && !slices.ContainsFunc(Parts(), func(part Part) bool { return part.Name == name }) {
-			return report, fmt.Errorf("the benchmark has no part %q", name)
-		}
-	}
-	for _, part := range Parts() {
-		if slices.Contains(options.Parts, part.Name) || slices.Contains(options.Parts, All) {
-			if err := runPart(ctx, part, options, &report); err != nil {
-				return report, fmt.Errorf("%s: %w", part.Name, err)
-			}
+	for _, part := range options.Parts {
+		if err := runPart(ctx, part, options, &report); err != nil {
+			return report, fmt.Errorf("%s: %w", part.Name, err)
 		}
 	}
 	return report, nil

@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -68,16 +69,24 @@ func (s *shop) historySince(ctx context.Context, since time.Time, workflowTypes 
 
 // cpuMeter adds up the processor time that some processes use while it is on. It reads 0 without Linux's /proc.
 type cpuMeter struct {
-	pids         []int
+	pids []int
+	// withChildren is for a server that forks for each connection.
+	withChildren bool
 	milliseconds float64
 }
 
 func (m *cpuMeter) read() (total float64) {
-	for _, pid := range m.pids {
-		if process, err := procfs.NewProc(pid); err == nil {
-			stat, _ := process.Stat()
-			total += 1000 * stat.CPUTime()
+	processes, _ := procfs.AllProcs()
+	for _, process := range processes {
+		stat, err := process.Stat()
+		if err != nil || !slices.Contains(m.pids, stat.PID) && (!m.withChildren || !slices.Contains(m.pids, stat.PPID)) {
+			continue
 		}
+		if m.withChildren {
+			// Children that have ended are counted in their parent.
+			stat.UTime, stat.STime = stat.UTime+uint(stat.CUTime), stat.STime+uint(stat.CSTime)
+		}
+		total += 1000 * stat.CPUTime()
 	}
 	return total
 }

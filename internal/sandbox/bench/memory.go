@@ -29,7 +29,7 @@ func (b *bench) memory(ctx context.Context, report *Report) error {
 	if err != nil {
 		return err
 	}
-	s.driver.App = server.app
+	s.driver.App = "http://" + server.address
 	var figures MemoryFigures
 	if figures.IdleMB, _, err = server.memory(); err != nil {
 		return err
@@ -90,23 +90,19 @@ func (b *bench) schedule(ctx context.Context, s *shop) ([]ownedOrder, error) {
 		if n%max(b.waiting/4, 1) == 0 {
 			b.sayf("scheduling order %d of %d", n+1, b.waiting)
 		}
-		customer := s.customers[n%len(s.customers)]
-		placed, err := customer.Place(ctx, cart)
+		c := s.customers[n%len(s.customers)]
+		placed, err := c.Place(ctx, cart)
 		if err != nil {
 			return err
 		}
-		orders[n] = ownedOrder{placed.SFOrderID, customer}
-		_, err = s.approve(ctx, customer, placed.SFOrderID, apiclient.OrderStatusScheduled)
+		orders[n] = ownedOrder{placed.SFOrderID, c}
+		_, err = s.approve(ctx, c, placed.SFOrderID, apiclient.OrderStatusScheduled)
 		return err
 	})
 }
 
 func (b *bench) reconcile(ctx context.Context, s *shop) error {
-	cmd, err := b.kaitsu(ctx, s, "reconcile")
-	if err != nil {
-		return err
-	}
-	if output, err := cmd.CombinedOutput(); err != nil {
+	if output, err := b.kaitsu(ctx, s, "reconcile").CombinedOutput(); err != nil {
 		return fmt.Errorf("kaitsu reconcile: %w\n%s", err, output)
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
@@ -22,41 +21,22 @@ const (
 // replica is a kaitsu serve process.
 type replica struct {
 	*child.Process
-	app string
-}
-
-func (b *bench) findKaitsu() (string, error) {
-	candidates := []string{b.Kaitsu}
-	if self, err := os.Executable(); b.Kaitsu == "" && err == nil {
-		candidates = []string{filepath.Join(filepath.Dir(self), "kaitsu"), "kaitsu"}
-	}
-	for _, candidate := range candidates {
-		if path, err := exec.LookPath(candidate); err == nil {
-			return path, nil
-		}
-	}
-	return "", errors.New("found no kaitsu binary: use task bench, which builds it, or name it with --kaitsu")
+	// address is the host and port of its API.
+	address string
 }
 
 // kaitsu prepares a command with the shop's settings, and none of this process's.
-func (b *bench) kaitsu(ctx context.Context, s *shop, args ...string) (*exec.Cmd, error) {
-	path, err := b.findKaitsu()
-	if err != nil {
-		return nil, err
-	}
-	cmd := exec.CommandContext(ctx, path, args...)
+func (b *bench) kaitsu(ctx context.Context, s *shop, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, b.Kaitsu, args...)
 	for name, value := range s.Env {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
-	return cmd, nil
+	return cmd
 }
 
 // serve starts kaitsu serve on ports of its own, and waits until it is ready.
 func (b *bench) serve(ctx context.Context, s *shop, roles string) (replica, error) {
-	cmd, err := b.kaitsu(context.WithoutCancel(ctx), s, "serve", "--only", roles)
-	if err != nil {
-		return replica{}, err
-	}
+	cmd := b.kaitsu(context.WithoutCancel(ctx), s, "serve", "--only", roles)
 	app, appErr := loopback.FreePort(ctx)
 	ops, opsErr := loopback.FreePort(ctx)
 	log, logErr := os.CreateTemp(s.Dir, "serve-*.log")
@@ -77,5 +57,5 @@ func (b *bench) serve(ctx context.Context, s *shop, roles string) (replica, erro
 	if err := drive.AwaitReady(ctx, loopback.URL(ops)); err != nil {
 		return replica{}, fmt.Errorf("kaitsu serve --only %s is not ready: %w", roles, err)
 	}
-	return replica{process, loopback.URL(app)}, nil
+	return replica{process, loopback.Address(app)}, nil
 }

@@ -9,6 +9,7 @@ type Report struct {
 	*StoredFigures
 	*SlowFigures
 	*MemoryFigures
+	*ClusterFigures
 }
 
 // OrderFigures compare whole orders with the floor. A whole order is placed, approved, activated and mailed.
@@ -74,4 +75,22 @@ type MemoryFigures struct {
 	LoginBurstSeconds     float64 `json:"loginBurstSeconds"`
 	ReadDuringLoginsP50Ms float64 `json:"readDuringLoginsP50Ms"`
 	ReadDuringLoginsMaxMs float64 `json:"readDuringLoginsMaxMs"`
+}
+
+// ClusterFigures are those of two API and two worker processes on PostgreSQL and a Temporal cluster.
+type ClusterFigures struct {
+	OrdersPerSecond         float64 `json:"clusterOrdersPerSecond"`
+	ApproveToActivatedP50Ms float64 `json:"clusterApproveToActivatedP50Ms"`
+	// AuditedOrders were each billed once and activated once. Anything else fails the part.
+	AuditedOrders int `json:"clusterAuditedOrders"`
+
+	KaitsuCPUMs   float64 `json:"clusterKaitsuCpuMsPerOrder,omitempty"`
+	TemporalCPUMs float64 `json:"clusterTemporalCpuMsPerOrder,omitempty"`
+	PostgresCPUMs float64 `json:"clusterPostgresCpuMsPerOrder,omitempty"`
+
+	KaitsuStatements   float64 `json:"clusterKaitsuStatementsPerOrder"`
+	TemporalStatements float64 `json:"clusterTemporalStatementsPerOrder"`
+	KaitsuBytes        int64   `json:"clusterKaitsuBytesPerOrder"`
+	TemporalBytes      int64   `json:"clusterTemporalBytesPerOrder"`
+	WALBytes           int64   `json:"clusterWalBytesPerOrder"`
 }

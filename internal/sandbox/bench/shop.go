@@ -27,9 +27,15 @@ type shop struct {
 	driver   *drive.Driver
 	temporal client.Client
 
-	customers []*drive.Customer
+	customers []*customer
 	// idle hands customers out in turn, so that none has two orders under way or many more than another.
-	idle chan *drive.Customer
+	idle chan *customer
+}
+
+// customer has the ids of the orders that were taken all the way through.
+type customer struct {
+	*drive.Customer
+	orders []string
 }
 
 // openShop starts a sandbox with production's waits, so that no short poll adds calls or hides a delay.
@@ -60,44 +66,41 @@ func (b *bench) openBusyShop(ctx context.Context, customers int) (*shop, error) 
 
 func (b *bench) signUp(ctx context.Context, s *shop, count int) error {
 	b.sayf("signing up %d customers", count)
-	s.customers, s.idle = make([]*drive.Customer, count), make(chan *drive.Customer, count)
-	return repeat(ctx, count, signupsAtOnce, func(ctx context.Context, n int) (err error) {
-		s.customers[n], err = s.driver.Onboard(ctx, drive.NewAccount())
+	s.customers, s.idle = make([]*customer, count), make(chan *customer, count)
+	return repeat(ctx, count, signupsAtOnce, func(ctx context.Context, n int) error {
+		person, err := s.driver.Onboard(ctx, drive.NewAccount())
+		s.customers[n] = &customer{Customer: person}
 		s.idle <- s.customers[n]
 		return err
 	})
 }
 
-// wholeOrder is the work that is measured: see order.
+// wholeOrder places a VPN order, approves it in Salesforce, sees it Activated on its event stream,
+// and waits for its workflow, which ends once the mail is sent.
 func (s *shop) wholeOrder(ctx context.Context, n int) error {
 	_, err := s.timeApproval(ctx, n)
 	return err
 }
 
+// timeApproval is wholeOrder, and returns the time from approval to Activated.
 func (s *shop) timeApproval(ctx context.Context, _ int) (time.Duration, error) {
-	customer := <-s.idle
-	defer func() { s.idle <- customer }()
-	_, took, err := s.order(ctx, customer)
-	return took, err
-}
-
-// order places a VPN order, approves it in Salesforce, sees it Activated on its event stream, and
-// waits for its workflow, which ends once the mail is sent. took is from approval to Activated.
-func (s *shop) order(ctx context.Context, customer *drive.Customer) (id string, took time.Duration, err error) {
-	placed, err := customer.Place(ctx, drive.Cart(drive.VPN()))
+	c := <-s.idle
+	defer func() { s.idle <- c }()
+	placed, err := c.Place(ctx, drive.Cart(drive.VPN()))
 	if err != nil {
-		return "", 0, err
+		return 0, err
 	}
-	id = placed.SFOrderID
-	if took, err = s.approve(ctx, customer, id, apiclient.OrderStatusActivated); err != nil {
-		return id, 0, err
+	took, err := s.approve(ctx, c, placed.SFOrderID, apiclient.OrderStatusActivated)
+	if err != nil {
+		return 0, err
 	}
-	return id, took, s.temporal.GetWorkflow(ctx, "fulfill-"+id, "").Get(ctx, nil)
+	c.orders = append(c.orders, placed.SFOrderID)
+	return took, s.temporal.GetWorkflow(ctx, "fulfill-"+placed.SFOrderID, "").Get(ctx, nil)
 }
 
 // approve returns how long after staff's click the customer saw the status.
-func (s *shop) approve(ctx context.Context, customer *drive.Customer, id string, until apiclient.OrderStatus) (time.Duration, error) {
-	stream, err := openStream(ctx, customer, id)
+func (s *shop) approve(ctx context.Context, c *customer, id string, until apiclient.OrderStatus) (time.Duration, error) {
+	stream, err := openStream(ctx, c, id)
 	if err != nil {
 		return 0, err
 	}
@@ -112,8 +115,8 @@ func (s *shop) approve(ctx context.Context, customer *drive.Customer, id string,
 	return time.Since(began), nil
 }
 
-func openStream(ctx context.Context, customer *drive.Customer, id string) (io.ReadCloser, error) {
-	response, err := customer.API.StreamOrder(ctx, id, nil)
+func openStream(ctx context.Context, c *customer, id string) (io.ReadCloser, error) {
+	response, err := c.API.StreamOrder(ctx, id, nil)
 	if err != nil {
 		return nil, err
 	}

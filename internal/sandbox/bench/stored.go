@@ -10,7 +10,6 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox"
-	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 )
 
 // ordersEach is how many orders a customer has, however many are stored.
@@ -25,7 +24,7 @@ type archive struct {
 
 type ownedOrder struct {
 	id    string
-	owner *drive.Customer
+	owner *customer
 }
 
 func (b *bench) stored(ctx context.Context, report *Report) error {
@@ -77,14 +76,12 @@ func (b *bench) openArchive(ctx context.Context, options sandbox.Options, stored
 	if err := b.signUp(ctx, s, b.atOnce); err != nil {
 		return nil, err
 	}
-	a := &archive{shop: s, owned: make([]ownedOrder, len(s.customers))}
-	err = repeat(ctx, len(s.customers), b.atOnce, func(ctx context.Context, n int) (err error) {
-		a.owned[n].owner = s.customers[n]
-		a.owned[n].id, _, err = s.order(ctx, s.customers[n])
-		return err
-	})
-	if err != nil {
+	if err := repeat(ctx, len(s.customers), 1, s.wholeOrder); err != nil {
 		return nil, err
+	}
+	a := &archive{shop: s}
+	for _, c := range s.customers {
+		a.owned = append(a.owned, ownedOrder{c.orders[0], c})
 	}
 
 	b.sayf("storing %d orders", stored)
