@@ -186,6 +186,13 @@ func watched(t testing.TB, driver *drive.Driver, logFile string) *Sandbox {
 	return &Sandbox{Driver: driver, t: t}
 }
 
+// In returns the same sandbox for a subtest, which its failures then fail.
+func (s *Sandbox) In(t testing.TB) *Sandbox {
+	within := *s
+	within.t = t
+	return &within
+}
+
 // Restart stops a private sandbox and starts it again on its data and ports, so its customers carry
 // on. settings are added to those it had. Faults and the log of calls are lost.
 func (s *Sandbox) Restart(settings map[string]string) {
