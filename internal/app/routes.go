@@ -30,7 +30,7 @@ func (s *System) publicHandler(front *storefront.Storefront, ready *readiness, c
 
 	if cfg.Service.Portal {
 		pages, err := portal.New(portal.Options{
-			API: s.Telemetry.HTTP(apiHandler), BrandName: cfg.Service.BrandName, PublicURL: cfg.Service.PublicURL,
+			API: apiHandler, NameRoute: telemetry.SetRoute, BrandName: cfg.Service.BrandName, PublicURL: cfg.Service.PublicURL,
 			BillingURL: cfg.WHMCS.URL, Zone: cfg.Business.Zone, Logger: s.Logger,
 		})
 		if err != nil {
