@@ -51,7 +51,8 @@ type Request struct {
 	Input         RequestInput `gorm:"serializer:sealed"`
 
 	Status RequestStatus
-	// Begun means that a workflow has taken the request up, so it can no longer be withdrawn.
+	// Begun means that a workflow has taken the request up, or the customer was told that one will,
+	// so it can no longer be withdrawn.
 	Begun bool
 	// Cancelling means that nothing more may go forward: an operator asked to stop, or an undo has begun.
 	Cancelling  bool

@@ -61,9 +61,24 @@ func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, e
 		select {
 		case <-ended:
 		case <-waiting.Done():
-			return request, nil
+			return s.promise(ctx, request)
 		}
 	}
+}
+
+// promise keeps a request that is about to be reported as in progress from being withdrawn, which
+// a repeat of it would otherwise do on finding Temporal out of reach.
+func (s *Starter) promise(ctx context.Context, request db.Request) (db.Request, error) {
+	if request.Begun {
+		return request, nil
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), startTimeout)
+	defer cancel()
+	promised, err := s.deps.Store.UpdateRequest(ctx, request.ID, func(request *db.Request) { request.Begun = true })
+	if err != nil {
+		return request, errors.Join(ErrUnavailable, err)
+	}
+	return promised, nil
 }
 
 func withMargin(ctx context.Context) (context.Context, context.CancelFunc) {
