@@ -42,7 +42,8 @@ func TestACancellationRequestMakesOneRecordAndTouchesNoService(t *testing.T) {
 
 	record := harness.Only(t, c.Cancellations())
 	assert.Equal(t, strconv.Itoa(u.serviceID), record.ServiceID)
-	assert.Equal(t, wish, apiclient.CancellationRequest{Month: record.Month, Reason: record.Reason})
+	assert.Equal(t, wish.Month, record.Month)
+	assert.Equal(t, wish.Reason, record.Reason)
 	assert.Contains(t, c.AwaitMail("cancellation request").Text, u.service().Name)
 	assert.Equal(t, services, c.Services())
 	assert.Len(t, c.Invoices(), 1)

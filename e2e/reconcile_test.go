@@ -86,9 +86,9 @@ func TestATerminatedRunIsReportedAndNotRestarted(t *testing.T) {
 		require.NoError(t, temporal.TerminateWorkflow(t.Context(), workflowID, "", "by an operator"))
 		reported()
 		s.Run("reconcile")
-		latest, err := temporal.DescribeWorkflowExecution(t.Context(), workflowID, "")
+		latest, err := temporal.DescribeWorkflow(t.Context(), workflowID, "")
 		require.NoError(t, err)
-		require.Equal(t, enums.WORKFLOW_EXECUTION_STATUS_TERMINATED, latest.GetWorkflowExecutionInfo().GetStatus())
+		require.Equal(t, enums.WORKFLOW_EXECUTION_STATUS_TERMINATED, latest.Status)
 	}
 
 	t.Run("order", func(t *testing.T) {

@@ -101,12 +101,15 @@ type HoldUp struct {
 
 // HoldUps says what keeps a workflow from going on, such as a vendor's outage. It needs no worker.
 func (s *Starter) HoldUps(ctx context.Context, subject Subject, failures converter.FailureConverter) ([]HoldUp, error) {
-	described, err := s.deps.Temporal.DescribeWorkflowExecution(ctx, subject.WorkflowID(), "")
-	if noSuchRun(err) || err == nil && described.GetWorkflowExecutionInfo().GetStatus() != enums.WORKFLOW_EXECUTION_STATUS_RUNNING {
+	described, err := s.deps.Temporal.DescribeWorkflow(ctx, subject.WorkflowID(), "")
+	if noSuchRun(err) {
 		return nil, nil
 	}
+	if err != nil || described.Status != enums.WORKFLOW_EXECUTION_STATUS_RUNNING {
+		return nil, err
+	}
 	var holdUps []HoldUp
-	for _, pending := range described.GetPendingActivities() {
+	for _, pending := range described.RawResponse.GetPendingActivities() {
 		if pending.GetLastFailure() == nil {
 			continue
 		}
@@ -119,7 +122,7 @@ func (s *Starter) HoldUps(ctx context.Context, subject Subject, failures convert
 		}
 		holdUps = append(holdUps, holdUp)
 	}
-	return holdUps, err
+	return holdUps, nil
 }
 
 // cause prefers the details, which hold the vendor's own words.

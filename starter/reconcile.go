@@ -143,11 +143,14 @@ func (s *Starter) openRuns(ctx context.Context) (map[string]bool, error) {
 
 // runStatus is the status of a workflow's latest run, or UNSPECIFIED if Temporal knows of none.
 func (s *Starter) runStatus(ctx context.Context, workflowID string) (enums.WorkflowExecutionStatus, error) {
-	described, err := s.deps.Temporal.DescribeWorkflowExecution(ctx, workflowID, "")
+	described, err := s.deps.Temporal.DescribeWorkflow(ctx, workflowID, "")
+	if err == nil {
+		return described.Status, nil
+	}
 	if noSuchRun(err) {
 		err = nil
 	}
-	return described.GetWorkflowExecutionInfo().GetStatus(), err
+	return enums.WORKFLOW_EXECUTION_STATUS_UNSPECIFIED, err
 }
 
 func isOpen(status enums.WorkflowExecutionStatus) bool {

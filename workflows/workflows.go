@@ -39,7 +39,10 @@ const SignalGuide = "Act with **More Actions → Send a Signal**:\n\n" +
 	"- `retry` tries again, and repeats nothing that is done.\n" +
 	"- `cancel` stops, and undoes what is pending.\n" +
 	"- `resolve` says whether a write in doubt took effect: `{\"happened\": true}` or `false`, " +
-	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply."
+	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply." + spareLine
+
+// spareLine ends a text for the Web UI, which cuts off the last line of each.
+const spareLine = "\n\n\u00a0"
 
 // Search attributes. Temporal stores them in the clear, so they hold no personal data.
 var (
