@@ -129,6 +129,34 @@ func TestALostReplyIsNotSentAgainNorARivalLetInBeforeItHasSettled(t *testing.T) 
 	assert.Equal(t, 1, vendor.sends)
 }
 
+func TestA503FromAProxyThatHadPassedTheWriteOnIsLookedUp(t *testing.T) {
+	t.Parallel()
+	a, vendor := journalOnly(t), &till{mishap: always(true, "")}
+	write, key := vendor.write(time.Hour), writeKey{id: "write"}
+	send := write.send
+	write.send = func(ctx context.Context, plan string) (effect, error) {
+		_, _ = send(ctx, plan)
+		return effect{}, &upstream.Error{Kind: upstream.Unavailable, Relayed: true}
+	}
+
+	_, err := write.once(t.Context(), a, key, planned(""))
+	require.Error(t, err)
+	done, err := write.once(t.Context(), a, key, planned(""))
+	require.NoError(t, err)
+	assert.Equal(t, []string{done.ID}, vendor.things())
+}
+
+func TestWhatAPersonMayHaveDoneIsSentOnlyIfNothingLikeItIsThere(t *testing.T) {
+	t.Parallel()
+	for _, there := range [][]string{nil, {"1"}} {
+		a, vendor := journalOnly(t), &till{made: there, mishap: always(true, "")}
+		require.NoError(t, vendor.write(0).suspect(t.Context(), a, writeKey{id: "write", writer: "customer"}, ""))
+		_, err := vendor.once(t.Context(), a, "write", 0)
+		assert.Equal(t, there != nil, asFailure(err) != nil, "%v", err)
+		assert.Len(t, vendor.things(), 1)
+	}
+}
+
 func TestWhereTheVendorCannotSayOnlyAnOperatorCan(t *testing.T) {
 	t.Parallel()
 	for happened, wantSends := range map[bool]int{true: 1, false: 2} {
