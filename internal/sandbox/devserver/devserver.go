@@ -19,6 +19,8 @@ import (
 	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
 	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
@@ -108,6 +110,10 @@ func (s *Server) Stop() {
 func (s *Server) Restart(ctx context.Context) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	return s.restart(ctx)
+}
+
+func (s *Server) restart(ctx context.Context) error {
 	s.stop()
 
 	logFile, err := os.OpenFile(filepath.Join(s.cfg.Dir, "temporal.log"), os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
@@ -124,6 +130,7 @@ func (s *Server) Restart(ctx context.Context) error {
 		s.stop()
 		return fmt.Errorf("start Temporal: %w\n%s", err, tail(logFile.Name(), tailLines))
 	}
+	go s.watch(s.process)
 	return nil
 }
 
@@ -174,12 +181,13 @@ func awaitReady(ctx context.Context, process *child.Process, ping func(context.C
 }
 
 func (s *Server) ping(ctx context.Context) error {
-	temporal, err := dial(ctx, s.Address())
+	// A bare connection, because the SDK's would retry, and report a timeout in place of the cause.
+	conn, err := grpc.NewClient(s.Address(), grpc.WithTransportCredentials(insecure.NewCredentials()))
 	if err != nil {
 		return err
 	}
-	defer temporal.Close()
-	_, err = temporal.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: client.DefaultNamespace})
+	defer conn.Close()
+	_, err = workflowservice.NewWorkflowServiceClient(conn).DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: client.DefaultNamespace})
 	return err
 }
 

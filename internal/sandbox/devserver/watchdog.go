@@ -1,0 +1,55 @@
+package devserver
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/child"
+)
+
+// The dev server has one SQLite connection. On a starved machine a query that times out can leave
+// that connection interrupted for good, and every call then fails until the server is restarted.
+const (
+	wedgedSign   = "interrupted (9)"
+	wedgedLooks  = 2
+	watchPause   = 2 * time.Second
+	watchTimeout = 3 * time.Second
+)
+
+// watch restarts the server if process wedges. It returns when that process has ended.
+func (s *Server) watch(process *child.Process) {
+	if !awaitWedge(process.Done(), watchPause, s.ping) {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.process != process {
+		return
+	}
+	slog.Warn("Temporal's dev server has lost its database connection, and is being restarted")
+	if err := s.restart(context.Background()); err != nil {
+		slog.Error("Temporal's dev server did not come back", "error", err)
+	}
+}
+
+// awaitWedge reports true once pings in a row have shown the sign, and false once ended is closed.
+func awaitWedge(ended <-chan struct{}, pause time.Duration, ping func(context.Context) error) bool {
+	for wedged := 0; wedged < wedgedLooks; {
+		select {
+		case <-ended:
+			return false
+		case <-time.After(pause):
+		}
+		ctx, cancel := context.WithTimeout(context.Background(), watchTimeout)
+		err := ping(ctx)
+		cancel()
+		if err == nil {
+			wedged = 0
+		} else if strings.Contains(err.Error(), wedgedSign) {
+			wedged++
+		}
+	}
+	return true
+}
