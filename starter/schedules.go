@@ -14,7 +14,11 @@ import (
 	"github.com/kaitsu/kaitsu/activities"
 )
 
-const housekeepingInterval = time.Hour
+const (
+	housekeepingInterval = time.Hour
+	// reconcileTimeout ends an operator's wait. A reconcile has nothing to undo, so it can be cut off.
+	reconcileTimeout = 5 * time.Minute
+)
 
 // Schedules are named after the task queue, so that two installations can share a namespace.
 func (s *Starter) reconcileID() string    { return s.deps.TaskQueue + "-reconcile" }
@@ -62,10 +66,15 @@ func (s *Starter) Reconcile(ctx context.Context) error {
 
 // ReconcileAndWait runs a reconcile of its own, and returns what it had to do.
 func (s *Starter) ReconcileAndWait(ctx context.Context) (report activities.CatchUp, err error) {
-	options := client.StartWorkflowOptions{ID: s.reconcileID() + "-" + uuid.NewString(), TaskQueue: s.deps.TaskQueue}
+	options := client.StartWorkflowOptions{
+		ID: s.reconcileID() + "-" + uuid.NewString(), TaskQueue: s.deps.TaskQueue, WorkflowExecutionTimeout: reconcileTimeout,
+	}
 	run, err := s.deps.Temporal.ExecuteWorkflow(correlated(ctx), options, flow.Reconcile)
 	if err == nil {
 		err = run.Get(ctx, &report)
+	}
+	if temporal.IsTimeoutError(err) {
+		err = fmt.Errorf("the reconcile did not finish in %s: is a worker running?", reconcileTimeout)
 	}
 	return report, err
 }

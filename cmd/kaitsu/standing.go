@@ -58,6 +58,9 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 		s.Stuck = request.Status == db.InProgress && (request.ErrorCode != "" || heldUp(s.Since))
 	}
 	s.Since, s.Remedy = s.Since.In(system.Config.Business.Zone).Truncate(time.Second), s.ErrorCode.Remedy()
+	if subject.Request != nil && subject.Request.Status == db.Failed {
+		s.Remedy = "The request has ended, and left nothing pending. Once the cause is mended, the customer can ask again."
+	}
 	return s
 }
 
