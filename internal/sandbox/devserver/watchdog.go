@@ -6,11 +6,15 @@ import (
 	"strings"
 	"time"
 
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
 )
 
 // The dev server has one SQLite connection. On a starved machine a query that times out can leave
-// that connection interrupted for good, and every call then fails until the server is restarted.
+// that connection interrupted for good, and every call then fails until the server is restarted:
+// with that word, or as if the namespace did not exist.
 const (
 	wedgedSign   = "interrupted (9)"
 	wedgedLooks  = 2
@@ -47,7 +51,7 @@ func awaitWedge(ended <-chan struct{}, pause time.Duration, ping func(context.Co
 		cancel()
 		if err == nil {
 			wedged = 0
-		} else if strings.Contains(err.Error(), wedgedSign) {
+		} else if strings.Contains(err.Error(), wedgedSign) || status.Code(err) == codes.NotFound {
 			wedged++
 		}
 	}
