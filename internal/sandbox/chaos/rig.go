@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
 
@@ -24,7 +25,7 @@ import (
 )
 
 const (
-	startTimeout = 2 * time.Minute
+	startTimeout = 3 * time.Minute
 	replicaCount = 2
 )
 
@@ -150,6 +151,27 @@ func (r *rig) checkAlive() error {
 		}
 	}
 	return nil
+}
+
+// nurseTemporal restarts the dev server if it stays unable to read its database. On an overloaded
+// machine, a query that is cancelled can leave its one SQLite connection interrupted for good.
+func (r *rig) nurseTemporal(ctx context.Context) (stop func()) {
+	const pause, strikes = 10 * time.Second, 3
+	failures := 0
+	return every(ctx, pause, func(ctx context.Context) {
+		asking, cancel := context.WithTimeout(ctx, pause)
+		defer cancel()
+		_, err := r.temporal.WorkflowService().DescribeNamespace(asking, &workflowservice.DescribeNamespaceRequest{Namespace: r.Env["TEMPORAL_NAMESPACE"]})
+		if failures++; err == nil {
+			failures = 0
+		}
+		if failures >= strikes {
+			fmt.Fprintln(r.options.Progress, "Temporal's dev server has stopped answering, and is restarted:", err)
+			if r.box.Temporal.Restart(ctx) == nil {
+				failures = 0
+			}
+		}
+	})
 }
 
 func startLogged(cmd *exec.Cmd, logFile string) (*child.Process, error) {
