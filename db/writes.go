@@ -98,8 +98,11 @@ func (s *Store) RivalWrites(ctx context.Context, write Write) ([]Write, error) {
 	return find[Write](s.with(ctx).Where("writer = ? AND kind = ? AND id <> ? AND state <> ?", write.Writer, write.Kind, write.ID, Unsent))
 }
 
-// WatchedWrites lists the ids of entries that are due a look for a twin.
+// watchedAtOnce stays well under the number of children that Temporal lets one workflow have.
+const watchedAtOnce = 500
+
+// WatchedWrites lists the ids of entries that are due a look for a twin, the longest due first.
 func (s *Store) WatchedWrites(ctx context.Context) (ids []string, err error) {
-	err = s.with(ctx).Model(&Write{}).Where("watch_at <= ?", now()).Order("watch_at").Pluck("id", &ids).Error
+	err = s.with(ctx).Model(&Write{}).Where("watch_at <= ?", now()).Order("watch_at").Limit(watchedAtOnce).Pluck("id", &ids).Error
 	return ids, err
 }

@@ -34,5 +34,5 @@ func (d *desk) sendMail(ctx workflow.Context, message mail.Message) error {
 // mailMeanwhile hands a message to a workflow of its own, for a caller that has more to do.
 func mailMeanwhile(ctx workflow.Context, message mail.Message) error {
 	var w *Workflows
-	return startApart(ctx, MailID(message), w.SendMail, message)
+	return startApart(ctx, MailID(message), w.SendMail, message)()
 }

@@ -83,14 +83,17 @@ func worthRetrying(err error) bool {
 	return err != nil && (!errors.As(err, &appErr) || !appErr.NonRetryable())
 }
 
-// startApart starts a workflow that outlives its caller. One already running under the id will do.
-func startApart[In, Out any](ctx workflow.Context, id string, run func(workflow.Context, In) (Out, error), in In) error {
+// startApart starts a workflow that outlives its caller, who must wait for started before ending.
+// One already running under the id will do.
+func startApart[In, Out any](ctx workflow.Context, id string, run func(workflow.Context, In) (Out, error), in In) (started func() error) {
 	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{WorkflowID: id, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON})
-	err := workflow.ExecuteChildWorkflow(ctx, run, in).GetChildWorkflowExecution().Get(ctx, nil)
-	if temporal.IsWorkflowExecutionAlreadyStartedError(err) {
+	child := workflow.ExecuteChildWorkflow(ctx, run, in)
+	return func() error {
+		if err := child.GetChildWorkflowExecution().Get(ctx, nil); !temporal.IsWorkflowExecutionAlreadyStartedError(err) {
+			return err
+		}
 		return nil
 	}
-	return err
 }
 
 // openCase tells staff. A Case that Salesforce refuses is logged, and holds up nothing.

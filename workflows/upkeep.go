@@ -44,8 +44,13 @@ func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) 
 	}
 
 	writeIDs, err := chore(ctx, act.DueTwinChecks)
-	for _, id := range writeIDs {
-		errs = append(errs, startApart(ctx, "twins-"+id, w.CheckForTwins, id))
+	// All at once: after an outage there are hundreds, and the next reconcile waits for this one.
+	starts := make([]func() error, len(writeIDs))
+	for i, id := range writeIDs {
+		starts[i] = startApart(ctx, "twins-"+id, w.CheckForTwins, id)
+	}
+	for _, started := range starts {
+		errs = append(errs, started())
 	}
 	return report, errors.Join(append(errs, err)...)
 }

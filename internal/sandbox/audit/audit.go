@@ -6,7 +6,6 @@ package audit
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -103,7 +102,7 @@ func Run(ctx context.Context, driver *drive.Driver, customers []Customer, list L
 
 	report := Report{Customers: len(customers), Orders: map[string]int{}, Requests: map[string]int{}, Violations: []Violation{}}
 	for _, f := range files {
-		report.Violations = slices.Concat(report.Violations, f.judge(list))
+		report.Violations = append(report.Violations, f.judge(list)...)
 		for _, order := range f.orders {
 			report.tally(report.Orders, string(order.shown.Status), list.has(order.ID))
 		}

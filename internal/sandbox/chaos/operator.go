@@ -57,7 +57,8 @@ func (o *Operator) round(ctx context.Context) error {
 	list, err := o.List(ctx)
 	for _, entry := range list {
 		switch entry.ErrorCode {
-		case "", refusedActivation:
+		case "", refusedActivation, "PAYMENT_METHOD_MISSING":
+			// Only held up, or waiting for staff or the customer.
 		case "OUTCOME_UNKNOWN":
 			if strings.Contains(entry.Detail, "payment gateway") {
 				o.Captures[entry.ID()] = entry
