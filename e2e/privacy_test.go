@@ -191,7 +191,9 @@ func storedHistories(t *testing.T, s *harness.Sandbox, types ...string) (stored,
 	}
 	for _, run := range listed.GetExecutions() {
 		id, runID := run.GetExecution().GetWorkflowId(), run.GetExecution().GetRunId()
-		keep(temporal.DescribeWorkflowExecution(ctx, id, runID))
+		keep(temporal.WorkflowService().DescribeWorkflowExecution(ctx, &workflowservice.DescribeWorkflowExecutionRequest{
+			Namespace: s.Env["TEMPORAL_NAMESPACE"], Execution: &common.WorkflowExecution{WorkflowId: id, RunId: runID},
+		}))
 		for events := temporal.GetWorkflowHistory(ctx, id, runID, false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
 			keep(events.Next())
 		}
@@ -227,7 +229,7 @@ func TestPersonalDataStaysOutOfLogsMetricsTracesAndHistory(t *testing.T) {
 		{"the traces", traces.Received(), "whmcs AddOrder"},
 		{"Temporal's history", history, "fulfill-801"},
 	} {
-		assert.True(t, strings.Contains(place.text, place.proof), "%s should hold %s", place.name, place.proof)
+		assert.True(t, strings.Contains(place.text, place.proof), "%s should hold %s", place.name, place.proof) //nolint:testifylint // Contains would print megabytes
 		assert.Empty(t, marksIn(place.text, marks), place.name)
 	}
 	dump := s.Dump()

@@ -47,7 +47,7 @@ The exit status is 1 if anything was duplicated, lost or left over. The data and
 		Args: cobra.NoArgs,
 		PreRunE: func(cmd *cobra.Command, _ []string) error {
 			if !cmd.Flags().Changed("seed") {
-				c.options.Seed = uint64(rand.Uint32())
+				c.options.Seed = uint64(rand.Uint32()) //nolint:gosec // a seed is no secret
 			}
 			c.options.Progress = cmd.ErrOrStderr()
 			return c.check()

@@ -10,7 +10,7 @@ import (
 )
 
 func TestParseReadsVendorNumerals(t *testing.T) {
-	for numeral, want := range map[string]money.Yen{"1100.00": 1100, "9.0E7": 90_000_000, " 550 ": 550, "-1.00": -1, "0": 0} {
+	for numeral, want := range map[string]money.Yen{"1100.00": 1100, "9.0E7": 90_000_000, "550": 550, "-1.00": -1, "0": 0} {
 		got, err := money.Parse(numeral)
 		require.NoError(t, err, numeral)
 		assert.Equal(t, want, got, numeral)

@@ -45,6 +45,6 @@ func (s *shop) get(path string) work {
 		if err != nil {
 			return err
 		}
-		return discard(s.driver.Kaitsu.Do(request)) //nolint:bodyclose // discard closes it
+		return discard(s.driver.Kaitsu.Do(request))
 	}
 }

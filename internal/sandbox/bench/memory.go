@@ -115,7 +115,7 @@ func (b *bench) readDuringLogins(ctx context.Context, s *shop, order ownedOrder)
 	go func() {
 		answered <- repeat(ctx, b.logins, b.logins, func(ctx context.Context, n int) error {
 			c := s.customers[n%len(s.customers)]
-			return discard(c.API.Login(ctx, apiclient.LoginRequest{Email: c.Email, Password: c.Password})) //nolint:bodyclose // discard closes it
+			return discard(c.API.Login(ctx, apiclient.LoginRequest{Email: c.Email, Password: c.Password}))
 		})
 	}()
 	for {

@@ -60,11 +60,11 @@ func (b *bench) stored(ctx context.Context, report *Report) error {
 
 func (a *archive) readOrder(ctx context.Context, _ int) error {
 	order := a.owned[rand.IntN(len(a.owned))]
-	return discard(order.owner.API.GetOrder(ctx, order.id)) //nolint:bodyclose // discard closes it
+	return discard(order.owner.API.GetOrder(ctx, order.id))
 }
 
 func (a *archive) listOrders(ctx context.Context, n int) error {
-	return discard(a.customers[n%len(a.customers)].API.ListOrders(ctx, &apiclient.ListOrdersParams{})) //nolint:bodyclose // discard closes it
+	return discard(a.customers[n%len(a.customers)].API.ListOrders(ctx, &apiclient.ListOrdersParams{}))
 }
 
 // openArchive has each customer take one order through, and copies it until so many are stored.

@@ -58,7 +58,6 @@ func Campaign(ctx context.Context, options Options) (report CampaignReport, err 
 		return report, err
 	}
 	defer func() { err = errors.Join(err, r.close()) }()
-	defer r.nurseTemporal(ctx)()
 
 	dice := rand.New(rand.NewPCG(options.Seed, 0))
 	plans := planItineraries(dice, options.Orders)

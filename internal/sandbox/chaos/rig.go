@@ -12,7 +12,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/log"
 
@@ -118,7 +117,7 @@ func (r *rig) database() string {
 
 // command is kaitsu with a sandbox's settings, and none from whoever runs the campaign.
 func command(ctx context.Context, kaitsu string, driver *drive.Driver, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, kaitsu, args...) //nolint:gosec // the program under test
+	cmd := exec.CommandContext(ctx, kaitsu, args...)
 	for name, value := range driver.Env {
 		cmd.Env = append(cmd.Env, name+"="+value)
 	}
@@ -153,29 +152,8 @@ func (r *rig) checkAlive() error {
 	return nil
 }
 
-// nurseTemporal restarts the dev server if it stays unable to read its database. On an overloaded
-// machine, a query that is cancelled can leave its one SQLite connection interrupted for good.
-func (r *rig) nurseTemporal(ctx context.Context) (stop func()) {
-	const pause, strikes = 10 * time.Second, 3
-	failures := 0
-	return every(ctx, pause, func(ctx context.Context) {
-		asking, cancel := context.WithTimeout(ctx, pause)
-		defer cancel()
-		_, err := r.temporal.WorkflowService().DescribeNamespace(asking, &workflowservice.DescribeNamespaceRequest{Namespace: r.Env["TEMPORAL_NAMESPACE"]})
-		if failures++; err == nil {
-			failures = 0
-		}
-		if failures >= strikes {
-			fmt.Fprintln(r.options.Progress, "Temporal's dev server has stopped answering, and is restarted:", err)
-			if r.box.Temporal.Restart(ctx) == nil {
-				failures = 0
-			}
-		}
-	})
-}
-
 func startLogged(cmd *exec.Cmd, logFile string) (*child.Process, error) {
-	output, err := os.OpenFile(logFile, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600) //nolint:gosec // in the campaign's own folder
+	output, err := os.OpenFile(logFile, os.O_CREATE|os.O_WRONLY|os.O_APPEND, 0o600)
 	if err != nil {
 		return nil, err
 	}

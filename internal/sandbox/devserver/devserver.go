@@ -130,7 +130,7 @@ func (s *Server) restart(ctx context.Context) error {
 		s.stop()
 		return fmt.Errorf("start Temporal: %w\n%s", err, tail(logFile.Name(), tailLines))
 	}
-	go s.watch(s.process)
+	go s.watch(context.WithoutCancel(ctx), s.process)
 	return nil
 }
 

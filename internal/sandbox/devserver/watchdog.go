@@ -23,8 +23,8 @@ const (
 )
 
 // watch restarts the server if process wedges. It returns when that process has ended.
-func (s *Server) watch(process *child.Process) {
-	if !awaitWedge(process.Done(), watchPause, s.ping) {
+func (s *Server) watch(ctx context.Context, process *child.Process) {
+	if !awaitWedge(ctx, process.Done(), watchPause, s.ping) {
 		return
 	}
 	s.mu.Lock()
@@ -33,21 +33,21 @@ func (s *Server) watch(process *child.Process) {
 		return
 	}
 	slog.Warn("Temporal's dev server has lost its database connection, and is being restarted")
-	if err := s.restart(context.Background()); err != nil {
+	if err := s.restart(ctx); err != nil {
 		slog.Error("Temporal's dev server did not come back", "error", err)
 	}
 }
 
 // awaitWedge reports true once pings in a row have shown the sign, and false once ended is closed.
-func awaitWedge(ended <-chan struct{}, pause time.Duration, ping func(context.Context) error) bool {
+func awaitWedge(ctx context.Context, ended <-chan struct{}, pause time.Duration, ping func(context.Context) error) bool {
 	for wedged := 0; wedged < wedgedLooks; {
 		select {
 		case <-ended:
 			return false
 		case <-time.After(pause):
 		}
-		ctx, cancel := context.WithTimeout(context.Background(), watchTimeout)
-		err := ping(ctx)
+		asking, cancel := context.WithTimeout(ctx, watchTimeout)
+		err := ping(asking)
 		cancel()
 		if err == nil {
 			wedged = 0

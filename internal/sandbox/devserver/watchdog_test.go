@@ -13,7 +13,7 @@ func TestOnlyALastingInterruptionIsAWedge(t *testing.T) {
 	interrupted := errors.New("GetNamespace operation failed. Error interrupted (9)")
 	answers := []error{interrupted, nil, context.DeadlineExceeded, context.DeadlineExceeded, interrupted, interrupted, nil}
 	pings := 0
-	assert.True(t, awaitWedge(nil, 0, func(context.Context) error {
+	assert.True(t, awaitWedge(t.Context(), nil, 0, func(context.Context) error {
 		pings++
 		return answers[pings-1]
 	}))
