@@ -66,7 +66,12 @@ func (s *Starter) absorb(ctx context.Context, order ordering.Order, readAt, firs
 	if !history && !after.HandledElsewhere && after.Status != ordering.StatusActivated &&
 		order.Review.Approved() && (unstarted || order.Review != before.Review) {
 		// The workflow stores what it reads. Storing it here first could hide the approval from a second try.
-		_, err := s.provision(ctx, order.ID, ordering.Trigger{Source: ordering.SourceReconcile, RaisedAt: readAt})
+		trigger := ordering.Trigger{Source: ordering.SourceReconcile, RaisedAt: readAt}
+		if before.Status == "" || before.Status == ordering.StatusPendingReview {
+			// A first approval, whose event may be starting an attempt just now, must not count as its retry.
+			trigger.RaisedAt = order.CreatedAt
+		}
+		_, err := s.provision(ctx, order.ID, trigger)
 		return started, err
 	}
 	if known && after.Review == before.Review && after.HandledElsewhere == before.HandledElsewhere && after.SameAs(before.OrderView) {
