@@ -129,6 +129,22 @@ func TestALostReplyIsNotSentAgainNorARivalLetInBeforeItHasSettled(t *testing.T) 
 	assert.Equal(t, 1, vendor.sends)
 }
 
+func TestALeaseLeftByAWorkerThatDiedAfterItsWriteIsFreed(t *testing.T) {
+	t.Parallel()
+	a, vendor := journalOnly(t), &till{mishap: always(true, "")}
+	_, err := vendor.once(t.Context(), a, "first", 0)
+	require.NoError(t, err)
+	held, err := a.deps.Store.AcquireLease(t.Context(), "customer", "first", time.Hour)
+	require.NoError(t, err)
+	require.True(t, held)
+
+	for _, id := range []string{"first", "rival"} {
+		_, err = vendor.once(t.Context(), a, id, 0)
+		require.NoError(t, err, id)
+	}
+	assert.Len(t, vendor.things(), 2)
+}
+
 func TestA503FromAProxyThatHadPassedTheWriteOnIsLookedUp(t *testing.T) {
 	t.Parallel()
 	a, vendor := journalOnly(t), &till{mishap: always(true, "")}

@@ -2,6 +2,7 @@ package db_test
 
 import (
 	"encoding/json"
+	"net"
 	"testing"
 	"time"
 
@@ -27,6 +28,24 @@ func TestReplicasMigrateTogether(t *testing.T) {
 
 	assert.Equal(t, map[error]int{nil: 4}, race(4, func(i int) error { return stores[i].Migrate(t.Context()) }))
 	assert.NoError(t, stores[0].CheckSchema(t.Context()))
+}
+
+func TestADatabaseThatIsDownIsToldFromAMistake(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer listener.Close()
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			_ = conn.Close()
+		}
+	}()
+	_, err = db.Open(t.Context(), db.Config{URL: "postgres://kaitsu@" + listener.Addr().String() + "/kaitsu", MaxConns: 1}, dbtest.Keys(t))
+	assert.True(t, db.Unreachable(err), "%v", err)
+
+	err = dbtest.New(t).AddResetToken(t.Context(), "no such user", "token", time.Hour)
+	require.Error(t, err)
+	assert.False(t, db.Unreachable(err))
 }
 
 func TestResealLetsTheOldKeyGo(t *testing.T) {
