@@ -59,8 +59,8 @@ func (i *Internet) installationSKU() string {
 // once. The line's SKU comes first, since staff may change or type a line and leave the Order's field.
 func (o Order) InstallmentMonths() int {
 	for _, line := range o.Lines {
-		for _, months := range slices.Sorted(maps.Values(installmentMonths)) {
-			if strings.HasPrefix(line.Product.SKU, (&Internet{InstallmentMonths: months}).installationSKU()) {
+		for _, plan := range []InstallmentPlan{Pay12Months, Pay24Months} {
+			if months := installmentMonths[plan]; strings.HasPrefix(line.Product.SKU, (&Internet{InstallmentMonths: months}).installationSKU()) {
 				return months
 			}
 		}
