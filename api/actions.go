@@ -62,17 +62,19 @@ func (s *server) reissueESIM(ctx context.Context, c *call) error {
 		}
 		err := problems.Err()
 		if err == nil && reissue.EID != "" {
-			err = s.confirmOwner(ctx, c, password)
+			err = s.confirmOwner(c, password)
 		}
 		return db.RequestInput{Reissue: &reissue}, err
 	})
 }
 
 // confirmOwner keeps a stolen session from moving a phone number, and with it every code sent by SMS.
-func (s *server) confirmOwner(ctx context.Context, c *call, password string) error {
+func (s *server) confirmOwner(c *call, password string) error {
 	if password == "" {
 		return errPasswordRequired
 	}
+	ctx, cancel := c.within(passwordBudget)
+	defer cancel()
 	right, err := s.checkPassword(ctx, c, c.user.Email, password, c.user.PasswordHash)
 	if err == nil && !right {
 		return errPasswordRequired
