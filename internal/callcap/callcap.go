@@ -3,31 +3,43 @@ package callcap
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/upstream"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
+// A cap is split into shares, each a counter in the database. The process that takes a share spends it
+// at once, and the share then rests for a second. So the cap holds in any second, wherever that starts.
 const (
-	window = time.Second
-	// A process draws a tenth of the cap at a time, so most calls cost no database write.
-	drawsPerWindow = 10
+	maxShares   = 10
+	spendWithin = 100 * time.Millisecond
+	rest        = time.Second
 )
 
-// Caps admits calls. The processes share one counter a vendor, which starts again each second.
+// Caps admits calls.
 type Caps struct {
 	store   *db.Store
 	vendors map[upstream.System]*allowance
 }
 
-// allowance is what this process has drawn and not yet spent.
+// allowance is what this process has taken of one vendor's cap, and not yet spent.
 type allowance struct {
-	perSecond int
 	// turn is held by the caller at the head of the queue.
-	turn  chan struct{}
-	left  int
-	until time.Time
+	turn   chan struct{}
+	shares []*share
+	left   int
+	until  time.Time
+}
+
+type share struct {
+	counter string
+	calls   int
+	// freeAt is as last seen: another process may have taken the share since.
+	freeAt time.Time
 }
 
 // New returns Caps for the given calls a second. A vendor with 0 has no cap.
@@ -35,10 +47,18 @@ func New(store *db.Store, perSecond map[upstream.System]uint) *Caps {
 	c := &Caps{store: store, vendors: map[upstream.System]*allowance{}}
 	for system, limit := range perSecond {
 		if limit > 0 {
-			c.vendors[system] = &allowance{perSecond: int(limit), turn: make(chan struct{}, 1)}
+			c.vendors[system] = &allowance{turn: make(chan struct{}, 1), shares: split(system, int(limit))}
 		}
 	}
 	return c
+}
+
+func split(system upstream.System, calls int) (shares []*share) {
+	for n := min(calls, maxShares); n > 0; n-- {
+		shares = append(shares, &share{counter: fmt.Sprintf("calls/%s/%d", system, n), calls: calls / n})
+		calls -= calls / n
+	}
+	return shares
 }
 
 // Admit waits, first come first served, until a call to the vendor fits under its cap.
@@ -54,22 +74,28 @@ func (c *Caps) Admit(ctx context.Context, system upstream.System) error {
 		return ctx.Err()
 	}
 
-	for a.left == 0 || !time.Now().Before(a.until) {
-		draw := max(a.perSecond/drawsPerWindow, 1)
-		tally, err := c.store.Count(ctx, "calls/"+string(system), draw, window)
-		if err != nil {
+	if a.left == 0 || time.Now().After(a.until) {
+		if err := c.takeShare(ctx, a); err != nil {
 			return err
-		}
-		a.left, a.until = min(max(a.perSecond-(tally.Count-draw), 0), draw), tally.ExpiresAt
-		if a.left > 0 {
-			break
-		}
-		select {
-		case <-time.After(time.Until(a.until)):
-		case <-ctx.Done():
-			return ctx.Err()
 		}
 	}
 	a.left--
 	return nil
+}
+
+func (c *Caps) takeShare(ctx context.Context, a *allowance) error {
+	for {
+		next := slices.MinFunc(a.shares, func(x, y *share) int { return x.freeAt.Compare(y.freeAt) })
+		if err := wait.For(ctx, time.Until(next.freeAt)); err != nil {
+			return err
+		}
+		tally, err := c.store.Count(ctx, next.counter, 1, spendWithin+rest)
+		if err != nil {
+			return err
+		}
+		if next.freeAt = tally.ExpiresAt; tally.Count == 1 {
+			a.left, a.until = next.calls, tally.ExpiresAt.Add(-rest)
+			return nil
+		}
+	}
 }

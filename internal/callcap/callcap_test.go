@@ -9,68 +9,57 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/internal/callcap"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
-// stretch opens WHMCS's window for an hour, with some calls spent, so that a test need not race the clock.
-func stretch(t *testing.T, store *db.Store, spent int) {
-	t.Helper()
-	_, err := store.Count(t.Context(), "calls/whmcs", spent, time.Hour)
-	require.NoError(t, err)
-}
-
-func assertHeldBack(t *testing.T, caps *callcap.Caps) {
-	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
-	defer cancel()
-	assert.Error(t, caps.Admit(ctx, upstream.WHMCS))
-}
-
+// A slow machine can only make these calls later, so the test bounds their times from below.
 func TestProcessesShareOneCap(t *testing.T) {
 	t.Parallel()
+	const limit = 25
 	databaseURL, keys := dbtest.URL(t), dbtest.Keys(t)
-	limits := map[upstream.System]uint{upstream.WHMCS: 25, upstream.Freebit: 1}
-	store := dbtest.Open(t, databaseURL, keys)
-	one, other := callcap.New(store, limits), callcap.New(dbtest.Open(t, databaseURL, keys), limits)
-	stretch(t, store, 0)
+	limits := map[upstream.System]uint{upstream.WHMCS: limit}
+	processes := []*callcap.Caps{callcap.New(dbtest.Open(t, databaseURL, keys), limits), callcap.New(dbtest.Open(t, databaseURL, keys), limits)}
 
-	// Each draws two at a time, and the last draw gets only the one that is left.
+	began := time.Now()
 	var calls errgroup.Group
-	for i := range 24 {
-		calls.Go(func() error { return []*callcap.Caps{one, other}[i%2].Admit(t.Context(), upstream.WHMCS) })
+	for i := range 2*limit + 1 {
+		calls.Go(func() error { return processes[i%2].Admit(t.Context(), upstream.WHMCS) })
 	}
 	require.NoError(t, calls.Wait())
-	require.NoError(t, one.Admit(t.Context(), upstream.WHMCS))
-
-	assertHeldBack(t, one)
-	assertHeldBack(t, other)
-	assert.NoError(t, one.Admit(t.Context(), upstream.Freebit), "each vendor has its own")
+	assert.Greater(t, time.Since(began), 2*time.Second)
 }
 
-func TestACallWaitsForTheNextWindow(t *testing.T) {
+func TestTheCapHoldsInASecondThatStartsAtAnyMoment(t *testing.T) {
+	t.Parallel()
+	const limit = 5
+	caps := callcap.New(dbtest.New(t), map[upstream.System]uint{upstream.WHMCS: limit})
+	require.NoError(t, caps.Admit(t.Context(), upstream.WHMCS))
+
+	// A counter that starts again each second would let this burst have what is left, and then a whole cap more.
+	burst := <-time.After(700 * time.Millisecond)
+	for range limit + 1 {
+		require.NoError(t, caps.Admit(t.Context(), upstream.WHMCS))
+	}
+	assert.Greater(t, time.Since(burst), time.Second)
+}
+
+func TestACallerThatGivesUpHoldsUpNobody(t *testing.T) {
 	t.Parallel()
 	store := dbtest.New(t)
-	full, err := store.Count(t.Context(), "calls/whmcs", 1, time.Second)
+	caps := callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 1, upstream.Freebit: 1})
+	_, err := store.Count(t.Context(), "calls/whmcs/1", 1, time.Hour)
 	require.NoError(t, err)
+	impatient, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	require.Error(t, caps.Admit(impatient, upstream.WHMCS))
+	require.NoError(t, caps.Admit(t.Context(), upstream.Freebit))
 
-	require.NoError(t, callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 1}).Admit(t.Context(), upstream.WHMCS))
-
-	assert.False(t, time.Now().Before(full.ExpiresAt))
-}
-
-func TestACallerThatGivesUpDoesNotBlockTheQueue(t *testing.T) {
-	t.Parallel()
-	store := dbtest.New(t)
-	caps := callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 1})
-	stretch(t, store, 1)
-	assertHeldBack(t, caps)
-
-	stretch(t, store, -100) // makes room
-
-	assert.NoError(t, caps.Admit(t.Context(), upstream.WHMCS))
+	gone, leave := context.WithCancel(t.Context())
+	leave()
+	require.Error(t, caps.Admit(gone, upstream.Freebit))
+	assert.NoError(t, caps.Admit(t.Context(), upstream.Freebit))
 }
 
 func TestNoCapNeedsNoDatabase(t *testing.T) {
