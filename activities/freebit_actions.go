@@ -3,6 +3,7 @@ package activities
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -65,6 +66,9 @@ func (a *Activities) addQuota() vendorWrite[quotaPlan] {
 			}
 			return found, cannotAskFreebit(err)
 		},
+		twin: func(_ context.Context, plan quotaPlan, _ effect) (Twin, error) {
+			return Twin{Description: fmt.Sprintf("a top-up of %d MB on Freebit line %s", plan.MB, input.Mask(plan.PhoneNumber))}, nil
+		},
 	}
 }
 
@@ -111,12 +115,16 @@ func (a *Activities) reissue() vendorWrite[reissuePlan] {
 			}
 			return []effect{{}}, nil
 		},
+		twin: func(_ context.Context, plan reissuePlan, _ effect) (Twin, error) {
+			return Twin{Description: "a newer eSIM profile than the customer's on Freebit line " + input.Mask(plan.Was.PhoneNumber)}, nil
+		},
 	}
 }
 
 // laterReissues finds a profile other than the stored one: a late reissue voids what the customer installed.
 func (a *Activities) laterReissues(requestID string) vendorWrite[reissuePlan] {
-	return vendorWrite[reissuePlan]{kind: kindReissue, find: func(ctx context.Context, plan reissuePlan) ([]effect, error) {
+	later := a.reissue()
+	later.find = func(ctx context.Context, plan reissuePlan) ([]effect, error) {
 		request, user, stored, err := a.takeUpWithLine(ctx, requestID)
 		if err != nil {
 			return nil, err
@@ -130,7 +138,8 @@ func (a *Activities) laterReissues(requestID string) vendorWrite[reissuePlan] {
 			return nil, err
 		}
 		return []effect{{ID: line.ICCID}}, nil
-	}}
+	}
+	return later
 }
 
 // AwaitReissue polls Freebit until the new profile is ready, stores it, and returns its masked ICCID.
@@ -143,7 +152,7 @@ func (a *Activities) AwaitReissue(ctx context.Context, requestID string) (string
 	if err != nil {
 		return "", err
 	}
-	if j.entry.State != db.Done {
+	if j.entry.State != db.WriteDone {
 		return "", ordering.Fail(ordering.CodeReissueRefused, "An operator found that Freebit did not reissue the profile.")
 	}
 

@@ -98,6 +98,9 @@ func (a *Activities) activateSIM() vendorWrite[activationPlan] {
 			}
 			return effect{ID: word.PhoneNumber}, nil
 		},
+		twin: func(_ context.Context, _ activationPlan, twin effect) (Twin, error) {
+			return Twin{Description: "Freebit line " + input.Mask(twin.ID)}, nil
+		},
 	}
 }
 
@@ -118,7 +121,7 @@ func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, erro
 	if err != nil {
 		return "", err
 	}
-	if j.entry.State != db.Done {
+	if j.entry.State != db.WriteDone {
 		return "", errOvertaken
 	}
 

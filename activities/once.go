@@ -25,6 +25,8 @@ type vendorWrite[Plan any] struct {
 	find func(context.Context, Plan) ([]effect, error)
 	// vouch builds the effect from an operator's word. Leave it nil if the effect has no id.
 	vouch func(context.Context, Plan, ordering.Resolution) (effect, error)
+	// twin describes a second effect, for the kinds that twinSearch knows.
+	twin func(context.Context, Plan, effect) (Twin, error)
 }
 
 // effect is what a write made.
@@ -74,7 +76,7 @@ func (w vendorWrite[Plan]) once(ctx context.Context, a *Activities, key writeKey
 	if err != nil {
 		return outcome[Plan]{}, err
 	}
-	if j.entry.State == db.Done {
+	if j.entry.State == db.WriteDone {
 		// The worker that finished it may have died with the lease in hand.
 		a.releaseWriter(ctx, j.entry.Writer, key.id)
 		return j.outcome(), nil
@@ -85,11 +87,11 @@ func (w vendorWrite[Plan]) once(ctx context.Context, a *Activities, key writeKey
 	if err != nil {
 		return outcome[Plan]{}, err
 	}
-	if err = j.account(ctx); err == nil && j.entry.State == db.Unsent {
+	if err = j.account(ctx); err == nil && j.entry.State == db.WriteUnsent {
 		err = j.send(ctx, prepare)
 	}
 	// While a send is unaccounted for the lease stays, unless it is now a matter for an operator.
-	if j.entry.State != db.Sent || asFailure(err) != nil {
+	if j.entry.State != db.WriteSent || asFailure(err) != nil {
 		release()
 	}
 	return j.outcome(), err
@@ -114,11 +116,11 @@ func (w vendorWrite[Plan]) happened(ctx context.Context, a *Activities, id strin
 // only if the vendor shows nothing like it, or an operator has said what happened.
 func (w vendorWrite[Plan]) suspect(ctx context.Context, a *Activities, key writeKey, plan Plan) error {
 	entry, err := a.deps.Store.Write(ctx, key.id)
-	if err != nil || entry.State != db.Unsent || entry.GivenUp() {
+	if err != nil || entry.State != db.WriteUnsent || entry.GivenUp {
 		return err
 	}
 	entry.Kind, entry.Subject, entry.Writer = w.kind, key.subject, key.writer
-	entry.State, entry.SentAt, entry.SettledAt = db.Sent, new(time.Now()), new(time.Now())
+	entry.State, entry.SentAt, entry.SettledAt = db.WriteSent, new(time.Now()), new(time.Now())
 	if entry.Intent, err = json.Marshal(intent[Plan]{Plan: plan, Blind: true}); err != nil {
 		return err
 	}
@@ -156,37 +158,32 @@ func (j *journal[Plan]) outcome() outcome[Plan] { return outcome[Plan]{j.intent.
 // account moves an entry that has a send unaccounted for to Done or Unsent.
 func (j *journal[Plan]) account(ctx context.Context) error {
 	switch {
-	case j.entry.State == db.Unsent && (!j.entry.GivenUp() || j.entry.Verdict != nil || j.intent.Blind):
+	case j.entry.State == db.WriteUnsent && (!j.entry.GivenUp || j.entry.Verdict != nil || j.intent.Blind):
 		return nil
-	case j.entry.State == db.Sent && j.entry.Verdict != nil:
+	case j.entry.State == db.WriteSent && j.entry.Verdict != nil:
 		return j.takeOperatorsWord(ctx)
-	case j.entry.State == db.Sent && time.Now().Before(*j.entry.SettledAt):
+	case j.entry.State == db.WriteSent && time.Now().Before(*j.entry.SettledAt):
 		return notYet{"waiting for a write with no reply to settle", time.Until(*j.entry.SettledAt)}
 	}
 
 	found, err := j.lookUp(ctx)
 	switch {
-	case asFailure(err) != nil && j.entry.State == db.Unsent:
+	case asFailure(err) != nil && j.entry.State == db.WriteUnsent:
 		// That send was looked for once already, when the vendor could be asked.
 		return nil
 	case err != nil:
 		return err
-	case len(found) > 1 && !j.entry.GivenUp():
+	case len(found) > 1 && !j.entry.GivenUp:
 		return ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent once and its reply was lost, but %d results match it", j.write.kind, len(found))
 	case len(found) > 0 && j.intent.Blind:
 		return ordering.Fail(ordering.CodeOutcomeUnknown, "%s may have taken effect: a result matches it, but could have been there before", j.write.kind)
 	case len(found) > 0:
 		return j.finish(ctx, found[0])
-	case j.entry.State == db.Unsent:
+	case j.entry.State == db.WriteUnsent:
 		return nil
 	}
 	j.a.giveUp(&j.entry)
 	return j.save(ctx)
-}
-
-// giveUp takes a send for lost. It could yet commit, so Reconcile watches for a twin.
-func (a *Activities) giveUp(entry *db.Write) {
-	entry.State, entry.WatchAt, entry.Watches = db.Unsent, new(time.Now().Add(a.deps.Waits.TwinCheckAfter)), 0
 }
 
 // lookUp lists what matches the plan, less what existed before and what rival writes made.
@@ -209,7 +206,7 @@ func (j *journal[Plan]) lookUp(ctx context.Context) ([]effect, error) {
 	notOurs := slices.Clone(j.intent.Existing)
 	for _, rival := range rivals {
 		var made effect
-		if rival.State == db.Done && json.Unmarshal(rival.Result, &made) == nil && made.ID != "" {
+		if rival.State == db.WriteDone && json.Unmarshal(rival.Result, &made) == nil && made.ID != "" {
 			notOurs = append(notOurs, made.ID)
 		}
 	}
@@ -232,7 +229,7 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	if err != nil {
 		return err
 	}
-	if j.entry.GivenUp() && j.entry.Verdict == nil {
+	if j.entry.GivenUp && j.entry.Verdict == nil {
 		// What has appeared since the first send may be its twin, so keep the first list.
 		next.Existing, next.Blind = j.intent.Existing, j.intent.Blind
 	}
@@ -243,7 +240,7 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 
 	// If this worker dies mid-call, the next must allow for a send at the very deadline.
 	deadline := time.Now().Add(time.Duration(1+j.write.fallbacks) * j.a.longestCall())
-	j.entry.State, j.entry.Verdict = db.Sent, nil
+	j.entry.State, j.entry.Verdict = db.WriteSent, nil
 	j.entry.SentAt, j.entry.SettledAt = new(time.Now()), new(deadline.Add(j.write.settle))
 	if err := j.a.deps.Store.SaveWrite(ctx, &j.entry); err != nil {
 		return err
@@ -256,7 +253,7 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	case err == nil:
 		return j.finish(ctx, made)
 	case asFailure(err) != nil, kind == upstream.Unavailable, kind == upstream.Misconfigured:
-		j.entry.State = db.Unsent
+		j.entry.State = db.WriteUnsent
 		// An outage need not cost a settle time for each try, but the next try looks first.
 		if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Relayed && j.write.find != nil {
 			j.a.giveUp(&j.entry)
@@ -272,7 +269,7 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 }
 
 func (j *journal[Plan]) finish(ctx context.Context, made effect) (err error) {
-	j.entry.State, j.effect = db.Done, made
+	j.entry.State, j.effect = db.WriteDone, made
 	if j.entry.Result, err = json.Marshal(made); err != nil {
 		return err
 	}

@@ -162,6 +162,23 @@ func TestA503FromAProxyThatHadPassedTheWriteOnIsLookedUp(t *testing.T) {
 	assert.Equal(t, []string{done.ID}, vendor.things())
 }
 
+func TestOnlyAWriteThatCanHaveATwinIsWatchedForOne(t *testing.T) {
+	t.Parallel()
+	for kind, canHaveOne := range map[string]bool{kindAddOrder: true, kindAddCredit: true, kindAcceptOrder: false, kindSendMail: false} {
+		a, vendor := journalOnly(t), &till{mishap: always(false, upstream.Uncertain)}
+		write := vendor.write(0)
+		write.kind = kind
+		for range 2 {
+			_, err := write.once(t.Context(), a, writeKey{id: "write"}, planned(""))
+			require.Equal(t, upstream.Uncertain, upstream.KindOf(err))
+		}
+		entry, err := a.deps.Store.Write(t.Context(), "write")
+		require.NoError(t, err)
+		assert.True(t, entry.GivenUp)
+		assert.Equal(t, canHaveOne, entry.WatchAt != nil, kind)
+	}
+}
+
 func TestWhatAPersonMayHaveDoneIsSentOnlyIfNothingLikeItIsThere(t *testing.T) {
 	t.Parallel()
 	for _, there := range [][]string{nil, {"1"}} {

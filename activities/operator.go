@@ -55,11 +55,11 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 		return err
 	}
 	slices.Reverse(writes)
-	inDoubt := slices.IndexFunc(writes, func(w db.Write) bool { return w.State == db.Sent && w.Kind != kindSendMail })
+	inDoubt := slices.IndexFunc(writes, func(w db.Write) bool { return w.State == db.WriteSent && w.Kind != kindSendMail })
 	if in.Code == ordering.CodeSIMNotLive {
 		inDoubt = slices.IndexFunc(writes, func(w db.Write) bool { return w.Kind == kindActivateSIM || w.Kind == kindReissue })
 	}
-	if inDoubt < 0 || writes[inDoubt].State == db.Unsent || writes[inDoubt].SentAt.After(in.StoppedAt) {
+	if inDoubt < 0 || writes[inDoubt].State == db.WriteUnsent || writes[inDoubt].SentAt.After(in.StoppedAt) {
 		return nil
 	}
 

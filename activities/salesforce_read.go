@@ -67,7 +67,7 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 	facts := OrderFacts{
 		Status: record.Status, ReadAt: time.Now(), Attempt: record.Attempts,
 		Idle: idle(record), CalledOff: record.CalledOff(), Undoing: record.Undoing,
-		Billing:    billing.State != db.Unsent,
+		Billing:    billing.State != db.WriteUnsent,
 		Unbillable: order.CheckBillable(a.today(), a.deps.Business.MNPMinDays),
 	}
 	facts.Order = forHistory(order)

@@ -3,13 +3,11 @@ package activities
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -28,15 +26,19 @@ type Twin struct {
 	Billing Billing `json:"billing"`
 }
 
-// DueTwinChecks lists the writes that are due a look for a twin.
-func (a *Activities) DueTwinChecks(ctx context.Context) ([]string, error) {
-	return a.deps.Store.WatchedWrites(ctx)
+// giveUp takes a send for lost. It could yet commit, so Reconcile watches for a twin where there can be one.
+func (a *Activities) giveUp(entry *db.Write) {
+	entry.State, entry.GivenUp = db.WriteUnsent, true
+	if a.twinSearch(*entry) != nil {
+		entry.WatchAt, entry.Watches = new(time.Now().Add(a.deps.Waits.TwinCheckAfter)), 0
+	}
 }
 
 // FindTwins looks for twins of one write, and sets the time of the next look.
 func (a *Activities) FindTwins(ctx context.Context, writeID string) ([]Twin, error) {
 	entry, err := a.deps.Store.Write(ctx, writeID)
-	if err != nil || entry.WatchAt == nil {
+	search := a.twinSearch(entry)
+	if err != nil || entry.WatchAt == nil || search == nil {
 		return nil, err
 	}
 	release, err := a.becomeWriter(ctx, entry.Writer, "twins/"+writeID, 0)
@@ -44,41 +46,30 @@ func (a *Activities) FindTwins(ctx context.Context, writeID string) ([]Twin, err
 		return nil, err
 	}
 	defer release()
-
-	switch entry.Kind {
-	case kindAddOrder:
-		return findTwins(ctx, a, a.addOrder(), writeID, a.twinOrder)
-	case kindCreateInvoice:
-		return findTwins(ctx, a, a.createInvoice(), writeID, func(_ context.Context, plan whmcs.NewInvoice, twin effect) (Twin, error) {
-			return Twin{Description: "WHMCS invoice " + twin.ID, Billing: Billing{ClientID: plan.ClientID, InvoiceID: twin.InvoiceID}}, nil
-		})
-	case kindAddCredit:
-		return findTwins(ctx, a, a.addCredit(), writeID, func(_ context.Context, plan creditPlan, _ effect) (Twin, error) {
-			return Twin{Description: fmt.Sprintf("a credit of %s to WHMCS client %d", plan.Amount, plan.ClientID)}, nil
-		})
-	case kindActivateSIM:
-		return findTwins(ctx, a, a.activateSIM(), writeID, func(_ context.Context, _ activationPlan, twin effect) (Twin, error) {
-			return Twin{Description: "Freebit line " + input.Mask(twin.ID)}, nil
-		})
-	case kindAddQuota:
-		return findTwins(ctx, a, a.addQuota(), writeID, func(_ context.Context, plan quotaPlan, _ effect) (Twin, error) {
-			return Twin{Description: fmt.Sprintf("a top-up of %d MB on Freebit line %s", plan.MB, input.Mask(plan.PhoneNumber))}, nil
-		})
-	case kindReissue:
-		return findTwins(ctx, a, a.laterReissues(entry.Subject), writeID, func(_ context.Context, plan reissuePlan, _ effect) (Twin, error) {
-			return Twin{Description: "a newer eSIM profile than the customer's on Freebit line " + input.Mask(plan.Was.PhoneNumber)}, nil
-		})
-	}
-	// The other kinds leave nothing extra behind when they happen twice.
-	entry.WatchAt, entry.Watches = nil, twinWatches
-	return nil, a.deps.Store.SaveWrite(ctx, &entry)
+	return search(ctx, a, writeID)
 }
 
-func findTwins[Plan any](
-	ctx context.Context, a *Activities, write vendorWrite[Plan], id string,
-	describe func(context.Context, Plan, effect) (Twin, error),
-) ([]Twin, error) {
-	j, err := openJournal(ctx, a, write, id)
+// twinSearch is nil for a kind of write that leaves nothing extra behind when it happens twice.
+func (a *Activities) twinSearch(entry db.Write) func(context.Context, *Activities, string) ([]Twin, error) {
+	switch entry.Kind {
+	case kindAddOrder:
+		return a.addOrder().findTwins
+	case kindCreateInvoice:
+		return a.createInvoice().findTwins
+	case kindAddCredit:
+		return a.addCredit().findTwins
+	case kindActivateSIM:
+		return a.activateSIM().findTwins
+	case kindAddQuota:
+		return a.addQuota().findTwins
+	case kindReissue:
+		return a.laterReissues(entry.Subject).findTwins
+	}
+	return nil
+}
+
+func (w vendorWrite[Plan]) findTwins(ctx context.Context, a *Activities, id string) ([]Twin, error) {
+	j, err := openJournal(ctx, a, w, id)
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +81,7 @@ func findTwins[Plan any](
 		return nil, err
 	}
 	keepsMarks := slices.ContainsFunc(found, func(e effect) bool { return !e.Lookalike })
-	if j.entry.State == db.Done {
+	if j.entry.State == db.WriteDone {
 		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
 		if own := slices.IndexFunc(found, func(e effect) bool { return e.ID == j.effect.ID }); own >= 0 {
 			found = slices.Delete(found, own, own+1)
@@ -99,7 +90,7 @@ func findTwins[Plan any](
 
 	var twins []Twin
 	for _, extra := range found {
-		twin, err := describe(ctx, j.intent.Plan, extra)
+		twin, err := w.twin(ctx, j.intent.Plan, extra)
 		if err != nil {
 			return nil, err
 		}
@@ -129,10 +120,10 @@ func findTwins[Plan any](
 // stillContested reports whether a workflow may yet claim what looks like a twin as its own.
 func (a *Activities) stillContested(ctx context.Context, entry db.Write) (bool, error) {
 	rivals, err := a.deps.Store.RivalWrites(ctx, entry)
-	if err != nil || slices.ContainsFunc(append(rivals, entry), func(w db.Write) bool { return w.State == db.Sent }) {
+	if err != nil || slices.ContainsFunc(append(rivals, entry), func(w db.Write) bool { return w.State == db.WriteSent }) {
 		return true, err
 	}
-	if entry.State == db.Done {
+	if entry.State == db.WriteDone {
 		return false, nil
 	}
 	owner, err := a.subject(ctx, entry.Subject)

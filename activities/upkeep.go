@@ -16,6 +16,7 @@ import (
 type Reconciler interface {
 	CatchUpOrders(ctx context.Context) (CatchUp, error)
 	CatchUpWorkflows(ctx context.Context) (CatchUp, error)
+	StartTwinChecks(ctx context.Context) (int, error)
 }
 
 // CatchUp lists the orders and requests that a reconcile had to act on.
@@ -34,6 +35,11 @@ func (a *Activities) CatchUpOrders(ctx context.Context) (CatchUp, error) {
 // CatchUpWorkflows finds orders and requests that are under way and have no workflow.
 func (a *Activities) CatchUpWorkflows(ctx context.Context) (CatchUp, error) {
 	return a.deps.Reconciler.CatchUpWorkflows(ctx)
+}
+
+// StartTwinChecks starts a workflow for each write that is due a look for a twin, and returns how many.
+func (a *Activities) StartTwinChecks(ctx context.Context) (int, error) {
+	return a.deps.Reconciler.StartTwinChecks(ctx)
 }
 
 // Prune deletes expired tokens and nonces and old events, and returns how many.

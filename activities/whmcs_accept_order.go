@@ -27,7 +27,7 @@ func (a *Activities) AcceptOrder(ctx context.Context, orderID string) error {
 		}
 		// A line that Freebit has opened must be billed, whatever staff have said since.
 		activation, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
-		if err == nil && activation.State != db.Done {
+		if err == nil && activation.State != db.WriteDone {
 			err = errOvertaken
 		}
 		return next, err

@@ -105,7 +105,7 @@ func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Ord
 		if err != nil {
 			return err
 		}
-		if cancelled.State != db.Done || service.Status != whmcs.ServicePending {
+		if cancelled.State != db.WriteDone || service.Status != whmcs.ServicePending {
 			return ordering.Fail(ordering.CodeInternetServiceExists, "The customer has Internet service %d in WHMCS, which is %s.", service.ID, service.Status)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 func (a *Activities) addOrder() vendorWrite[billingPlan] {
 	return vendorWrite[billingPlan]{
-		kind: kindAddOrder, settle: a.deps.Waits.SettleTime, find: a.findOrders, vouch: a.vouchForOrder,
+		kind: kindAddOrder, settle: a.deps.Waits.SettleTime, find: a.findOrders, vouch: a.vouchForOrder, twin: a.twinOrder,
 		send: func(ctx context.Context, plan billingPlan) (effect, error) {
 			placed, err := a.deps.WHMCS.AddOrder(ctx, plan.Order)
 			return effect{ID: strconv.Itoa(placed.OrderID), InvoiceID: placed.InvoiceID}, err

@@ -61,6 +61,9 @@ func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
 		vouch: func(context.Context, whmcs.NewInvoice, ordering.Resolution) (effect, error) {
 			return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "cancel the top-up's invoices in WHMCS, then resolve with happened false")
 		},
+		twin: func(_ context.Context, plan whmcs.NewInvoice, twin effect) (Twin, error) {
+			return Twin{Description: "WHMCS invoice " + twin.ID, Billing: Billing{ClientID: plan.ClientID, InvoiceID: twin.InvoiceID}}, nil
+		},
 	}
 }
 
@@ -72,7 +75,11 @@ func (a *Activities) CapturePayment(ctx context.Context, requestID string) error
 	}
 	key := writeKey{requestWriteID(requestID, kindCapturePayment), requestID, clientWriter(user.WHMCSClientID)}
 	_, err = a.capturePayment().once(ctx, a, key, whileWanted(request, request.Result.InvoiceID))
-	return refusedAs(ordering.CodePaymentDeclined, "charge the card", err)
+	// Only the gateway's "no" may send the customer to check their card.
+	if errors.Is(err, whmcs.ErrDeclined) {
+		return refusedAs(ordering.CodePaymentDeclined, "charge the card", err)
+	}
+	return refusedAs(ordering.CodeBillingRejected, "charge the card", err)
 }
 
 func (a *Activities) capturePayment() vendorWrite[int] {

@@ -112,5 +112,8 @@ func (a *Activities) addCredit() vendorWrite[creditPlan] {
 			}
 			return found, err
 		},
+		twin: func(_ context.Context, plan creditPlan, _ effect) (Twin, error) {
+			return Twin{Description: fmt.Sprintf("a credit of %s to WHMCS client %d", plan.Amount, plan.ClientID)}, nil
+		},
 	}
 }

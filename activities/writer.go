@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"strconv"
 	"time"
+
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -43,10 +45,8 @@ func (a *Activities) becomeWriter(ctx context.Context, writer, holder string, se
 		if acquired {
 			return func() { a.releaseWriter(ctx, writer, holder) }, nil
 		}
-		select {
-		case <-ctx.Done():
+		if wait.For(ctx, writerLookPause) != nil {
 			return nil, ctx.Err()
-		case <-time.After(writerLookPause):
 		}
 	}
 	return nil, notYet{"waiting for another write to the same customer to finish", min(a.deps.Waits.PollInterval, 2*time.Second)}

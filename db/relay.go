@@ -8,6 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
+
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // Announcements reach other processes by LISTEN/NOTIFY on PostgreSQL, and through a table on SQLite.
@@ -70,7 +72,7 @@ func (s *Store) listen(ctx context.Context) (*pgx.Conn, error) {
 
 func (s *Store) followPostgres(ctx context.Context, conn *pgx.Conn) {
 	s.receiveUntilLost(ctx, conn)
-	for pause(ctx) {
+	for wait.For(ctx, relayPause) == nil {
 		if conn, err := s.listen(ctx); err == nil {
 			s.board.wakeAll()
 			s.receiveUntilLost(ctx, conn)
@@ -99,21 +101,12 @@ func (s *Store) receiveOne(ctx context.Context, conn *pgx.Conn) error {
 }
 
 func (s *Store) followSQLite(ctx context.Context, after int64) {
-	for pause(ctx) {
+	for wait.For(ctx, relayPause) == nil {
 		// A failed read is made good by the next.
 		notices, _ := find[notice](s.with(ctx).Where("id > ?", after).Order("id"))
 		for _, notice := range notices {
 			s.board.receive(notice.Payload)
 			after = notice.ID
 		}
-	}
-}
-
-func pause(ctx context.Context) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(relayPause):
-		return true
 	}
 }

@@ -17,12 +17,12 @@ type WriteState string
 
 // The states of a write.
 const (
-	// Unsent means that nothing has taken effect, as far as can be known.
-	Unsent WriteState = "unsent"
-	// Sent means that the write may have taken effect.
-	Sent WriteState = "sent"
-	// Done means that it has.
-	Done WriteState = "done"
+	// WriteUnsent means that nothing has taken effect, as far as can be known.
+	WriteUnsent WriteState = "unsent"
+	// WriteSent means that the write may have taken effect.
+	WriteSent WriteState = "sent"
+	// WriteDone means that it has.
+	WriteDone WriteState = "done"
 )
 
 // Write is the journal entry of one vendor write. WHMCS and Freebit take no idempotency keys,
@@ -45,19 +45,18 @@ type Write struct {
 	Result json.RawMessage `gorm:"serializer:sealed"`
 	// Verdict is an operator's word on the outcome.
 	Verdict *ordering.Resolution `gorm:"serializer:sealed"`
-	// WatchAt is when to look for a twin: a send that was given up for lost, and committed after all.
+	// GivenUp means that some send of this write was taken for lost.
+	GivenUp bool
+	// WatchAt is when to look for a twin: a send that was given up, and committed after all.
 	WatchAt *time.Time
 	Watches int
 }
 
-// GivenUp reports whether a send of this write was ever given up for lost.
-func (w Write) GivenUp() bool { return w.WatchAt != nil || w.Watches > 0 }
-
-// Write returns a journal entry. One that was never stored is Unsent, with Version 0.
+// Write returns a journal entry. One that was never stored is unsent, with Version 0.
 func (s *Store) Write(ctx context.Context, id string) (Write, error) {
 	write, err := take[Write](s.with(ctx).Where("id = ?", id))
 	if errors.Is(err, ErrNotFound) {
-		return Write{ID: id, State: Unsent}, nil
+		return Write{ID: id, State: WriteUnsent}, nil
 	}
 	return write, err
 }
@@ -95,10 +94,10 @@ func (s *Store) WritesFor(ctx context.Context, subject string) ([]Write, error) 
 
 // RivalWrites lists the other writes of the same kind under the same lease that have or may have taken effect.
 func (s *Store) RivalWrites(ctx context.Context, write Write) ([]Write, error) {
-	return find[Write](s.with(ctx).Where("writer = ? AND kind = ? AND id <> ? AND state <> ?", write.Writer, write.Kind, write.ID, Unsent))
+	return find[Write](s.with(ctx).Where("writer = ? AND kind = ? AND id <> ? AND state <> ?", write.Writer, write.Kind, write.ID, WriteUnsent))
 }
 
-// watchedAtOnce stays well under the number of children that Temporal lets one workflow have.
+// watchedAtOnce keeps a reconcile short after an outage. The next one takes the rest.
 const watchedAtOnce = 500
 
 // WatchedWrites lists the ids of entries that are due a look for a twin, the longest due first.

@@ -16,6 +16,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/telemetry"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -80,7 +81,7 @@ func (l *Listener) Run(ctx context.Context) error {
 		} else {
 			l.report(listenerLease, err)
 		}
-		if !pause(ctx, term/renewalsPerTerm) {
+		if wait.For(ctx, term/renewalsPerTerm) != nil {
 			return nil
 		}
 	}
@@ -134,7 +135,7 @@ func (l *Listener) lead(ctx context.Context, expiry time.Time) {
 // error, when the lease would run out before it could be renewed.
 func (l *Listener) keepLease(ctx context.Context, expiry time.Time) error {
 	term := l.sf.ListenerLease()
-	for pause(ctx, term/renewalsPerTerm) {
+	for wait.For(ctx, term/renewalsPerTerm) == nil {
 		renewed := time.Now().Add(term)
 		held, err := l.acquire(ctx, expiry)
 		if held {

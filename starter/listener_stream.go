@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/salesforce"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -20,19 +21,19 @@ func replayCursor(topic salesforce.Topic) string { return "replay" + string(topi
 
 // follow keeps one topic open until ctx ends.
 func (l *Listener) follow(ctx context.Context, topic salesforce.Topic) {
-	for wait := listenerFirstWait; ; wait = min(2*wait, listenerMaxWait) {
+	for pause := listenerFirstWait; ; pause = min(2*pause, listenerMaxWait) {
 		heard, err := l.subscribe(ctx, topic)
 		if ctx.Err() != nil {
 			return
 		}
 		// Working streams end now and then. Only one that never spoke is a failure to subscribe.
 		if heard {
-			wait = listenerFirstWait
+			pause = listenerFirstWait
 		} else {
 			l.report(string(topic), err)
 		}
-		l.logger.WarnContext(ctx, "subscription ended", "topic", topic, "error", err, "retryIn", wait)
-		if !pause(ctx, wait) {
+		l.logger.WarnContext(ctx, "subscription ended", "topic", topic, "error", err, "retryIn", pause)
+		if wait.For(ctx, pause) != nil {
 			return
 		}
 	}
@@ -95,7 +96,7 @@ func (l *Listener) reconcileWhenOwed(ctx context.Context) {
 			return
 		case <-l.missed:
 		}
-		if !pause(ctx, reconcileGather) {
+		if wait.For(ctx, reconcileGather) != nil {
 			return
 		}
 		select {
@@ -111,24 +112,14 @@ func (l *Listener) reconcileWhenOwed(ctx context.Context) {
 // insist repeats a step until it works or ctx ends. Holding a batch costs nothing, where
 // subscribing again would spend the org's daily deliveries on the same events.
 func (l *Listener) insist(ctx context.Context, step string, do func() error) error {
-	for wait := listenerFirstWait; ; wait = min(2*wait, listenerMaxWait) {
+	for pause := listenerFirstWait; ; pause = min(2*pause, listenerMaxWait) {
 		err := do()
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
-		l.logger.WarnContext(ctx, "the listener will try again", "step", step, "error", err, "retryIn", wait)
-		if !pause(ctx, wait) {
+		l.logger.WarnContext(ctx, "the listener will try again", "step", step, "error", err, "retryIn", pause)
+		if wait.For(ctx, pause) != nil {
 			return err
 		}
-	}
-}
-
-// pause waits, and reports false if ctx ended first.
-func pause(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-time.After(wait):
-		return true
-	case <-ctx.Done():
-		return false
 	}
 }

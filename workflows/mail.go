@@ -1,6 +1,8 @@
 package workflows
 
 import (
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/kaitsu/kaitsu/activities"
@@ -34,5 +36,12 @@ func (d *desk) sendMail(ctx workflow.Context, message mail.Message) error {
 // mailMeanwhile hands a message to a workflow of its own, for a caller that has more to do.
 func mailMeanwhile(ctx workflow.Context, message mail.Message) error {
 	var w *Workflows
-	return startApart(ctx, MailID(message), w.SendMail, message)()
+	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
+		WorkflowID: MailID(message), ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
+	})
+	err := workflow.ExecuteChildWorkflow(ctx, w.SendMail, message).GetChildWorkflowExecution().Get(ctx, nil)
+	if temporal.IsWorkflowExecutionAlreadyStartedError(err) {
+		return nil
+	}
+	return err
 }

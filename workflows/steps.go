@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 
@@ -81,19 +80,6 @@ func quickDo[In any](ctx workflow.Context, activity func(context.Context, In) er
 func worthRetrying(err error) bool {
 	var appErr *temporal.ApplicationError
 	return err != nil && (!errors.As(err, &appErr) || !appErr.NonRetryable())
-}
-
-// startApart starts a workflow that outlives its caller, who must wait for started before ending.
-// One already running under the id will do.
-func startApart[In, Out any](ctx workflow.Context, id string, run func(workflow.Context, In) (Out, error), in In) (started func() error) {
-	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{WorkflowID: id, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON})
-	child := workflow.ExecuteChildWorkflow(ctx, run, in)
-	return func() error {
-		if err := child.GetChildWorkflowExecution().Get(ctx, nil); !temporal.IsWorkflowExecutionAlreadyStartedError(err) {
-			return err
-		}
-		return nil
-	}
 }
 
 // openCase tells staff. A Case that Salesforce refuses is logged, and holds up nothing.

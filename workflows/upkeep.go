@@ -43,15 +43,7 @@ func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) 
 		errs = append(errs, err)
 	}
 
-	writeIDs, err := chore(ctx, act.DueTwinChecks)
-	// All at once: after an outage there are hundreds, and the next reconcile waits for this one.
-	starts := make([]func() error, len(writeIDs))
-	for i, id := range writeIDs {
-		starts[i] = startApart(ctx, "twins-"+id, w.CheckForTwins, id)
-	}
-	for _, started := range starts {
-		errs = append(errs, started())
-	}
+	_, err := chore(ctx, act.StartTwinChecks)
 	return report, errors.Join(append(errs, err)...)
 }
 

@@ -130,6 +130,7 @@ CREATE TABLE writes (
     intent     BYTEA,
     result     BYTEA,
     verdict    BYTEA,
+    given_up   BOOLEAN NOT NULL,
     watch_at   TIMESTAMPTZ,
     watches    BIGINT NOT NULL
 );

@@ -18,6 +18,7 @@ import (
 	"github.com/kaitsu/kaitsu/starter"
 	"github.com/kaitsu/kaitsu/worker"
 	"github.com/kaitsu/kaitsu/workflows"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // Role is a part of Kaitsu that a process can run. Any number of processes may run each.
@@ -124,10 +125,8 @@ func (s *System) work(ctx context.Context, front *storefront.Storefront, started
 			break
 		}
 		s.Logger.WarnContext(ctx, "the worker waits for Temporal: is it up, and has `kaitsu migrate` run?", "error", err)
-		select {
-		case <-ctx.Done():
+		if wait.For(ctx, temporalRetryPause) != nil {
 			return nil
-		case <-time.After(temporalRetryPause):
 		}
 	}
 
