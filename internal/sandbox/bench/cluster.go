@@ -5,9 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"path/filepath"
-	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
 
@@ -101,7 +99,7 @@ func (b *bench) deploy(ctx context.Context) (*deployment, error) {
 		return nil, err
 	}
 
-	apis := &inTurn{next: d.driver.Kaitsu.Transport}
+	var apis []string
 	for _, roles := range []string{"api", "api", "worker,listener", "worker,listener"} {
 		server, err := b.serve(ctx, d.shop, roles)
 		if err != nil {
@@ -109,10 +107,10 @@ func (b *bench) deploy(ctx context.Context) (*deployment, error) {
 		}
 		d.kaitsuCPU.pids = append(d.kaitsuCPU.pids, server.PID())
 		if roles == "api" {
-			apis.addresses = append(apis.addresses, server.address)
+			apis = append(apis, server.address)
 		}
 	}
-	d.driver.Kaitsu = &http.Client{Transport: apis}
+	d.driver.Balance(apis...)
 	return d, d.awaitListener(ctx)
 }
 
@@ -158,17 +156,4 @@ func (d *deployment) usage(ctx context.Context) (u postgresUsage, err error) {
 		conn.QueryRow(ctx, "SELECT (pg_current_wal_lsn() - '0/0')::bigint").Scan(&u.wal),
 	)
 	return u, err
-}
-
-// inTurn is a load balancer with no stickiness.
-type inTurn struct {
-	addresses []string
-	next      http.RoundTripper
-	calls     atomic.Uint64
-}
-
-func (t *inTurn) RoundTrip(request *http.Request) (*http.Response, error) {
-	request = request.Clone(request.Context())
-	request.URL.Host = t.addresses[t.calls.Add(1)%uint64(len(t.addresses))]
-	return t.next.RoundTrip(request)
 }

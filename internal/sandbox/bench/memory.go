@@ -102,7 +102,7 @@ func (b *bench) schedule(ctx context.Context, s *shop) ([]ownedOrder, error) {
 }
 
 func (b *bench) reconcile(ctx context.Context, s *shop) error {
-	if output, err := b.kaitsu(ctx, s, "reconcile").CombinedOutput(); err != nil {
+	if output, err := s.driver.Command(ctx, b.Kaitsu, "reconcile").CombinedOutput(); err != nil {
 		return fmt.Errorf("kaitsu reconcile: %w\n%s", err, output)
 	}
 	return nil

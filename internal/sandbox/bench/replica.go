@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
@@ -25,18 +24,9 @@ type replica struct {
 	address string
 }
 
-// kaitsu prepares a command with the shop's settings, and none of this process's.
-func (b *bench) kaitsu(ctx context.Context, s *shop, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, b.Kaitsu, args...)
-	for name, value := range s.Env {
-		cmd.Env = append(cmd.Env, name+"="+value)
-	}
-	return cmd
-}
-
 // serve starts kaitsu serve on ports of its own, and waits until it is ready.
 func (b *bench) serve(ctx context.Context, s *shop, roles string) (replica, error) {
-	cmd := b.kaitsu(context.WithoutCancel(ctx), s, "serve", "--only", roles)
+	cmd := s.driver.Command(context.WithoutCancel(ctx), b.Kaitsu, "serve", "--only", roles)
 	app, appErr := loopback.FreePort(ctx)
 	ops, opsErr := loopback.FreePort(ctx)
 	log, logErr := os.CreateTemp(s.Dir, "serve-*.log")

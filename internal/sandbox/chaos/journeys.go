@@ -13,6 +13,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -178,7 +179,7 @@ func (t *traveller) cancelledMidway(ctx context.Context) error {
 	}
 	err = errors.Join(
 		t.driver.Salesforce.SetStatus(ctx, id, drive.Approved),
-		sleep(ctx, pollPause*time.Duration(t.dice.IntN(8))),
+		wait.For(ctx, pollPause*time.Duration(t.dice.IntN(8))),
 		t.driver.Salesforce.SetStatus(ctx, id, drive.Cancelled))
 	if err == nil {
 		_, err = t.Await(ctx, id, apiclient.OrderStatusCancelled, apiclient.OrderStatusActivated)

@@ -9,6 +9,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // These are the turns of events that reach the writes which undo, or that set two writes against each other.
@@ -76,7 +77,7 @@ func (p *Patron) Retry(ctx context.Context, id string) error {
 		if looks%pressEvery == 0 {
 			err = p.driver.Salesforce.RequestProvisioning(ctx, id)
 		}
-		if err := errors.Join(err, sleep(ctx, pollPause)); err != nil {
+		if err := errors.Join(err, wait.For(ctx, pollPause)); err != nil {
 			return fmt.Errorf("order %s is still Failed with %s: %w", id, order.ErrorCode, err)
 		}
 	}

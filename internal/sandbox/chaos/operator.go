@@ -12,6 +12,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // operatorPause is the time between an operator's looks at the list.
@@ -38,7 +39,7 @@ func (o *Operator) List(ctx context.Context) (audit.List, error) {
 }
 
 func (o *Operator) run(ctx context.Context, args ...string) ([]byte, error) {
-	output, err := command(ctx, o.kaitsu, o.driver, args...).Output()
+	output, err := o.driver.Command(ctx, o.kaitsu, args...).Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(exit.Stderr))
 	}
@@ -89,21 +90,12 @@ func every(ctx context.Context, pause time.Duration, do func(context.Context)) (
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		for sleep(running, pause) == nil {
+		for wait.For(running, pause) == nil {
 			do(ctx)
 		}
 	}()
 	return func() {
 		cancel()
 		<-stopped
-	}
-}
-
-func sleep(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case <-time.After(pause):
-		return nil
 	}
 }

@@ -2,10 +2,8 @@ package chaos
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"time"
 
@@ -14,6 +12,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -106,6 +105,10 @@ func (r *rig) placeOrders(ctx context.Context) ([]*Patron, error) {
 
 // endureOutage takes WHMCS down, has every order approved, and reads pages until WHMCS is back.
 func (r *rig) endureOutage(ctx context.Context, patrons []*Patron, length time.Duration, report *OutageReport) error {
+	visitors, err := r.logInToPortal(ctx, patrons)
+	if err != nil {
+		return err
+	}
 	if err := r.board.Add(sim.Fault{System: sim.WHMCS, Mode: sim.Down}); err != nil {
 		return err
 	}
@@ -124,29 +127,12 @@ func (r *rig) endureOutage(ctx context.Context, patrons []*Patron, length time.D
 		fmt.Fprintf(r.options.Progress, "%6s to go\n", time.Until(end).Round(time.Second))
 	})()
 	for i := 0; time.Now().Before(end); i++ {
-		browse(ctx, patrons[i%len(patrons)], report)
-		if err := sleep(ctx, min(pollPause, time.Until(end))); err != nil {
+		visitors[i%len(visitors)].browse(ctx, report)
+		if err := wait.For(ctx, min(pollPause, time.Until(end))); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// browse reads what the catalog and order pages are made of, with no second try.
-func browse(ctx context.Context, p *Patron, report *OutageReport) {
-	for _, read := range []func() (*http.Response, error){
-		func() (*http.Response, error) { return p.API.GetCatalog(ctx) },
-		func() (*http.Response, error) { return p.API.GetPersonalizedCatalog(ctx) },
-		func() (*http.Response, error) { return p.API.ListOrders(ctx, nil) },
-		func() (*http.Response, error) { return p.API.GetOrder(ctx, p.Orders[0].ID) },
-	} {
-		asked := time.Now()
-		if _, err := drive.Reply[json.RawMessage](read()); err != nil { //nolint:bodyclose // Reply closes it
-			report.ReadsFailed++
-		}
-		report.Reads++
-		report.SlowestReadMillis = max(report.SlowestReadMillis, time.Since(asked).Milliseconds())
-	}
 }
 
 // busiest is the most calls in any span of that length, wherever it starts.

@@ -14,6 +14,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -146,7 +147,7 @@ func poll(ctx context.Context, check func() error) error {
 		if ctx.Err() == nil || complaint == nil {
 			complaint = err
 		}
-		if err := sleep(ctx, pause); err != nil {
+		if err := wait.For(ctx, pause); err != nil {
 			return fmt.Errorf("%w: %w", err, complaint)
 		}
 	}

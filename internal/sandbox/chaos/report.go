@@ -80,7 +80,7 @@ type OutageReport struct {
 	CallCap           int `json:"callCap"`
 	BusiestSecond     int `json:"busiestSecond"`
 	BusiestTenSeconds int `json:"busiestTenSeconds"`
-	// Reads are those of the catalog and of orders during the outage.
+	// Reads are those of the catalog and of orders during the outage, as portal pages and from the API.
 	Reads             int   `json:"reads"`
 	ReadsFailed       int   `json:"readsFailed"`
 	SlowestReadMillis int64 `json:"slowestReadMillis"`
@@ -93,8 +93,8 @@ func (r OutageReport) Failures() []string {
 	if r.ReadsFailed > 0 {
 		failures = append(failures, fmt.Sprintf("%d reads failed during the outage", r.ReadsFailed))
 	}
-	// Calls that leave evenly can arrive bunched, so the cap is held to over ten seconds, with one to spare.
-	if r.BusiestTenSeconds > 11*r.CallCap {
+	// Calls that leave evenly can arrive bunched, so the cap is held to over ten seconds.
+	if r.BusiestTenSeconds > 10*r.CallCap {
 		failures = append(failures, fmt.Sprintf("%d calls reached WHMCS in ten seconds, under a cap of %d a second", r.BusiestTenSeconds, r.CallCap))
 	}
 	return failures

@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/client"
@@ -66,17 +64,19 @@ func startRig(ctx context.Context, options Options, settings map[string]string) 
 		return nil, err
 	}
 	r.Driver, r.board = r.box.Driver(), r.box.Simulators.Board
-	r.Kaitsu = &http.Client{Timeout: r.Kaitsu.Timeout, Transport: &balancer{rig: r, next: r.Kaitsu.Transport}}
 
 	r.temporal, err = client.DialContext(ctx, client.Options{
 		HostPort: r.Env["TEMPORAL_ADDRESS"], Namespace: r.Env["TEMPORAL_NAMESPACE"],
 		Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
 	})
+	var addresses []string
 	for i := 0; i < replicaCount && err == nil; i++ {
 		if r.replicas[i].appPort, r.replicas[i].opsPort, err = twoFreePorts(ctx); err == nil {
 			err = r.serve(ctx, i)
 		}
+		addresses = append(addresses, loopback.Address(r.replicas[i].appPort))
 	}
+	r.Balance(addresses...)
 	return r, err
 }
 
@@ -115,19 +115,10 @@ func (r *rig) database() string {
 	return "PostgreSQL"
 }
 
-// command is kaitsu with a sandbox's settings, and none from whoever runs the campaign.
-func command(ctx context.Context, kaitsu string, driver *drive.Driver, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, kaitsu, args...)
-	for name, value := range driver.Env {
-		cmd.Env = append(cmd.Env, name+"="+value)
-	}
-	return cmd
-}
-
 // serve starts a replica, and waits until it is ready.
 func (r *rig) serve(ctx context.Context, i int) (err error) {
 	replica, logFile := &r.replicas[i], filepath.Join(r.box.Dir, fmt.Sprintf("kaitsu-%d.log", i+1))
-	cmd := command(context.WithoutCancel(ctx), r.options.Kaitsu, r.Driver, "serve")
+	cmd := r.Command(context.WithoutCancel(ctx), r.options.Kaitsu, "serve")
 	cmd.Env = append(cmd.Env, "KAITSU_ADDR="+loopback.Address(replica.appPort), "KAITSU_OPS_ADDR="+loopback.Address(replica.opsPort))
 	if replica.process, err = startLogged(cmd, logFile); err != nil {
 		return err
@@ -160,17 +151,4 @@ func startLogged(cmd *exec.Cmd, logFile string) (*child.Process, error) {
 	defer output.Close()
 	cmd.Stdout, cmd.Stderr = output, output
 	return child.Start(cmd)
-}
-
-// balancer sends calls to the replicas in turn, dead or alive.
-type balancer struct {
-	rig   *rig
-	next  http.RoundTripper
-	calls atomic.Uint64
-}
-
-func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
-	request = request.Clone(request.Context())
-	request.URL.Host = loopback.Address(b.rig.replicas[b.calls.Add(1)%replicaCount].appPort)
-	return b.next.RoundTrip(request)
 }

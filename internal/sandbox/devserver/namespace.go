@@ -9,6 +9,8 @@ import (
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/api/workflowservice/v1"
 	"google.golang.org/protobuf/types/known/durationpb"
+
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const retention = 72 * time.Hour
@@ -36,10 +38,8 @@ func EnsureNamespace(ctx context.Context, address, namespace string) error {
 		if _, notYet := errors.AsType[*serviceerror.NamespaceNotFound](err); !notYet {
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if wait.For(ctx, startPoll) != nil {
 			return err
-		case <-time.After(startPoll):
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -84,10 +85,8 @@ func Until(ctx context.Context, check func() error) error {
 		if ctx.Err() == nil || complaint == nil {
 			complaint = err
 		}
-		select {
-		case <-ctx.Done():
+		if wait.For(ctx, pause) != nil {
 			return fmt.Errorf("%w: %w", context.Cause(ctx), complaint)
-		case <-time.After(pause):
 		}
 	}
 }

@@ -113,9 +113,9 @@ func (s *Simulator) serve(w http.ResponseWriter, r *http.Request, req request) {
 func (s *Simulator) reject(call sim.Call, mode sim.Mode, sent string) sim.Reply {
 	switch {
 	case mode == sim.RateLimit:
-		return gatewayPage(http.StatusTooManyRequests)
+		return sim.ErrorPage(http.StatusTooManyRequests)
 	case mode == sim.Forbidden:
-		return gatewayPage(http.StatusForbidden)
+		return sim.ErrorPage(http.StatusForbidden)
 	case mode == sim.ExpireToken:
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -125,13 +125,6 @@ func (s *Simulator) reject(call sim.Call, mode sim.Mode, sent string) sim.Reply 
 		return s.reply(answer{}, errCredentials)
 	default:
 		return s.reply(answer{}, refused("the carrier did not accept the request"+s.board.Echo(call, sent)))
-	}
-}
-
-func gatewayPage(status int) sim.Reply {
-	return sim.Reply{
-		Status: status, Header: http.Header{"Content-Type": {"text/html"}},
-		Body: []byte("<html><body><h1>" + http.StatusText(status) + "</h1></body></html>"),
 	}
 }
 
@@ -148,7 +141,7 @@ func (s *Simulator) reply(body answer, err error) sim.Reply {
 	body.ResultCode, body.Status.Message, body.Status.Code = json.RawMessage(code), ended.message, ended.status
 	encoded, err := json.Marshal(body)
 	if err != nil {
-		return gatewayPage(http.StatusInternalServerError)
+		return sim.ErrorPage(http.StatusInternalServerError)
 	}
 	return sim.Reply{Status: ended.status, Header: http.Header{"Content-Type": {"application/json"}}, Body: encoded}
 }

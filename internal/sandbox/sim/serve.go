@@ -44,7 +44,7 @@ func (s *Switchboard) Serve(w http.ResponseWriter, r *http.Request, call Call, e
 	call.CorrelationID = r.Header.Get("X-Correlation-Id")
 	switch fault := s.Arrive(call); fault.Mode {
 	case Down:
-		errorPage(http.StatusServiceUnavailable).write(w)
+		ErrorPage(http.StatusServiceUnavailable).write(w)
 	case Refuse, Forbidden, ExpireToken:
 		endpoint.Rejection(fault.Mode).write(w)
 	case RateLimit:
@@ -67,7 +67,7 @@ func (s *Switchboard) Serve(w http.ResponseWriter, r *http.Request, call Call, e
 		hold(r)
 	case HTMLError:
 		endpoint.Do()
-		errorPage(http.StatusBadGateway).write(w)
+		ErrorPage(http.StatusBadGateway).write(w)
 	case Truncate:
 		reply := endpoint.Do()
 		w.Header().Set("Content-Length", strconv.Itoa(len(reply.Body)+1))
@@ -96,7 +96,8 @@ func hold(r *http.Request) {
 	panic(http.ErrAbortHandler)
 }
 
-func errorPage(status int) Reply {
+// ErrorPage is what a proxy in front of a vendor answers.
+func ErrorPage(status int) Reply {
 	return Reply{
 		Status: status,
 		Header: http.Header{"Content-Type": {"text/html"}},
