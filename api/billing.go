@@ -22,9 +22,15 @@ var invoicePages = map[string]string{
 	"invoiceDownload": "dl.php?type=i&id=%d",
 }
 
-var unknownDestination = fieldProblem("NOT_ALLOWED",
-	"Choose paymentMethods, invoice, invoicePay or invoiceDownload.",
-	"paymentMethods、invoice、invoicePay、invoiceDownloadのいずれかを指定してください。")
+var unknownDestination = input.NotOneOf("paymentMethods", "invoice", "invoicePay", "invoiceDownload")
+
+// invoiceOverdue is a filter only: such an invoice's status is Unpaid.
+const invoiceOverdue whmcs.InvoiceStatus = "Overdue"
+
+var readInvoiceStatus = input.OneOf(
+	whmcs.InvoiceUnpaid, invoiceOverdue, whmcs.InvoicePaymentPending, whmcs.InvoicePaid,
+	whmcs.InvoiceCancelled, whmcs.InvoiceRefunded, whmcs.InvoiceCollections,
+)
 
 func (s *server) createSSOLink(ctx context.Context, c *call) error {
 	body, problems, err := decode[wire.SSOLinkRequest](c.Request())
@@ -74,7 +80,7 @@ func (s *server) listInvoices(ctx context.Context, c *call) error {
 	problems := input.Problems{}
 	page := c.page(problems)
 	filter := invoiceFilter{
-		status: input.Key(c.QueryParam("status")),
+		status: input.Optional(problems, "status", c.QueryParam("status"), readInvoiceStatus),
 		from:   input.Optional(problems, "from", c.QueryParam("from"), input.Date),
 		to:     input.Optional(problems, "to", c.QueryParam("to"), input.Date),
 		today:  s.today(),
@@ -96,12 +102,12 @@ func (s *server) listInvoices(ctx context.Context, c *call) error {
 }
 
 type invoiceFilter struct {
-	status          string
+	status          whmcs.InvoiceStatus
 	from, to, today calendar.Date
 }
 
 func (f invoiceFilter) keeps(invoice whmcs.Invoice) bool {
-	statusFits := f.status == "" || f.status == input.Key(string(invoice.Status)) || f.status == "overdue" && overdue(invoice, f.today)
+	statusFits := f.status == "" || f.status == invoice.Status || f.status == invoiceOverdue && overdue(invoice, f.today)
 	return statusFits && invoice.Status != whmcs.InvoiceDraft && f.from <= invoice.Date && (f.to == "" || invoice.Date <= f.to)
 }
 

@@ -16,7 +16,10 @@ import (
 
 const maxCompanyLength = 100
 
-var unknownLanguage = fieldProblem("NOT_ALLOWED", "Choose en or ja.", "enまたはjaを指定してください。")
+var readLanguage = input.OrWords(input.OneOf(english, japanese), map[language][]string{
+	english:  {"en-US", "en-GB", "English", "英語"},
+	japanese: {"ja-JP", "jp", "Japanese", "日本語"},
+})
 
 // applicant is a signup form in normal form.
 type applicant struct {
@@ -89,17 +92,6 @@ func readApplicant(c *call) (applicant, error) {
 		password: input.Field(problems, "password", body.Password, input.Password),
 	}
 	return form, problems.Err()
-}
-
-func readLanguage(typed string) (language, error) {
-	switch input.Key(typed) {
-	case "en", "enus", "engb", "english", "英語":
-		return english, nil
-	case "ja", "jajp", "jp", "japanese", "日本語":
-		return japanese, nil
-	default:
-		return "", unknownLanguage
-	}
 }
 
 // findAccount links the form to the Account with its Customer Number. A number can be guessed,

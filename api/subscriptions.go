@@ -18,6 +18,11 @@ import (
 
 const cancellationMonthsOffered = 12
 
+var readServiceStatus = input.OneOf(
+	whmcs.ServicePending, whmcs.ServiceActive, whmcs.ServiceSuspended, whmcs.ServiceCompleted,
+	whmcs.ServiceTerminated, whmcs.ServiceCancelled, whmcs.ServiceFraud,
+)
+
 // subscription is a WHMCS service with what Kaitsu knows of it.
 type subscription struct {
 	whmcs.Service
@@ -30,6 +35,7 @@ type subscription struct {
 func (s *server) listSubscriptions(ctx context.Context, c *call) error {
 	problems := input.Problems{}
 	page := c.page(problems)
+	status := input.Optional(problems, "status", c.QueryParam("status"), readServiceStatus)
 	if err := problems.Err(); err != nil {
 		return err
 	}
@@ -37,8 +43,8 @@ func (s *server) listSubscriptions(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	if status := input.Key(c.QueryParam("status")); status != "" {
-		services = slices.DeleteFunc(services, func(service whmcs.Service) bool { return input.Key(string(service.Status)) != status })
+	if status != "" {
+		services = slices.DeleteFunc(services, func(service whmcs.Service) bool { return service.Status != status })
 	}
 	// Within an order the service was added first, and so comes before its add-ons and fees.
 	slices.SortFunc(services, func(a, b whmcs.Service) int {

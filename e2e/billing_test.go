@@ -95,8 +95,8 @@ func TestSixtyInvoicesCanAllBeListed(t *testing.T) {
 		assert.Equal(t, want.total, list.Total, query)
 	}
 	c.Get(fmt.Sprint("/billing/invoices/", draft)).Refused(http.StatusNotFound, "NOT_FOUND")
-	refused := c.Get("/billing/invoices?limit=0&offset=x&from=soon").Refused(http.StatusUnprocessableEntity, "VALIDATION_FAILED")
-	assert.Equal(t, []string{"from", "limit", "offset"}, slices.Sorted(maps.Keys(refused.Fields)))
+	refused := c.Get("/billing/invoices?limit=0&offset=x&from=soon&status=Owing").Refused(http.StatusUnprocessableEntity, "VALIDATION_FAILED")
+	assert.Equal(t, []string{"from", "limit", "offset", "status"}, slices.Sorted(maps.Keys(refused.Fields)))
 }
 
 func TestBillingIsReadInEveryShapeThatWHMCSSends(t *testing.T) {
@@ -152,6 +152,7 @@ func TestSubscriptionsComeFromWHMCS(t *testing.T) {
 	require.NoError(t, s.WHMCS.Call(t.Context(), "UpdateClientProduct", drive.Params{"serviceid": strconv.Itoa(plan.ID), "status": "Suspended"}, nil))
 	suspended := harness.Only(t, harness.Decode[apiclient.SubscriptionList](c.Get("/subscriptions?status=Suspended")).Subscriptions)
 	assert.Equal(t, apiclient.ActionReasonNOTACTIVE, suspended.Actions.TopUp.Reason)
+	assert.Contains(t, c.Get("/subscriptions?status=Canceled").Refused(http.StatusUnprocessableEntity, "VALIDATION_FAILED").Fields["status"], "Cancelled")
 }
 
 func TestSSOLinksLeadToTheirPages(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 // Problem is what is wrong with one field, worded for the customer. It never quotes what they
 // typed, so it is safe to log.
 type Problem struct { //nolint:errname // named as the API names it
-	// Code is stable; the wording is not.
+	// Code names the cause, whatever the wording. The API does not show it.
 	Code     string
 	English  string
 	Japanese string

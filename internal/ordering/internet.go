@@ -20,7 +20,7 @@ const (
 var (
 	installmentMonths = map[InstallmentPlan]int{Pay12Months: 12, Pay24Months: 24}
 
-	readInstallmentPlan = orWords(oneOf(PayAtOnce, Pay12Months, Pay24Months), map[InstallmentPlan][]string{
+	readInstallmentPlan = input.OrWords(input.OneOf(PayAtOnce, Pay12Months, Pay24Months), map[InstallmentPlan][]string{
 		PayAtOnce:   {"single", "一括", "一括払い"},
 		Pay12Months: {"12", "12M", "12 months", "12回", "12回払い"},
 		Pay24Months: {"24", "24M", "24 months", "24回", "24回払い"},

@@ -52,7 +52,7 @@ func (p *planner) readLine(it item) Line {
 	p.problems.Add(it.path+".quantity", checkQuantity(line))
 	if cycle, _ := catalog.ParseCycle(it.BillingCycle); !input.Blank(it.BillingCycle) && cycle != line.Cycle {
 		// The price is that of the product's own cycle. Another cycle is another SKU.
-		p.problems.Add(it.path+".billingCycle", errNotAChoice.With(line.Cycle))
+		p.problems.Add(it.path+".billingCycle", input.NotOneOf(line.Cycle))
 	}
 	p.readOptions(it, &line)
 	if it.SIM != nil && !takesSIM(it.product) {
@@ -94,7 +94,7 @@ func (p *planner) readOptions(it item, line *Line) {
 		case given[option.Name]:
 			p.problems.Add(path+name, errGivenTwice)
 		case !allowed:
-			p.problems.Add(path+name, choices(option.Values))
+			p.problems.Add(path+name, input.NotOneOf(option.Values...))
 		default:
 			line.setOption(option.Name, value)
 		}
@@ -102,7 +102,7 @@ func (p *planner) readOptions(it item, line *Line) {
 	}
 	for _, option := range it.product.Options {
 		if option.Default == "" && !given[option.Name] {
-			p.problems.Add(path+option.Name, choices(option.Values))
+			p.problems.Add(path+option.Name, input.NotOneOf(option.Values...))
 		}
 	}
 }

@@ -230,7 +230,7 @@ func (p *planner) readNotes(path, typed string) string {
 // readActivation gives the time to wait for, or zero for none.
 func (p *planner) readActivation(typed CartActivation) time.Time {
 	const path = "activation.scheduledAt"
-	kind := input.Optional(p.problems, "activation.type", typed.Type, oneOf("Immediate", "Scheduled"))
+	kind := input.Optional(p.problems, "activation.type", typed.Type, input.OneOf("Immediate", "Scheduled"))
 	if kind != "Scheduled" && input.Blank(typed.ScheduledAt) {
 		return time.Time{}
 	}

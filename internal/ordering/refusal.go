@@ -86,9 +86,6 @@ var (
 	errAddOnAlone = problem("ADDON_WITHOUT_SERVICE",
 		"This add-on needs its service in the same order. Add the service, or remove the add-on.",
 		"このオプションは対象のサービスと一緒にお申し込みください。")
-	errNotAChoice = problem("NOT_A_CHOICE",
-		"Choose one of: %s.",
-		"次の中からお選びください：%s")
 	errNotForProduct = problem("NOT_FOR_PRODUCT",
 		"This does not apply to this product. Leave it out.",
 		"この商品では指定できません。指定を外してください。")

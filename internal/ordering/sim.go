@@ -11,10 +11,10 @@ import (
 const maxMVNOAccountLength = 40
 
 var (
-	readSIMType = orWords(oneOf(ESIM, PhysicalSIM), map[SIMType][]string{
+	readSIMType = input.OrWords(input.OneOf(ESIM, PhysicalSIM), map[SIMType][]string{
 		PhysicalSIM: {"physical", "SIM card", "SIMカード", "物理SIM"},
 	})
-	readGender = orWords(oneOf(Male, Female, Corporate), map[Gender][]string{
+	readGender = input.OrWords(input.OneOf(Male, Female, Corporate), map[Gender][]string{
 		Male:      {"M", "男", "男性"},
 		Female:    {"F", "女", "女性"},
 		Corporate: {"Corporate", "Other", "法人", "その他"},
