@@ -18,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/db/dbtest"
 )
 
@@ -150,6 +151,12 @@ func TestOnlyListedOriginsMayCallFromABrowser(t *testing.T) {
 
 	refused := send(api, "GET", "/api/me", "", "Origin", "https://shop.example.com")
 	assert.Equal(t, "https://shop.example.com", refused.Header().Get("Access-Control-Allow-Origin"), "a script must be able to read a problem")
+}
+
+func TestAnItemTypeOfTheOrgsOwnIsShownAsTheSKUs(t *testing.T) {
+	t.Parallel()
+	assert.Equal(t, wire.ItemTypeInstallation, orderItemOf(db.OrderItem{SKU: "SIM-ACTIVATION", ItemType: "Fee"}).ItemType)
+	assert.Equal(t, wire.ItemTypeAddOn, orderItemOf(db.OrderItem{SKU: "VPN-USA", ItemType: "Add-on"}).ItemType)
 }
 
 func TestConfigNamesEveryBadSetting(t *testing.T) {

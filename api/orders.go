@@ -83,6 +83,10 @@ func orderOf(id string, view db.OrderView, lang language) wire.Order {
 }
 
 func orderItemOf(item db.OrderItem) wire.OrderItem {
+	// An org's picklist can have values of its own.
+	if !wire.ItemType(item.ItemType).Valid() {
+		item.ItemType = catalog.ItemTypeOf(item.SKU)
+	}
 	return wire.OrderItem{
 		SKU: item.SKU, Name: item.Name, ItemType: wire.ItemType(item.ItemType), BillingCycle: wire.BillingCycle(item.Cycle),
 		Quantity: item.Quantity, UnitPrice: wire.Yen(item.UnitPrice), Total: wire.Yen(item.UnitPrice) * wire.Yen(item.Quantity),

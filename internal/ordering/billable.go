@@ -51,12 +51,23 @@ func (o Order) Normalized() Order {
 	if o.SIM != nil || o.NeedsSIM() {
 		o.SIM = cmp.Or(o.SIM, &SIM{}).normalized(o.Type)
 	}
-	if o.Type == "" {
-		service, _ := o.ServiceLine()
-		o.Type = typeOf(service.Product.Category, o.SIM)
-	}
+	o.Type = o.trueType()
 	o.PromoCode = strings.TrimSpace(o.PromoCode)
 	return o
+}
+
+// trueType goes by the service, since the type decides who holds the Internet slot and which mail
+// is sent. Staff's own word counts only until the Order has a service, and only if Kaitsu knows it.
+func (o Order) trueType() Type {
+	service, found := o.ServiceLine()
+	switch {
+	case !found && slices.Contains([]Type{TypeInternet, TypeESIM, TypeSIM, TypeVPN}, o.Type):
+		return o.Type
+	case takesSIM(service.Product):
+		return typeOf(service.Product.Category, o.SIM)
+	default:
+		return typeOf(service.Product.Category, nil)
+	}
 }
 
 // normalized takes an option that the line lacks from the Order's own fields, which is where staff

@@ -77,6 +77,22 @@ func TestASIMOrderThatStaffTypedEqualsThePortals(t *testing.T) {
 	assert.Equal(t, "やまだ", typed.SIM.PortIn.LastNameKatakana, "the original is left alone")
 }
 
+func TestAnOrdersTypeFollowsItsService(t *testing.T) {
+	for _, typed := range []ordering.Type{"", "Broadband", ordering.TypeOther, ordering.TypeSIM, ordering.TypeInternet} {
+		for _, order := range plan(t, fullCart()).Orders {
+			want := order.Type
+			order.Type = typed
+			if order.SIM == nil {
+				order.SIM = &ordering.SIM{Type: ordering.ESIM} // the default of an org's picklist
+			}
+
+			assert.Equal(t, want, order.Normalized().Type, "typed as %q", typed)
+		}
+	}
+	assert.Equal(t, ordering.TypeInternet, ordering.Order{Type: ordering.TypeInternet}.Normalized().Type, "it has no lines yet")
+	assert.Equal(t, ordering.TypeOther, ordering.Order{Type: "Broadband"}.Normalized().Type)
+}
+
 func TestACardNumberIsCleaned(t *testing.T) {
 	order := ordering.Order{SIM: &ordering.SIM{CardNumber: "ａｂ 1234567890123"}}
 
