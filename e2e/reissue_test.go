@@ -11,9 +11,13 @@ import (
 
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/config"
+	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
 func (u subscriber) activationCode() string {
@@ -101,6 +105,30 @@ func TestAReissueThatFreebitDoesNotCarryOut(t *testing.T) {
 
 	assert.Equal(t, "****0001", u.awaitRequest(id, apiclient.ProgressStatusCompleted, "").MaskedICCID)
 	assert.Equal(t, "LPA:1$smdp.example.com$BY-PHONE", u.activationCode())
+}
+
+// A phone number can pass to another customer, whose eSIM must stay theirs.
+func TestALineOnAnotherEIDIsNeitherShownNorReissued(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	u := esimSubscriber(t, s)
+	u.activationCode()
+	cfg, err := config.Load(s.System.Env)
+	require.NoError(t, err)
+	console := freebit.New(cfg.Freebit, upstream.NewCaller(upstream.Freebit, harness.Patience, upstream.Hooks{}))
+	elsewhere := u.NewEID()
+	require.NoError(t, console.Reissue(t.Context(), freebit.Reissue{Account: harness.Only(t, u.Lines()).Account, EID: elsewhere, OldEID: u.EID}))
+	harness.Await(t, u.Lines, func(lines []freebitsim.Line) bool { return lines[0].State == string(freebit.StateActive) })
+
+	u.Get(u.path("esim")).Refused(http.StatusConflict, "ACTION_NOT_AVAILABLE")
+	for _, body := range []apiclient.ReissueRequest{{}, {EID: u.NewEID(), Password: u.Password}} {
+		refused := u.act("reissue-esim", body)
+		assert.Equal(t, apiclient.ProgressStatusFailed, refused.Status)
+		assert.Equal(t, "REISSUE_REFUSED", refused.ErrorCode)
+	}
+
+	assert.Len(t, u.Calls(sim.Freebit, "reissue"), 1, "only the move itself: Kaitsu must not leave it to Freebit to refuse")
+	assert.Equal(t, elsewhere, harness.Only(t, u.Lines()).EID)
 }
 
 func TestASubscriptionSaysWhichActionsItRefuses(t *testing.T) {
