@@ -43,7 +43,7 @@ paths:
 
         After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 
-        Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+        Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
       security: []
       requestBody:
         required: true
@@ -140,7 +140,7 @@ paths:
       operationId: changePassword
       tags: [Accounts]
       summary: Change the password
-      description: Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+      description: Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
       requestBody:
         required: true
         content:
@@ -238,7 +238,7 @@ paths:
       tags: [Billing]
       summary: List invoices, newest first
       parameters:
-        - {name: status, in: query, description: "Only this status, such as `Unpaid`. `Overdue` means unpaid and past its due date.", schema: {type: string}}
+        - {name: status, in: query, description: "One of an invoice's statuses, or `Overdue` for unpaid and past its due date. Any other is refused.", schema: {type: string}}
         - {name: from, in: query, description: The first invoice date to include., schema: {type: string}}
         - {name: to, in: query, description: The last invoice date to include., schema: {type: string}}
         - $ref: "#/components/parameters/Limit"
@@ -415,6 +415,8 @@ paths:
       description: |
         Exists only when `SF_WEBHOOK_SECRET` is set. The call carries no authority: Kaitsu reads the Order and acts only if it is approved. The body is signed and otherwise ignored.
 
+        A 202 means that the order is under way or waits for its date. Its `requestId` is the Order's id; call again for the result.
+
         Refusals: 401 `UNAUTHENTICATED` (token, signature, timestamp or nonce), 403 `FORBIDDEN` (source address), 404 `NOT_FOUND`, 409 `ORDER_NOT_APPROVED`, 422 `VALIDATION_FAILED` (no `Idempotency-Key`).
       security:
         - webhookToken: []
@@ -452,7 +454,7 @@ paths:
       tags: [Subscriptions]
       summary: List subscriptions, the newest order's first
       parameters:
-        - {name: status, in: query, description: "Only this status, such as `Active`.", schema: {type: string}}
+        - {name: status, in: query, description: "One of a subscription's statuses, such as `Active`. Any other is refused.", schema: {type: string}}
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Offset"
       responses:
@@ -481,7 +483,7 @@ paths:
       operationId: getESIM
       tags: [Subscriptions]
       summary: Get the code that installs an eSIM
-      description: "The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`."
+      description: "The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`, also when the network has no code for the phone on record."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
       responses:
@@ -553,7 +555,7 @@ paths:
       tags: [Subscriptions]
       summary: Follow a slow checkout or action
       parameters:
-        - {name: requestId, in: path, required: true, description: The id from a 202., schema: {type: string}}
+        - {name: requestId, in: path, required: true, description: The id from the 202 of a checkout or an action., schema: {type: string}}
       responses:
         "200":
           description: How far it is, or how it ended.
@@ -671,7 +673,7 @@ components:
       required: [email, password, firstName, lastName, sfNumber]
       properties:
         email: {type: string}
-        password: {type: string, description: Taken exactly as typed. Only its length is checked.}
+        password: {type: string, description: "From 8 to 128 characters, taken exactly as typed."}
         firstName: {type: string}
         lastName: {type: string}
         sfNumber: {type: string, description: The Customer Number.}
@@ -703,14 +705,14 @@ components:
       required: [token, password]
       properties:
         token: {type: string, description: From the link in the mail.}
-        password: {type: string, description: The new password.}
+        password: {type: string, description: "The new password, of 8 to 128 characters."}
     ChangePasswordRequest:
       type: object
       additionalProperties: false
       required: [currentPassword, newPassword]
       properties:
         currentPassword: {type: string}
-        newPassword: {type: string}
+        newPassword: {type: string, description: From 8 to 128 characters.}
     Session:
       type: object
       additionalProperties: false
@@ -771,8 +773,8 @@ components:
         buildingName: {type: string}
         roomNumber: {type: string}
         city: {type: string}
-        state: {type: string, description: "The prefecture, in any usual spelling."}
-        postalCode: {type: string}
+        state: {type: string, description: "The prefecture, in any usual spelling. Outside Japan it is free text, and may be empty."}
+        postalCode: {type: string, description: It may be empty outside Japan.}
         country: {type: string, description: A name or a code.}
         phone: {type: string}
     PrefectureList:
@@ -995,7 +997,7 @@ components:
       description: Brings a phone number from another carrier. The holder's details must match that carrier's record.
       x-go-type-skip-optional-pointer: false
       additionalProperties: false
-      required: [reservationNumber, expiryDate, phoneNumber, lastNameKanji, firstNameKanji, lastNameKatakana, firstNameKatakana, gender, dateOfBirth]
+      required: [reservationNumber, expiryDate, phoneNumber, lastNameKanji, firstNameKanji, lastNameKatakana, firstNameKatakana, gender]
       properties:
         reservationNumber: {type: string, description: 10 digits.}
         expiryDate: {type: string, description: The reservation's last day.}
@@ -1005,15 +1007,14 @@ components:
         lastNameKatakana: {type: string}
         firstNameKatakana: {type: string}
         gender: {type: string, description: "`Male`, `Female` or `Corporate/Other`."}
-        dateOfBirth: {type: string}
+        dateOfBirth: {type: string, description: Needed unless `gender` is `Corporate/Other`.}
         mvnoAccountNumber: {type: string}
     CartActivation:
       type: object
       x-go-type-skip-optional-pointer: false
       additionalProperties: false
-      required: [type]
       properties:
-        type: {type: string, description: "`Immediate` (the default) or `Scheduled`."}
+        type: {type: string, description: "`Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`."}
         scheduledAt: {type: string, description: "A future time, in RFC 3339. A date alone, or a time with no offset, is read in the business time zone."}
     Quote:
       type: object
@@ -1082,6 +1083,7 @@ components:
         status: {$ref: "#/components/schemas/OrderStatus"}
     OrderType:
       type: string
+      description: It follows the order's service.
       enum: [Internet, eSIM, SIM, VPN, Other]
     OrderStatus:
       type: string
@@ -1113,7 +1115,7 @@ components:
         oneTimeTotal: {$ref: "#/components/schemas/Yen"}
         promoCode: {type: string}
         scheduledAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false}
-        errorCode: {type: string, description: Why the order has stopped.}
+        errorCode: {type: string, description: "Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know."}
         errorMessage: {type: string, description: "The same, for the customer."}
         whmcsOrderId: {type: integer}
         whmcsServiceIds:
@@ -1282,7 +1284,7 @@ components:
         requestId: {type: string}
         kind: {type: string, enum: [signup, order, topup, reissue, cancellation]}
         step: {type: string, description: "What the workflow is doing, in English. Only from `/requests/{requestId}`."}
-        errorCode: {type: string, description: "Why it failed or, while `InProgress`, why it waits for staff."}
+        errorCode: {type: string, description: "Why it failed, such as `PAYMENT_DECLINED`, `TOPUP_REFUSED` or `REISSUE_REFUSED`; or, while `InProgress`, why it waits for staff."}
         errorMessage: {type: string, description: "The same, for the customer."}
         sfOrderId: {type: string, description: A completed checkout's first order.}
         orders:

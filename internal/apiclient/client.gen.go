@@ -293,12 +293,14 @@ type AddressRequest struct {
 	City         string `json:"city"`
 
 	// Country A name or a code.
-	Country    string `json:"country"`
-	Phone      string `json:"phone,omitempty,omitzero"`
+	Country string `json:"country"`
+	Phone   string `json:"phone,omitempty,omitzero"`
+
+	// PostalCode It may be empty outside Japan.
 	PostalCode string `json:"postalCode"`
 	RoomNumber string `json:"roomNumber,omitempty,omitzero"`
 
-	// State The prefecture, in any usual spelling.
+	// State The prefecture, in any usual spelling. Outside Japan it is free text, and may be empty.
 	State  string `json:"state"`
 	Street string `json:"street"`
 }
@@ -325,8 +327,8 @@ type CartActivation struct {
 	// ScheduledAt A future time, in RFC 3339. A date alone, or a time with no offset, is read in the business time zone.
 	ScheduledAt string `json:"scheduledAt,omitempty,omitzero"`
 
-	// Type `Immediate` (the default) or `Scheduled`.
-	Type string `json:"type"`
+	// Type `Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`.
+	Type string `json:"type,omitempty,omitzero"`
 }
 
 // CartInternet defines model for CartInternet.
@@ -359,7 +361,8 @@ type CartItem struct {
 
 // CartPortIn Brings a phone number from another carrier. The holder's details must match that carrier's record.
 type CartPortIn struct {
-	DateOfBirth string `json:"dateOfBirth"`
+	// DateOfBirth Needed unless `gender` is `Corporate/Other`.
+	DateOfBirth string `json:"dateOfBirth,omitempty,omitzero"`
 
 	// ExpiryDate The reservation's last day.
 	ExpiryDate        string `json:"expiryDate"`
@@ -400,7 +403,9 @@ type Category string
 // ChangePasswordRequest defines model for ChangePasswordRequest.
 type ChangePasswordRequest struct {
 	CurrentPassword string `json:"currentPassword"`
-	NewPassword     string `json:"newPassword"`
+
+	// NewPassword From 8 to 128 characters.
+	NewPassword string `json:"newPassword"`
 }
 
 // CycleTotal defines model for CycleTotal.
@@ -534,7 +539,7 @@ type LoginRequest struct {
 type Order struct {
 	CreatedAt time.Time `json:"createdAt"`
 
-	// ErrorCode Why the order has stopped.
+	// ErrorCode Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
 
 	// ErrorMessage The same, for the customer.
@@ -571,9 +576,11 @@ type Order struct {
 	Status OrderStatus `json:"status"`
 
 	// Timeline Each status that the order has had, oldest first.
-	Timeline     []TimelineEntry `json:"timeline"`
-	Type         OrderType       `json:"type"`
-	WHMCSOrderID int             `json:"whmcsOrderId,omitempty,omitzero"`
+	Timeline []TimelineEntry `json:"timeline"`
+
+	// Type It follows the order's service.
+	Type         OrderType `json:"type"`
+	WHMCSOrderID int       `json:"whmcsOrderId,omitempty,omitzero"`
 
 	// WHMCSServiceIDs The subscriptions that the order became.
 	WHMCSServiceIDs []int `json:"whmcsServiceIds,omitempty,omitzero"`
@@ -623,7 +630,7 @@ type OrderRequest struct {
 // OrderStatus Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 type OrderStatus string
 
-// OrderType defines model for OrderType.
+// OrderType It follows the order's service.
 type OrderType string
 
 // PaymentSummary defines model for PaymentSummary.
@@ -637,7 +644,9 @@ type PlacedOrder struct {
 
 	// Status Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 	Status OrderStatus `json:"status"`
-	Type   OrderType   `json:"type"`
+
+	// Type It follows the order's service.
+	Type OrderType `json:"type"`
 }
 
 // Placement defines model for Placement.
@@ -771,7 +780,7 @@ type Progress struct {
 	// ActivationRef A reissue's reference, to quote to support. The new code is at `/subscriptions/{id}/esim`.
 	ActivationRef string `json:"activationRef,omitempty,omitzero"`
 
-	// ErrorCode Why it failed or, while `InProgress`, why it waits for staff.
+	// ErrorCode Why it failed, such as `PAYMENT_DECLINED`, `TOPUP_REFUSED` or `REISSUE_REFUSED`; or, while `InProgress`, why it waits for staff.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
 
 	// ErrorMessage The same, for the customer.
@@ -841,7 +850,9 @@ type QuotedOrder struct {
 	// PromoCode Set on the order that the code applies to.
 	PromoCode   string     `json:"promoCode,omitempty,omitzero"`
 	ScheduledAt *time.Time `json:"scheduledAt,omitempty"`
-	Type        OrderType  `json:"type"`
+
+	// Type It follows the order's service.
+	Type OrderType `json:"type"`
 }
 
 // RefreshRequest defines model for RefreshRequest.
@@ -861,7 +872,7 @@ type ReissueRequest struct {
 
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
-	// Password The new password.
+	// Password The new password, of 8 to 128 characters.
 	Password string `json:"password"`
 
 	// Token From the link in the mail.
@@ -909,7 +920,7 @@ type SignupRequest struct {
 	Language string `json:"language,omitempty,omitzero"`
 	LastName string `json:"lastName"`
 
-	// Password Taken exactly as typed. Only its length is checked.
+	// Password From 8 to 128 characters, taken exactly as typed.
 	Password string `json:"password"`
 	Phone    string `json:"phone,omitempty,omitzero"`
 
@@ -1055,7 +1066,7 @@ type StillWorking = Progress
 
 // ListInvoicesParams defines parameters for ListInvoices.
 type ListInvoicesParams struct {
-	// Status Only this status, such as `Unpaid`. `Overdue` means unpaid and past its due date.
+	// Status One of an invoice's statuses, or `Overdue` for unpaid and past its due date. Any other is refused.
 	Status string `form:"status,omitempty" json:"status,omitempty,omitzero"`
 
 	// From The first invoice date to include.
@@ -1109,7 +1120,7 @@ type FulfillOrderParams struct {
 
 // ListSubscriptionsParams defines parameters for ListSubscriptions.
 type ListSubscriptionsParams struct {
-	// Status Only this status, such as `Active`.
+	// Status One of a subscription's statuses, such as `Active`. Any other is refused.
 	Status string `form:"status,omitempty" json:"status,omitempty,omitzero"`
 
 	// Limit The size of a page.
@@ -1258,7 +1269,7 @@ type ClientInterface interface {
 
 	// ChangePasswordWithBody Change the password
 	//
-	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1267,7 +1278,7 @@ type ClientInterface interface {
 
 	// ChangePassword Change the password
 	//
-	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1374,7 +1385,7 @@ type ClientInterface interface {
 	//
 	// After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 	//
-	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1387,7 +1398,7 @@ type ClientInterface interface {
 	//
 	// After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 	//
-	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1548,6 +1559,8 @@ type ClientInterface interface {
 	//
 	// Exists only when `SF_WEBHOOK_SECRET` is set. The call carries no authority: Kaitsu reads the Order and acts only if it is approved. The body is signed and otherwise ignored.
 	//
+	// A 202 means that the order is under way or waits for its date. Its `requestId` is the Order's id; call again for the result.
+	//
 	// Refusals: 401 `UNAUTHENTICATED` (token, signature, timestamp or nonce), 403 `FORBIDDEN` (source address), 404 `NOT_FOUND`, 409 `ORDER_NOT_APPROVED`, 422 `VALIDATION_FAILED` (no `Idempotency-Key`).
 	//
 	// Corresponds with POST /orders/{sfOrderId}/fulfill (the `FulfillOrder` operationId).
@@ -1593,7 +1606,7 @@ type ClientInterface interface {
 
 	// GetESIM Get the code that installs an eSIM
 	//
-	// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`.
+	// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`, also when the network has no code for the phone on record.
 	//
 	// Corresponds with GET /subscriptions/{id}/esim (the `GetESIM` operationId).
 	GetESIM(ctx context.Context, id SubscriptionID, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1637,7 +1650,7 @@ type ClientInterface interface {
 
 // ChangePasswordWithBody Change the password
 //
-// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -1656,7 +1669,7 @@ func (c *Client) ChangePasswordWithBody(ctx context.Context, contentType string,
 
 // ChangePassword Change the password
 //
-// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -1873,7 +1886,7 @@ func (c *Client) ResetPassword(ctx context.Context, body ResetPasswordJSONReques
 //
 // After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 //
-// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -1896,7 +1909,7 @@ func (c *Client) SignupWithBody(ctx context.Context, contentType string, body io
 //
 // After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 //
-// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2267,6 +2280,8 @@ func (c *Client) StreamOrder(ctx context.Context, sfOrderID SFOrderID, params *S
 //
 // Exists only when `SF_WEBHOOK_SECRET` is set. The call carries no authority: Kaitsu reads the Order and acts only if it is approved. The body is signed and otherwise ignored.
 //
+// A 202 means that the order is under way or waits for its date. Its `requestId` is the Order's id; call again for the result.
+//
 // Refusals: 401 `UNAUTHENTICATED` (token, signature, timestamp or nonce), 403 `FORBIDDEN` (source address), 404 `NOT_FOUND`, 409 `ORDER_NOT_APPROVED`, 422 `VALIDATION_FAILED` (no `Idempotency-Key`).
 //
 // Corresponds with POST /orders/{sfOrderId}/fulfill (the `FulfillOrder` operationId).
@@ -2382,7 +2397,7 @@ func (c *Client) RequestCancellation(ctx context.Context, id SubscriptionID, par
 
 // GetESIM Get the code that installs an eSIM
 //
-// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`.
+// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`, also when the network has no code for the phone on record.
 //
 // Corresponds with GET /subscriptions/{id}/esim (the `GetESIM` operationId).
 func (c *Client) GetESIM(ctx context.Context, id SubscriptionID, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -3870,7 +3885,7 @@ type ClientWithResponsesInterface interface {
 
 	// ChangePasswordWithBodyWithResponse Change the password
 	//
-	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -3879,7 +3894,7 @@ type ClientWithResponsesInterface interface {
 
 	// ChangePasswordWithResponse Change the password
 	//
-	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+	// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -3986,7 +4001,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 	//
-	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -3999,7 +4014,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 	//
-	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+	// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4180,6 +4195,8 @@ type ClientWithResponsesInterface interface {
 	//
 	// Exists only when `SF_WEBHOOK_SECRET` is set. The call carries no authority: Kaitsu reads the Order and acts only if it is approved. The body is signed and otherwise ignored.
 	//
+	// A 202 means that the order is under way or waits for its date. Its `requestId` is the Order's id; call again for the result.
+	//
 	// Refusals: 401 `UNAUTHENTICATED` (token, signature, timestamp or nonce), 403 `FORBIDDEN` (source address), 404 `NOT_FOUND`, 409 `ORDER_NOT_APPROVED`, 422 `VALIDATION_FAILED` (no `Idempotency-Key`).
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -4235,7 +4252,7 @@ type ClientWithResponsesInterface interface {
 
 	// GetESIMWithResponse Get the code that installs an eSIM
 	//
-	// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`.
+	// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`, also when the network has no code for the phone on record.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -6021,7 +6038,7 @@ func (r TopUpResponse) ContentType() string {
 
 // ChangePasswordWithBodyWithResponse Change the password
 //
-// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6036,7 +6053,7 @@ func (c *ClientWithResponses) ChangePasswordWithBodyWithResponse(ctx context.Con
 
 // ChangePasswordWithResponse Change the password
 //
-// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field.
+// Every session ends, and the reply starts a new one. A wrong `currentPassword` is 422 `VALIDATION_FAILED` on that field, and too many are 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6209,7 +6226,7 @@ func (c *ClientWithResponses) ResetPasswordWithResponse(ctx context.Context, bod
 //
 // After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 //
-// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6228,7 +6245,7 @@ func (c *ClientWithResponses) SignupWithBodyWithResponse(ctx context.Context, co
 //
 // After a 202, send the same body again until the answer is 201: only a repeat with the same password gets the tokens.
 //
-// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`.
+// Refusals: 409 `EMAIL_TAKEN`, 409 `CUSTOMER_NUMBER_TAKEN`, 422 `CUSTOMER_NUMBER_NOT_FOUND`, 422 `CUSTOMER_NUMBER_AMBIGUOUS`, 422 `VALIDATION_FAILED`, 429 `RATE_LIMITED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6535,6 +6552,8 @@ func (c *ClientWithResponses) StreamOrderWithResponse(ctx context.Context, sfOrd
 //
 // Exists only when `SF_WEBHOOK_SECRET` is set. The call carries no authority: Kaitsu reads the Order and acts only if it is approved. The body is signed and otherwise ignored.
 //
+// A 202 means that the order is under way or waits for its date. Its `requestId` is the Order's id; call again for the result.
+//
 // Refusals: 401 `UNAUTHENTICATED` (token, signature, timestamp or nonce), 403 `FORBIDDEN` (source address), 404 `NOT_FOUND`, 409 `ORDER_NOT_APPROVED`, 422 `VALIDATION_FAILED` (no `Idempotency-Key`).
 //
 // Returns a wrapper object for the known response body format(s).
@@ -6632,7 +6651,7 @@ func (c *ClientWithResponses) RequestCancellationWithResponse(ctx context.Contex
 
 // GetESIMWithResponse Get the code that installs an eSIM
 //
-// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`.
+// The code is a secret: do not cache or log it. Refusal: 409 `ACTION_NOT_AVAILABLE`, also when the network has no code for the phone on record.
 //
 // Returns a wrapper object for the known response body format(s).
 //

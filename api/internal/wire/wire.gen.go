@@ -285,12 +285,14 @@ type AddressRequest struct {
 	City         string `json:"city"`
 
 	// Country A name or a code.
-	Country    string `json:"country"`
-	Phone      string `json:"phone,omitempty,omitzero"`
+	Country string `json:"country"`
+	Phone   string `json:"phone,omitempty,omitzero"`
+
+	// PostalCode It may be empty outside Japan.
 	PostalCode string `json:"postalCode"`
 	RoomNumber string `json:"roomNumber,omitempty,omitzero"`
 
-	// State The prefecture, in any usual spelling.
+	// State The prefecture, in any usual spelling. Outside Japan it is free text, and may be empty.
 	State  string `json:"state"`
 	Street string `json:"street"`
 }
@@ -317,8 +319,8 @@ type CartActivation struct {
 	// ScheduledAt A future time, in RFC 3339. A date alone, or a time with no offset, is read in the business time zone.
 	ScheduledAt string `json:"scheduledAt,omitempty,omitzero"`
 
-	// Type `Immediate` (the default) or `Scheduled`.
-	Type string `json:"type"`
+	// Type `Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`.
+	Type string `json:"type,omitempty,omitzero"`
 }
 
 // CartInternet defines model for CartInternet.
@@ -351,7 +353,8 @@ type CartItem struct {
 
 // CartPortIn Brings a phone number from another carrier. The holder's details must match that carrier's record.
 type CartPortIn struct {
-	DateOfBirth string `json:"dateOfBirth"`
+	// DateOfBirth Needed unless `gender` is `Corporate/Other`.
+	DateOfBirth string `json:"dateOfBirth,omitempty,omitzero"`
 
 	// ExpiryDate The reservation's last day.
 	ExpiryDate        string `json:"expiryDate"`
@@ -392,7 +395,9 @@ type Category string
 // ChangePasswordRequest defines model for ChangePasswordRequest.
 type ChangePasswordRequest struct {
 	CurrentPassword string `json:"currentPassword"`
-	NewPassword     string `json:"newPassword"`
+
+	// NewPassword From 8 to 128 characters.
+	NewPassword string `json:"newPassword"`
 }
 
 // CycleTotal defines model for CycleTotal.
@@ -526,7 +531,7 @@ type LoginRequest struct {
 type Order struct {
 	CreatedAt time.Time `json:"createdAt"`
 
-	// ErrorCode Why the order has stopped.
+	// ErrorCode Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
 
 	// ErrorMessage The same, for the customer.
@@ -563,9 +568,11 @@ type Order struct {
 	Status OrderStatus `json:"status"`
 
 	// Timeline Each status that the order has had, oldest first.
-	Timeline     []TimelineEntry `json:"timeline"`
-	Type         OrderType       `json:"type"`
-	WHMCSOrderID int             `json:"whmcsOrderId,omitempty,omitzero"`
+	Timeline []TimelineEntry `json:"timeline"`
+
+	// Type It follows the order's service.
+	Type         OrderType `json:"type"`
+	WHMCSOrderID int       `json:"whmcsOrderId,omitempty,omitzero"`
 
 	// WHMCSServiceIDs The subscriptions that the order became.
 	WHMCSServiceIDs []int `json:"whmcsServiceIds,omitempty,omitzero"`
@@ -615,7 +622,7 @@ type OrderRequest struct {
 // OrderStatus Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 type OrderStatus string
 
-// OrderType defines model for OrderType.
+// OrderType It follows the order's service.
 type OrderType string
 
 // PaymentSummary defines model for PaymentSummary.
@@ -629,7 +636,9 @@ type PlacedOrder struct {
 
 	// Status Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 	Status OrderStatus `json:"status"`
-	Type   OrderType   `json:"type"`
+
+	// Type It follows the order's service.
+	Type OrderType `json:"type"`
 }
 
 // Placement defines model for Placement.
@@ -763,7 +772,7 @@ type Progress struct {
 	// ActivationRef A reissue's reference, to quote to support. The new code is at `/subscriptions/{id}/esim`.
 	ActivationRef string `json:"activationRef,omitempty,omitzero"`
 
-	// ErrorCode Why it failed or, while `InProgress`, why it waits for staff.
+	// ErrorCode Why it failed, such as `PAYMENT_DECLINED`, `TOPUP_REFUSED` or `REISSUE_REFUSED`; or, while `InProgress`, why it waits for staff.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
 
 	// ErrorMessage The same, for the customer.
@@ -833,7 +842,9 @@ type QuotedOrder struct {
 	// PromoCode Set on the order that the code applies to.
 	PromoCode   string     `json:"promoCode,omitempty,omitzero"`
 	ScheduledAt *time.Time `json:"scheduledAt,omitempty"`
-	Type        OrderType  `json:"type"`
+
+	// Type It follows the order's service.
+	Type OrderType `json:"type"`
 }
 
 // RefreshRequest defines model for RefreshRequest.
@@ -853,7 +864,7 @@ type ReissueRequest struct {
 
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
-	// Password The new password.
+	// Password The new password, of 8 to 128 characters.
 	Password string `json:"password"`
 
 	// Token From the link in the mail.
@@ -901,7 +912,7 @@ type SignupRequest struct {
 	Language string `json:"language,omitempty,omitzero"`
 	LastName string `json:"lastName"`
 
-	// Password Taken exactly as typed. Only its length is checked.
+	// Password From 8 to 128 characters, taken exactly as typed.
 	Password string `json:"password"`
 	Phone    string `json:"phone,omitempty,omitzero"`
 
@@ -1047,7 +1058,7 @@ type StillWorking = Progress
 
 // ListInvoicesParams defines parameters for ListInvoices.
 type ListInvoicesParams struct {
-	// Status Only this status, such as `Unpaid`. `Overdue` means unpaid and past its due date.
+	// Status One of an invoice's statuses, or `Overdue` for unpaid and past its due date. Any other is refused.
 	Status string `form:"status,omitempty" json:"status,omitempty,omitzero"`
 
 	// From The first invoice date to include.
@@ -1101,7 +1112,7 @@ type FulfillOrderParams struct {
 
 // ListSubscriptionsParams defines parameters for ListSubscriptions.
 type ListSubscriptionsParams struct {
-	// Status Only this status, such as `Active`.
+	// Status One of a subscription's statuses, such as `Active`. Any other is refused.
 	Status string `form:"status,omitempty" json:"status,omitempty,omitzero"`
 
 	// Limit The size of a page.
