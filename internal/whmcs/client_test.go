@@ -98,13 +98,6 @@ func TestOddRepliesToAWrite(t *testing.T) {
 	}
 }
 
-func TestOlderNameOfServiceIDs(t *testing.T) {
-	t.Parallel()
-	placed, err := succeeding(t, `"orderid":3,"invoiceid":0,"productids":"8,9"`).AddOrder(t.Context(), whmcs.NewOrder{})
-	require.NoError(t, err)
-	assert.Equal(t, whmcs.Placed{OrderID: 3, ServiceIDs: []int{8, 9}}, placed)
-}
-
 func TestValidateNamesEachBadSetting(t *testing.T) {
 	t.Parallel()
 	assert.Empty(t, settings("https://billing.example.com").Validate())

@@ -54,20 +54,16 @@ type NewLine struct {
 	Price *money.Yen `json:"price,omitzero"`
 }
 
-// Placed is what an order created.
+// Placed is what an order created. Its services are those of Client.Services that name it.
 type Placed struct {
 	OrderID int
 	// InvoiceID is 0 if no invoice was raised.
-	InvoiceID  int
-	ServiceIDs []int
+	InvoiceID int
 }
 
 type orderAdded struct {
-	OrderID    number `json:"orderid"`
-	InvoiceID  number `json:"invoiceid"`
-	ServiceIDs idList `json:"serviceids"`
-	// ProductIDs is the older name of ServiceIDs.
-	ProductIDs idList `json:"productids"`
+	OrderID   number `json:"orderid"`
+	InvoiceID number `json:"invoiceid"`
 }
 
 func (a orderAdded) whole() bool { return a.OrderID > 0 }
@@ -92,10 +88,7 @@ func (c *Client) AddOrder(ctx context.Context, order NewOrder) (Placed, error) {
 	}
 
 	added, err := call[orderAdded](ctx, c, "AddOrder", form)
-	if len(added.ServiceIDs) == 0 {
-		added.ServiceIDs = added.ProductIDs
-	}
-	return Placed{OrderID: int(added.OrderID), InvoiceID: int(added.InvoiceID), ServiceIDs: added.ServiceIDs}, err
+	return Placed{OrderID: int(added.OrderID), InvoiceID: int(added.InvoiceID)}, err
 }
 
 type orderRow struct {

@@ -42,7 +42,6 @@ func TestOrderFromPlacingToActive(t *testing.T) {
 			},
 		})
 		require.NoError(t, err)
-		require.Len(t, placed.ServiceIDs, 2)
 		invoice, err := w.Invoice(ctx, placed.InvoiceID)
 		require.NoError(t, err)
 		assert.Equal(t, money.Yen(3000+1100), invoice.Total)
@@ -81,9 +80,7 @@ func TestCancelledOrder(t *testing.T) {
 		order, err := w.Order(t.Context(), placed.OrderID)
 		require.NoError(t, err)
 		assert.Equal(t, whmcs.OrderCancelled, order.Status)
-		service, err := w.Service(t.Context(), id, placed.ServiceIDs[0])
-		require.NoError(t, err)
-		assert.False(t, service.Status.Live())
+		assert.False(t, w.onlyService(t, id).Status.Live())
 
 		for _, unknown := range []int{0, placed.OrderID + 1} {
 			_, err = w.Order(t.Context(), unknown)
@@ -96,7 +93,8 @@ func TestServiceIsItsOwnersAndKeepsItsNotes(t *testing.T) {
 	t.Parallel()
 	underEachReading(t, func(t *testing.T, w installation) {
 		ctx, owner := t.Context(), w.signUp(t, "hanako@example.com")
-		serviceID := w.order(t, owner, "SIM-DATA-5GB").ServiceIDs[0]
+		w.order(t, owner, "SIM-DATA-5GB")
+		serviceID := w.onlyService(t, owner).ID
 		for _, other := range []int{0, w.signUp(t, "taro@example.com")} {
 			_, err := w.Service(ctx, other, serviceID)
 			requireRefused(t, err, whmcs.ErrNotFound)

@@ -82,6 +82,14 @@ func (w installation) order(t *testing.T, clientID int, sku string) whmcs.Placed
 	return placed
 }
 
+func (w installation) onlyService(t *testing.T, clientID int) whmcs.Service {
+	t.Helper()
+	services, err := w.Services(t.Context(), clientID)
+	require.NoError(t, err)
+	require.Len(t, services, 1)
+	return services[0]
+}
+
 func product(t *testing.T, sku string) sample.Product {
 	t.Helper()
 	products := sample.Products()
