@@ -54,27 +54,33 @@ func TestWrongCredentialsAreMisconfigured(t *testing.T) {
 
 func TestExpiredKeyIsRenewedOnceForAllCallers(t *testing.T) {
 	t.Parallel()
-	var logins, topUps atomic.Int32
-	client := serving(t,
-		func(w http.ResponseWriter, _ *http.Request) {
-			fmt.Fprintf(w, `{"resultCode":"100","authKey":"key-%d"}`, logins.Add(1))
-		},
-		func(w http.ResponseWriter, r *http.Request) {
-			if strings.Contains(r.PostFormValue("json"), `"key-1"`) {
-				fmt.Fprint(w, `{"resultCode":"205"}`)
-				return
-			}
-			topUps.Add(1)
-			fmt.Fprint(w, `{"resultCode":"100"}`)
-		})
+	for name, expired := range map[string]http.HandlerFunc{
+		"the assumed code":         reply(200, `{"resultCode":"205"}`),
+		"another code under 401":   reply(401, `{"resultCode":"777"}`),
+		"another code, saying 403": reply(200, `{"resultCode":777,"status":{"statusCode":403}}`),
+	} {
+		var logins, topUps atomic.Int32
+		client := serving(t,
+			func(w http.ResponseWriter, _ *http.Request) {
+				fmt.Fprintf(w, `{"resultCode":"100","authKey":"key-%d"}`, logins.Add(1))
+			},
+			func(w http.ResponseWriter, r *http.Request) {
+				if strings.Contains(r.PostFormValue("json"), `"key-1"`) {
+					expired(w, r)
+					return
+				}
+				topUps.Add(1)
+				fmt.Fprint(w, `{"resultCode":"100"}`)
+			})
 
-	var callers sync.WaitGroup
-	for range 20 {
-		callers.Go(func() { assert.NoError(t, client.TopUp(t.Context(), "09011112222", 1024, "topup-1")) })
+		var callers sync.WaitGroup
+		for range 20 {
+			callers.Go(func() { assert.NoError(t, client.TopUp(t.Context(), "09011112222", 1024, "topup-1"), name) })
+		}
+		callers.Wait()
+		assert.EqualValues(t, 2, logins.Load(), name)
+		assert.EqualValues(t, 20, topUps.Load(), name)
 	}
-	callers.Wait()
-	assert.EqualValues(t, 2, logins.Load())
-	assert.EqualValues(t, 20, topUps.Load())
 }
 
 func TestFailedLoginSaysNothingOfTheWrite(t *testing.T) {
@@ -111,6 +117,7 @@ func TestOddRepliesToAnActivation(t *testing.T) {
 		{400, `{"resultCode":"356"}`, upstream.Refused},
 		{400, `{"resultCode":"201","status":{"message":"bad master-secret for session-secret"}}`, upstream.Refused},
 		{403, `{"resultCode":"205"}`, upstream.Unavailable},
+		{403, `{"resultCode":"777"}`, upstream.Misconfigured},
 		{429, `{"resultCode":"208"}`, upstream.Unavailable},
 	} {
 		_, err := replying(t, c.status, c.body).Activate(t.Context(), esim, voice, today)

@@ -122,7 +122,14 @@ func (c *Client) FindLines(ctx context.Context, sim ordering.SIM) ([]Line, error
 	var query lineQuery
 	query.EID, query.CardNumber = identifiers(sim)
 	rows, err := c.status(ctx, query)
-	if err != nil && !errors.Is(err, ErrNotFound) {
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return nil, nil
+	// A Freebit that wants an account in every query refuses a search as a bad request.
+	// That is no verdict on the order.
+	case upstream.KindOf(err) == upstream.Refused:
+		return nil, noLookup()
+	case err != nil:
 		return nil, err
 	}
 

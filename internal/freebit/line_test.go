@@ -119,6 +119,14 @@ func TestDoubtfulSearchIsNeverNoLines(t *testing.T) {
 	}
 }
 
+func TestARefusedSearchMeansNoLookups(t *testing.T) {
+	t.Parallel()
+	for _, body := range []string{`{"resultCode":"201"}`, `{"resultCode":"777"}`} {
+		_, err := replying(t, http.StatusBadRequest, body).FindLines(t.Context(), esim)
+		assert.ErrorIs(t, err, freebit.ErrNoLookup, body)
+	}
+}
+
 func TestLineInUseIsPreferredAndCleaned(t *testing.T) {
 	t.Parallel()
 	line, err := replying(t, http.StatusOK, `{"resultCode":100,"responseDatas":[

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -83,11 +84,18 @@ func (c *Client) rejection(op string, reply upstream.Reply, said verdict) *upstr
 	}
 	rejected.Code, rejected.Text = "resultCode "+string(said.Result), c.withoutSecrets(string(said.Status.Message))
 
-	// The full table of codes is not public. An unknown one counts as a refusal only if Freebit
-	// blames the request; otherwise the HTTP status decides, and 200 leaves the outcome open.
-	if known, ok := knownResults[said.Result]; ok {
+	// The full table of codes is not public. An unknown one had no effect if Freebit blames the
+	// request or its key; otherwise the HTTP status decides, and 200 leaves the outcome open.
+	hasStatus := func(status int) bool {
+		return reply.Status == status || string(said.Status.Code) == strconv.Itoa(status)
+	}
+	switch known, ok := knownResults[said.Result]; {
+	case ok:
 		rejected.Kind, rejected.Err = known.kind, known.sentinel
-	} else if reply.Status == http.StatusBadRequest || said.Status.Code == "400" {
+	case hasStatus(http.StatusUnauthorized), hasStatus(http.StatusForbidden):
+		// Otherwise a key that expires under another code than 205 would be kept until a restart.
+		rejected.Kind, rejected.Err = upstream.Misconfigured, errKeyRejected
+	case hasStatus(http.StatusBadRequest):
 		rejected.Kind = upstream.Refused
 	}
 	return rejected
