@@ -27,6 +27,7 @@ const (
 var (
 	errCopyRefused = errors.New("a CC or BCC address was refused")
 	copyField      = regexp.MustCompile(`\.b?cc\b`)
+	senderField    = regexp.MustCompile(`^(from|reply_to)\b`)
 )
 
 type sendGridRoute struct {
@@ -114,8 +115,11 @@ func (r *sendGridRoute) rejection(reply upstream.Reply) *upstream.Error {
 	rejected.Text = said.Errors[0].Message
 	if reply.Status == http.StatusBadRequest || reply.Status == http.StatusRequestEntityTooLarge {
 		rejected.Kind = upstream.Refused
-		if copyField.MatchString(said.Errors[0].Field) {
+		switch field := said.Errors[0].Field; {
+		case copyField.MatchString(field):
 			rejected.Err = errCopyRefused
+		case senderField.MatchString(field):
+			rejected.Kind = upstream.Misconfigured
 		}
 	}
 	return rejected

@@ -57,6 +57,18 @@ func TestOddSendGridReplies(t *testing.T) {
 	}
 }
 
+func TestSendGridRefusingTheSenderIsMisconfigured(t *testing.T) {
+	t.Parallel()
+	for field, want := range map[string]upstream.Kind{
+		"from.email": upstream.Misconfigured, "reply_to.email": upstream.Misconfigured, "personalizations.0.to.0.email": upstream.Refused,
+	} {
+		err := sendGridAt(t, func(w http.ResponseWriter, _ *http.Request) {
+			http.Error(w, `{"errors":[{"message":"Invalid","field":"`+field+`"}]}`, http.StatusBadRequest)
+		}).Send(t.Context(), specimen(Welcome, english))
+		assert.Equal(t, want, upstream.KindOf(err), field)
+	}
+}
+
 func TestCheckNeedsTheMailSendPermission(t *testing.T) {
 	t.Parallel()
 	err := sendGridAt(t, func(w http.ResponseWriter, _ *http.Request) {

@@ -12,6 +12,7 @@ import (
 	"net/mail"
 	"net/textproto"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"time"
@@ -26,6 +27,9 @@ const opSMTP = "smtp"
 
 // loginCodes are the replies that ask for a login, or for a better one.
 var loginCodes = []int{530, 534, 535, 538}
+
+// senderStatus matches the enhanced status codes of RFC 3463 for a bad sender and for a refusal by policy.
+var senderStatus = regexp.MustCompile(`^5\.(1\.[78]|7\.\d+)\b`)
 
 type smtpRoute struct {
 	cfg    Config
@@ -59,7 +63,7 @@ func (r *smtpRoute) send(ctx context.Context, out outgoing) error {
 			return smtpFailure(err, upstream.Misconfigured)
 		}
 		if err := session.Rcpt(envelopePath(out.to)); err != nil {
-			return smtpFailure(err, upstream.Refused)
+			return recipientFailure(err)
 		}
 		for _, copyTo := range slices.Concat(out.cc, out.bcc) {
 			if err := session.Rcpt(envelopePath(copyTo)); err != nil {
@@ -151,6 +155,15 @@ func smtpFailure(err error, permanent upstream.Kind) *upstream.Error {
 	}
 	// What is left is an untrusted certificate, or a server that lacks STARTTLS or a way to log in.
 	return failure(opSMTP, upstream.Misconfigured, "TLS or login not possible", err)
+}
+
+// recipientFailure judges a failed RCPT. Servers hold their objections to the sender, and to
+// relaying for it, until this step, and those would cost every customer's mail.
+func recipientFailure(err error) *upstream.Error {
+	if reply, ok := errors.AsType[*textproto.Error](err); ok && senderStatus.MatchString(reply.Msg) {
+		return smtpFailure(err, upstream.Misconfigured)
+	}
+	return smtpFailure(err, upstream.Refused)
 }
 
 func envelopePath(address *mail.Address) string {

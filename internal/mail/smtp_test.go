@@ -15,13 +15,14 @@ import (
 // pickyServer is an SMTP session that answers some addresses with an error code.
 type pickyServer struct {
 	refuses   map[string]int
+	status    smtpserver.EnhancedCode
 	accepted  []string
 	delivered chan []string
 }
 
 func (s *pickyServer) judge(address string) error {
 	if code, refused := s.refuses[address]; refused {
-		return &smtpserver.SMTPError{Code: code, Message: "not " + address}
+		return &smtpserver.SMTPError{Code: code, EnhancedCode: s.status, Message: "not " + address}
 	}
 	return nil
 }
@@ -56,17 +57,20 @@ func TestSMTPRefusesSomeAddresses(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
 		refuses map[string]int
+		status  smtpserver.EnhancedCode
 		want    upstream.Kind
 	}{
-		"the copies":             {map[string]int{"support@example.com": 550, "archive@example.com": 450}, ""},
-		"the customer":           {map[string]int{"hanako@example.com": 550}, upstream.Refused},
-		"the customer, for now":  {map[string]int{"hanako@example.com": 450}, upstream.Unavailable},
-		"anyone without a login": {map[string]int{"hanako@example.com": 530}, upstream.Misconfigured},
-		"the sender":             {map[string]int{"no-reply@example.com": 553}, upstream.Misconfigured},
+		"the copies":             {refuses: map[string]int{"support@example.com": 550, "archive@example.com": 450}},
+		"the customer":           {map[string]int{"hanako@example.com": 550}, [3]int{5, 1, 1}, upstream.Refused},
+		"the customer, for now":  {map[string]int{"hanako@example.com": 450}, [3]int{4, 7, 1}, upstream.Unavailable},
+		"anyone without a login": {map[string]int{"hanako@example.com": 530}, smtpserver.NoEnhancedCode, upstream.Misconfigured},
+		"to relay":               {map[string]int{"hanako@example.com": 554}, [3]int{5, 7, 1}, upstream.Misconfigured},
+		"the sender":             {map[string]int{"no-reply@example.com": 553}, smtpserver.NoEnhancedCode, upstream.Misconfigured},
+		"the sender, late":       {map[string]int{"hanako@example.com": 550}, [3]int{5, 1, 8}, upstream.Misconfigured},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			session := &pickyServer{refuses: c.refuses, delivered: make(chan []string, 1)}
+			session := &pickyServer{refuses: c.refuses, status: c.status, delivered: make(chan []string, 1)}
 			server := smtpserver.NewServer(smtpserver.BackendFunc(func(*smtpserver.Conn) (smtpserver.Session, error) { return session, nil }))
 			listener := listen(t)
 			go func() { _ = server.Serve(listener) }()
