@@ -17,14 +17,14 @@ const opUpdateActivation = "update activation"
 // Activation is the progress to write on an Order.
 type Activation struct {
 	Status ordering.Activation
-	// ErrorCode, ErrorMessage and WHMCSOrderID clear their fields when empty.
+	// ErrorCode and ErrorMessage clear their fields when empty.
 	ErrorCode    string
 	ErrorMessage string
+	// WHMCSOrderID, Attempts, At and MaskedICCID leave their fields alone when empty.
 	WHMCSOrderID int
-	// Attempts, At and MaskedICCID leave their fields alone when empty.
-	Attempts    int
-	At          time.Time
-	MaskedICCID string
+	Attempts     int
+	At           time.Time
+	MaskedICCID  string
 	// ServiceIDs gives the WHMCS services of each line, by the line's id.
 	ServiceIDs map[string][]int
 }

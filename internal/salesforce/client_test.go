@@ -169,6 +169,12 @@ func TestUnusualRepliesGetTheRightKind(t *testing.T) {
 		{500, `[{"errorCode":"UNABLE_TO_LOCK_ROW","message":"Hanako"}]`, "unavailable (UNABLE_TO_LOCK_ROW)"},
 		{200, `[{"success":false,"errors":[{"statusCode":"UNABLE_TO_LOCK_ROW"}]}]`, "unavailable (UNABLE_TO_LOCK_ROW)"},
 		{500, `[{"errorCode":"UNKNOWN_EXCEPTION"}]`, "uncertain (UNKNOWN_EXCEPTION)"},
+		{200, `[{"success":false,"errors":[{"statusCode":"UNKNOWN_EXCEPTION"}]}]`, "uncertain (UNKNOWN_EXCEPTION)"},
+		{400, `[{"errorCode":"REQUEST_RUNNING_TOO_LONG"}]`, "unavailable (REQUEST_RUNNING_TOO_LONG)"},
+		{
+			200, `[{"success":false,"errors":[{"statusCode":"INSERT_UPDATE_DELETE_NOT_ALLOWED_DURING_MAINTENANCE"}]}]`,
+			"unavailable (INSERT_UPDATE_DELETE_NOT_ALLOWED_DURING_MAINTENANCE)",
+		},
 		{400, `[{"errorCode":"INVALID_TYPE"}]`, "misconfigured (INVALID_TYPE)"},
 		{404, `[{"errorCode":"NOT_FOUND"}]`, "misconfigured (NOT_FOUND)"},
 		{400, `[{"errorCode":"hanako@example.com"}]`, "misconfigured (HTTP 400)"},
@@ -185,6 +191,17 @@ func TestUnusualRepliesGetTheRightKind(t *testing.T) {
 		err := client.UpdateActivation(t.Context(), "801", salesforce.Activation{})
 		assert.EqualError(t, err, "salesforce update activation: "+c.want, c.body)
 	}
+}
+
+func TestDiagnoseFindsACustomerNumberThatIsNotText(t *testing.T) {
+	t.Parallel()
+	findings, err := scripted(t, func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"done":true,"fields":[{"name":"Customer_Number__c","type":"double"}]}`)
+	}).Diagnose(t.Context())
+	require.NoError(t, err)
+	require.NotEmpty(t, findings)
+	assert.Equal(t, "Account.Customer_Number__c", findings[0].Subject)
+	assert.Contains(t, findings[0].Problem, "looks Accounts up by text")
 }
 
 func TestRolledBackRowsAreNotTakenForOrders(t *testing.T) {

@@ -95,6 +95,13 @@ func diagnoseField(subject string, f *Field, actual describedField) []Finding {
 	if f.Unique && !actual.Unique {
 		findings = append(findings, Finding{subject, "the field is not unique, so a repeated request would make a second record", "Mark it Unique and External ID."})
 	}
+	// SOQL refuses to compare a Number with quoted text, so every signup would fail.
+	if f == accountNumber && actual.Type == "double" {
+		findings = append(findings, Finding{
+			subject, "the field is a Number, and Kaitsu looks Accounts up by text",
+			"Add a text formula field of it, and name that in SF_FIELD_MAP.",
+		})
+	}
 	if actual.Length > 0 && actual.Length < f.Length {
 		findings = append(findings, Finding{
 			subject,
