@@ -49,6 +49,7 @@ func TestPortalOrdersInternetAsConfigured(t *testing.T) {
 	refused := cart.Press("Apply", "promoCode", "NOSUCH")
 	assert.NotEmpty(t, refused.Text("promoCode-fault"))
 	assert.Equal(t, "NOSUCH", refused.Value("promoCode"))
+	assert.Contains(t, refused.Text("main"), "Monthly ¥12,550 One-time ¥3,000")
 	checkout := refused.Press("Remove : VPN Router UK").Press("Go to checkout", "promoCode", "welcome10")
 
 	order := customer.Order(strings.TrimPrefix(checkout.Press("Place order").URL.Path, "/orders/"))

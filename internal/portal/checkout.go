@@ -16,25 +16,30 @@ import (
 	"github.com/kaitsu/kaitsu/internal/portal/view"
 )
 
+// showCart shows even a cart that the API refuses to quote, so that it can be put right.
 func showCart(ctx context.Context, v *visit) error {
-	return v.showCartAs(ctx, http.StatusOK, v.cart())
-}
-
-// showCartAs shows even a cart that the API refuses to quote, so that it can be put right.
-func (v *visit) showCartAs(ctx context.Context, status int, c cart) error {
+	c := v.cart()
 	form := view.NewForm(url.Values{"promoCode": {c.PromoCode}, "activation.scheduledAt": {c.ActivateOn}})
 	if len(c.Entries) == 0 {
 		return v.show(v.frame().Cart(form, view.Basket{}))
 	}
-	quote, err := read[apiclient.Quote](v.api.QuoteOrder(ctx, c.request()))
-	if err == nil {
-		return v.showWith(status, v.frame().Cart(form, c.basket(&quote)))
-	}
-	refused, ok := errors.AsType[*refusalError](err)
-	if !ok {
+	quote, err := v.quote(ctx, c)
+	basket := c.basket(quote)
+	if refused, ok := errors.AsType[*refusalError](err); ok {
+		c.blame(refused, form, basket)
+	} else if err != nil {
 		return err
 	}
-	basket := c.basket(nil)
+	return v.show(v.frame().Cart(form, basket))
+}
+
+// quote gives nil with its error.
+func (v *visit) quote(ctx context.Context, c cart) (*apiclient.Quote, error) {
+	return read[*apiclient.Quote](v.api.QuoteOrder(ctx, c.request()))
+}
+
+// blame puts each of a refusal's messages at the entry that it is about, and the rest on the form.
+func (c cart) blame(refused *refusalError, form *view.Form, basket view.Basket) {
 	position := 0
 	for i, e := range c.Entries {
 		for range e.Items {
@@ -43,7 +48,6 @@ func (v *visit) showCartAs(ctx context.Context, status int, c cart) error {
 		}
 	}
 	form.Refuse(refused.Problem)
-	return v.showWith(status, v.frame().Cart(form, basket))
 }
 
 // takeFaults moves the messages about one item out of fields.
@@ -76,9 +80,14 @@ func (c cart) basket(quote *apiclient.Quote) view.Basket {
 func saveCartTerms(ctx context.Context, v *visit) error {
 	form, c := v.form(), v.cart()
 	c.PromoCode, c.ActivateOn = strings.TrimSpace(form.Get("promoCode")), form.Get("activation.scheduledAt")
-	err := succeeded(v.api.QuoteOrder(ctx, c.request()))
+	_, err := v.quote(ctx, c)
 	if refused, ok := errors.AsType[*refusalError](err); ok {
-		return v.showCartAs(ctx, refused.Status, c)
+		// The cart is still as it was, and so are its prices. Without a quote it is shown with none.
+		quote, _ := v.quote(ctx, v.cart())
+		basket := c.basket(quote)
+		c.blame(refused, form, basket)
+		refused.passOnDelay(v.w)
+		return v.showWith(refused.Status, v.frame().Cart(form, basket))
 	} else if err != nil {
 		return err
 	}
@@ -114,7 +123,7 @@ func (v *visit) showCheckoutAs(ctx context.Context, status int, form *view.Form,
 	if len(c.Entries) == 0 {
 		return v.redirect("/cart")
 	}
-	quote, err := read[apiclient.Quote](v.api.QuoteOrder(ctx, c.request()))
+	quote, err := v.quote(ctx, c)
 	if refused, ok := errors.AsType[*refusalError](err); ok && refused.Status < http.StatusInternalServerError {
 		return v.redirect("/cart")
 	} else if err != nil {
@@ -124,7 +133,7 @@ func (v *visit) showCheckoutAs(ctx context.Context, status int, form *view.Form,
 	if err != nil {
 		return err
 	}
-	return v.showWith(status, v.frame().Checkout(form, c.basket(&quote), customer))
+	return v.showWith(status, v.frame().Checkout(form, c.basket(quote), customer))
 }
 
 // placeOrder orders the cart only if it is still the one that the page showed.

@@ -197,7 +197,7 @@ func (p Page) Cart(f *Form, b Basket) templ.Component {
 						}()
 					}
 					ctx = templ.InitializeContext(ctx)
-					templ_7745c5c3_Err = p.input(f, field{name: "promoCode", label: p.t("Promo code", "キャンペーンコード"), optional: true}).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = p.input(f, field{name: "promoCode", label: p.t("Promo code", "プロモーションコード"), optional: true}).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
