@@ -16,6 +16,16 @@ func (p Page) orderTitle(order apiclient.Order) string {
 	return p.t("Order", "お申し込み")
 }
 
+// subscriptionOf is what the order's Service line became, or 0. A fee becomes a subscription too, and may come first.
+func subscriptionOf(order apiclient.Order) int {
+	for _, item := range order.Items {
+		if item.ItemType == apiclient.ItemTypeService && len(item.WHMCSServiceIDs) > 0 {
+			return item.WHMCSServiceIDs[0]
+		}
+	}
+	return 0
+}
+
 func (p Page) orderByline(order apiclient.Order) string {
 	return "No. " + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
 }
@@ -37,9 +47,10 @@ func (p Page) timeline(order apiclient.Order) []step {
 		s.at, s.current = entry.At, i == len(order.Timeline)-1
 		s.moving = s.current && entry.Status == apiclient.OrderStatusActivating
 		if !s.current {
-			s.tone = neutral
-			if order.Status != apiclient.OrderStatusCancelled {
-				s.tone = good
+			s.tone = good
+			cutShort := entry.Status == apiclient.OrderStatusActivating && order.Timeline[i+1].Status != apiclient.OrderStatusActivated
+			if cutShort || order.Status == apiclient.OrderStatusCancelled {
+				s.tone = neutral
 			}
 		}
 		steps = append(steps, s)
