@@ -48,6 +48,9 @@ func listOrdersCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if filter.Limit > 0 && len(orders) == filter.Limit {
+				fmt.Fprintf(cmd.ErrOrStderr(), "The list stops at the newest %d. For all, add --limit 0.\n", filter.Limit)
+			}
 			list := struct {
 				Orders []standing `json:"orders"`
 			}{[]standing{}}
