@@ -217,6 +217,22 @@ func TestAFailedTopUpKeepsNoMoney(t *testing.T) {
 		assert.Equal(t, apiclient.ProgressStatusCompleted, u.act("topup", oneGigabyte).Status)
 	})
 
+	t.Run("staff cancel the invoice before the charge", func(t *testing.T) {
+		t.Parallel()
+		s := harness.Shared(t)
+		u := esimSubscriber(t, s)
+		u.Break(sim.Fault{System: sim.WHMCS, Op: "CapturePayment", Mode: sim.RateLimit})
+		id := u.begin("topup", oneGigabyte)
+		u.AwaitFault(sim.RateLimit)
+
+		require.NoError(t, s.WHMCS.Call(t.Context(), "UpdateInvoice",
+			drive.Params{"invoiceid": strconv.Itoa(harness.Only(t, u.topUpInvoices()).ID), "status": "Cancelled"}, nil))
+		u.Mend()
+
+		assert.NotContains(t, u.awaitRequest(id, apiclient.ProgressStatusFailed, ordering.CodeBillingRejected).ErrorMessage, "declined")
+		assert.Equal(t, topUpBooks{Invoices: []string{"550 Cancelled"}}, u.books())
+	})
+
 	t.Run("Freebit refuses, and the replies to the undo are lost", func(t *testing.T) {
 		t.Parallel()
 		u := esimSubscriber(t, harness.Shared(t))
