@@ -56,7 +56,8 @@ func (a *Activities) judge(ctx context.Context, activity string, err error) erro
 		})
 	}
 	if failure := asFailure(err); failure != nil {
-		return temporal.NewNonRetryableApplicationError(string(failure.Code), string(failure.Code), nil, *failure)
+		found := ordering.Failure{Code: failure.Code, Detail: failure.Detail, FoundAt: time.Now()}
+		return temporal.NewNonRetryableApplicationError(string(failure.Code), string(failure.Code), nil, found)
 	}
 
 	vendorErr, ok := errors.AsType[*upstream.Error](err)

@@ -17,6 +17,8 @@ type vendorWrite[Plan any] struct {
 	kind string
 	// settle is how long after a lost reply the vendor may still commit.
 	settle time.Duration
+	// settlesAfter503 makes even a 503 cost a settle time, for a write whose twin could not be found later.
+	settlesAfter503 bool
 	// fallbacks is how many more calls a send may make when its first fails.
 	fallbacks int
 	send      func(context.Context, Plan) (effect, error)
@@ -112,6 +114,23 @@ func (w vendorWrite[Plan]) happened(ctx context.Context, a *Activities, id strin
 	return done, err == nil, err
 }
 
+// happenedOrNever is happened for an undo. If the answer is no, it also fails the send of any activity
+// that has read the journal already: one of a run that was terminated or Reset may still be at work.
+func (w vendorWrite[Plan]) happenedOrNever(ctx context.Context, a *Activities, id string) (outcome[Plan], bool, error) {
+	done, happened, err := w.happened(ctx, a, id)
+	if err != nil || happened {
+		return done, happened, err
+	}
+	entry, err := a.deps.Store.Write(ctx, id)
+	if err != nil {
+		return done, false, err
+	}
+	if entry.State != db.WriteUnsent {
+		return done, false, db.ErrWriteChanged
+	}
+	return done, false, a.deps.Store.SaveWrite(ctx, &entry)
+}
+
 // suspect journals a write that a person may have made in Kaitsu's place, so that once goes on
 // only if the vendor shows nothing like it, or an operator has said what happened.
 func (w vendorWrite[Plan]) suspect(ctx context.Context, a *Activities, key writeKey, plan Plan) error {
@@ -162,7 +181,7 @@ func (j *journal[Plan]) account(ctx context.Context) error {
 		return nil
 	case j.entry.State == db.WriteSent && j.entry.Verdict != nil:
 		return j.takeOperatorsWord(ctx)
-	case j.entry.State == db.WriteSent && time.Now().Before(*j.entry.SettledAt):
+	case time.Now().Before(*j.entry.SettledAt):
 		return notYet{"waiting for a write with no reply to settle", time.Until(*j.entry.SettledAt)}
 	}
 
@@ -253,10 +272,13 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	case err == nil:
 		return j.finish(ctx, made)
 	case asFailure(err) != nil, kind == upstream.Unavailable, kind == upstream.Misconfigured:
-		j.entry.State = db.WriteUnsent
+		j.entry.State, j.entry.SettledAt = db.WriteUnsent, new(time.Now())
 		// An outage need not cost a settle time for each try, but the next try looks first.
 		if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Relayed && j.write.find != nil {
 			j.a.giveUp(&j.entry)
+			if j.write.settlesAfter503 {
+				j.entry.SettledAt = new(time.Now().Add(j.write.settle))
+			}
 		}
 	default:
 		j.entry.SettledAt = new(time.Now().Add(j.write.settle))

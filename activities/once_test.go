@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/policy"
@@ -162,6 +163,35 @@ func TestA503FromAProxyThatHadPassedTheWriteOnIsLookedUp(t *testing.T) {
 	assert.Equal(t, []string{done.ID}, vendor.things())
 }
 
+func TestAChargeAnswered503IsGivenTimeToShow(t *testing.T) {
+	t.Parallel()
+	a, sends := journalOnly(t), 0
+	a.deps.Waits.SettleTime = time.Hour
+	capture := a.capturePayment()
+	capture.send = func(context.Context, int) (effect, error) {
+		sends++
+		return effect{}, &upstream.Error{Kind: upstream.Unavailable, Relayed: true}
+	}
+	_, err := capture.once(t.Context(), a, writeKey{id: "write"}, planned(1))
+	require.Equal(t, upstream.Unavailable, upstream.KindOf(err))
+
+	_, err = capture.once(t.Context(), a, writeKey{id: "write"}, planned(1))
+	assert.ErrorAs(t, err, &notYet{})
+	assert.Equal(t, 1, sends)
+}
+
+func TestAnUndoStopsASendThatWasAlreadyBeingPrepared(t *testing.T) {
+	t.Parallel()
+	a, vendor := journalOnly(t), &till{mishap: always(true, "")}
+	_, err := vendor.write(0).once(t.Context(), a, writeKey{id: "write"}, func(ctx context.Context) (intent[string], error) {
+		_, happened, err := vendor.write(0).happenedOrNever(ctx, a, "write")
+		assert.False(t, happened)
+		return intent[string]{}, err
+	})
+	assert.ErrorIs(t, err, db.ErrWriteChanged)
+	assert.Zero(t, vendor.sends)
+}
+
 func TestOnlyAWriteThatCanHaveATwinIsWatchedForOne(t *testing.T) {
 	t.Parallel()
 	for kind, canHaveOne := range map[string]bool{kindAddOrder: true, kindAddCredit: true, kindAcceptOrder: false, kindSendMail: false} {
@@ -202,9 +232,9 @@ func TestWhereTheVendorCannotSayOnlyAnOperatorCan(t *testing.T) {
 			require.NotNil(t, asFailure(err), "%v", err)
 			assert.Equal(t, ordering.CodeOutcomeUnknown, asFailure(err).Code)
 		}
-		resolve := func(stoppedAt time.Time) {
+		resolve := func(foundAt time.Time) {
 			require.NoError(t, a.RecordResolution(t.Context(), ResolveInput{
-				Subject: "write", Resolution: ordering.Resolution{Happened: &happened}, StoppedAt: stoppedAt,
+				Subject: "write", Resolution: ordering.Resolution{Happened: &happened}, FoundAt: foundAt,
 			}))
 		}
 

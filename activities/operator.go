@@ -39,8 +39,8 @@ type ResolveInput struct {
 	Resolution ordering.Resolution `json:"resolution"`
 	// Code is what the workflow stopped with.
 	Code ordering.Code `json:"code"`
-	// StoppedAt keeps a word that a Reset plays again from being applied to a later send.
-	StoppedAt time.Time `json:"stoppedAt"`
+	// FoundAt is that of the failure which the word answers. It keeps a word that a Reset plays again from a later send.
+	FoundAt time.Time `json:"foundAt"`
 }
 
 // RecordResolution journals the word against the write in doubt: one whose reply was lost, or
@@ -59,7 +59,7 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 	if in.Code == ordering.CodeSIMNotLive {
 		inDoubt = slices.IndexFunc(writes, func(w db.Write) bool { return w.Kind == kindActivateSIM || w.Kind == kindReissue })
 	}
-	if inDoubt < 0 || writes[inDoubt].State == db.WriteUnsent || writes[inDoubt].SentAt.After(in.StoppedAt) {
+	if inDoubt < 0 || writes[inDoubt].State == db.WriteUnsent || writes[inDoubt].SentAt.After(in.FoundAt) {
 		return nil
 	}
 

@@ -22,13 +22,14 @@ type AttemptInput struct {
 
 // MarkActivating records that an attempt has passed its checks.
 func (a *Activities) MarkActivating(ctx context.Context, in AttemptInput) error {
-	if _, err := a.openOrder(ctx, in.OrderID); err != nil {
+	record, err := a.openOrder(ctx, in.OrderID)
+	if err != nil {
 		return err
 	}
-	err := a.deps.Salesforce.UpdateActivation(ctx, in.OrderID, salesforce.Activation{
+	err = a.deps.Salesforce.UpdateActivation(ctx, in.OrderID, salesforce.Activation{
 		Status: ordering.ActivationActivating, Attempts: in.Attempt, At: time.Now(),
 	})
-	if err != nil {
+	if err := unlessKnownDeleted(record, err); err != nil {
 		return err
 	}
 	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
@@ -166,7 +167,7 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 		Status: ordering.ActivationActivated, WHMCSOrderID: record.WHMCSOrderID,
 		ServiceIDs: serviceIDs, MaskedICCID: record.MaskedICCID,
 	})
-	if err != nil {
+	if err := unlessKnownDeleted(record, err); err != nil {
 		return refusedAs(ordering.CodeSalesforceRejected, "the service is live and billed, but the write-back failed", err)
 	}
 	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
@@ -186,6 +187,18 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	a.deps.Telemetry.OrderEnded(string(ordering.StatusActivated))
 	a.deps.Logger.InfoContext(ctx, "order activated", "sfOrderId", record.ID, "whmcsOrderId", record.WHMCSOrderID)
 	return nil
+}
+
+// unlessKnownDeleted lets an order go on whose Order was deleted too late to undo it. A deletion that
+// is news has the workflow look again.
+func unlessKnownDeleted(record db.Order, err error) error {
+	switch {
+	case !errors.Is(err, salesforce.ErrNotFound):
+		return err
+	case record.Review.Withdrawn():
+		return nil
+	}
+	return errOvertaken
 }
 
 // tellStaff writes a status that is only news. An Order that is deleted or locked must not hide

@@ -94,8 +94,8 @@ func (w vendorWrite[Plan]) findTwins(ctx context.Context, a *Activities, id stri
 		if err != nil {
 			return nil, err
 		}
-		if extra.Lookalike && keepsMarks {
-			// Kaitsu's would have borne the mark too, so a person may have meant this one.
+		if extra.Lookalike && (keepsMarks || j.entry.State != db.WriteDone) {
+			// Kaitsu's would have borne a mark, or it has none beside this one: a person may have meant it.
 			twin.Billing = Billing{}
 		}
 		twin.Key, twin.Billing.Subject = "twin/"+digest(id+extra.ID), j.entry.Subject

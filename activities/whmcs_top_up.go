@@ -93,7 +93,7 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 		return []effect{{}}, err
 	}
 	return vendorWrite[int]{
-		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, find: find,
+		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, settlesAfter503: true, find: find,
 		send: func(ctx context.Context, invoiceID int) (effect, error) {
 			err := a.deps.WHMCS.CapturePayment(ctx, invoiceID)
 			if !errors.Is(err, whmcs.ErrNotUnpaid) {

@@ -13,7 +13,7 @@ import (
 type OrderFilter struct {
 	Status    ordering.Status
 	ErrorCode ordering.Code
-	// StuckBefore picks the orders that need a person: failed, or busy since before this time.
+	// StuckBefore picks the orders that need a person: failed, or busy or due since before this time.
 	StuckBefore time.Time
 	// Limit is the most to return; 0 is no limit.
 	Limit int
@@ -23,12 +23,17 @@ type OrderFilter struct {
 func (s *Store) FindOrders(ctx context.Context, filter OrderFilter) ([]Order, error) {
 	query := s.with(ctx).Where(&Order{OrderView: OrderView{Status: filter.Status, ErrorCode: filter.ErrorCode}})
 	if !filter.StuckBefore.IsZero() {
-		query = query.Where("(status = ? OR busy_since < ?)", ordering.StatusFailed, filter.StuckBefore.UTC())
+		query = query.Where(s.heldUp(filter.StuckBefore).Or("status = ?", ordering.StatusFailed))
 	}
 	if filter.Limit > 0 {
 		query = query.Limit(filter.Limit)
 	}
 	return find[Order](query.Order("created_at DESC"))
+}
+
+// heldUp includes a Scheduled order whose workflow could not even begin on its day, and so never marked it busy.
+func (s *Store) heldUp(before time.Time) *gorm.DB {
+	return s.gorm.Where("busy_since < ?", before.UTC()).Or("status = ? AND scheduled_at < ?", ordering.StatusScheduled, before.UTC())
 }
 
 // OrdersUnderWay lists the ids of orders that should have an open workflow.
@@ -53,7 +58,7 @@ type Backlog struct {
 func (s *Store) Backlog(ctx context.Context, stuckBefore time.Time) (Backlog, error) {
 	var backlog Backlog
 	for count, query := range map[*int64]*gorm.DB{
-		&backlog.StuckOrders:   s.with(ctx).Model(&Order{}).Where("busy_since < ?", stuckBefore.UTC()),
+		&backlog.StuckOrders:   s.with(ctx).Model(&Order{}).Where(s.heldUp(stuckBefore)),
 		&backlog.FailedOrders:  s.with(ctx).Model(&Order{}).Where("status = ?", ordering.StatusFailed),
 		&backlog.StuckRequests: s.with(ctx).Model(&Request{}).Where(inProgress).Where("(created_at < ? OR error_code <> '')", stuckBefore.UTC()),
 	} {

@@ -111,21 +111,26 @@ func TestListingAgreesWithVisibleTo(t *testing.T) {
 	}
 }
 
-func TestStuckOrdersAreTheFailedAndTheLongBusy(t *testing.T) {
+func TestStuckOrdersAreTheFailedTheLongBusyAndTheOverdue(t *testing.T) {
 	t.Parallel()
 	store := dbtest.New(t)
 	cutoff := time.Now().In(time.FixedZone("JST", 9*3600)).Add(-time.Minute)
 	putOrder(t, store, "failed", func(o *db.Order) { o.Status = ordering.StatusFailed })
 	putOrder(t, store, "held up", func(o *db.Order) { o.BusySince = new(time.Now().UTC().Add(-time.Hour)) })
 	putOrder(t, store, "just begun", func(o *db.Order) { o.BusySince = new(time.Now().UTC()) })
-	putOrder(t, store, "scheduled", func(o *db.Order) { o.Status = ordering.StatusScheduled })
+	for id, due := range map[string]time.Duration{"scheduled": time.Hour, "overdue": -time.Hour} {
+		putOrder(t, store, id, func(o *db.Order) { o.Status, o.ScheduledAt = ordering.StatusScheduled, new(time.Now().UTC().Add(due)) })
+	}
 
 	stuck, err := store.FindOrders(t.Context(), db.OrderFilter{StuckBefore: cutoff})
 	require.NoError(t, err)
-	require.Len(t, stuck, 2)
-	assert.ElementsMatch(t, []string{"failed", "held up"}, []string{stuck[0].ID, stuck[1].ID})
+	require.Len(t, stuck, 3)
+	assert.ElementsMatch(t, []string{"failed", "held up", "overdue"}, []string{stuck[0].ID, stuck[1].ID, stuck[2].ID})
+	stuck, err = store.FindOrders(t.Context(), db.OrderFilter{StuckBefore: cutoff, Status: ordering.StatusScheduled})
+	require.NoError(t, err)
+	assert.Len(t, stuck, 1)
 
 	backlog, err := store.Backlog(t.Context(), cutoff)
 	require.NoError(t, err)
-	assert.Equal(t, db.Backlog{StuckOrders: 1, FailedOrders: 1}, backlog)
+	assert.Equal(t, db.Backlog{StuckOrders: 2, FailedOrders: 1}, backlog)
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -70,12 +72,20 @@ func (s *Store) SaveWrite(ctx context.Context, write *Write) error {
 	}
 
 	var saved bool
+	save := func(conn *gorm.DB) (err error) {
+		if write.Version == 0 {
+			saved, err = insertNew(conn, &next)
+			return err
+		}
+		result := conn.Select("*").Where("version = ?", write.Version).Updates(&next)
+		saved = result.RowsAffected > 0
+		return result.Error
+	}
 	var err error
-	if write.Version == 0 {
-		saved, err = insertNew(s.with(ctx), &next)
+	if next.State == WriteSent {
+		err = s.durably(ctx, save)
 	} else {
-		result := s.with(ctx).Select("*").Where("version = ?", write.Version).Updates(&next)
-		saved, err = result.RowsAffected > 0, result.Error
+		err = save(s.with(ctx))
 	}
 	if err != nil {
 		return err
@@ -85,6 +95,22 @@ func (s *Store) SaveWrite(ctx context.Context, write *Write) error {
 	}
 	*write = next
 	return nil
+}
+
+// durably makes a change that outlasts a power cut. SQLite is otherwise left to lose its last commits,
+// which is far quicker, but a send that the journal forgot would be made again without a look.
+func (s *Store) durably(ctx context.Context, change func(*gorm.DB) error) error {
+	if s.postgres != nil {
+		return change(s.with(ctx))
+	}
+	return s.with(ctx).Connection(func(conn *gorm.DB) error {
+		conn = conn.Session(&gorm.Session{NewDB: true})
+		if err := conn.Exec("PRAGMA synchronous = FULL").Error; err != nil {
+			return err
+		}
+		defer conn.Exec("PRAGMA synchronous = NORMAL") // if this fails, the connection is only slower
+		return change(conn)
+	})
 }
 
 // WritesFor lists the entries of an order or a request, oldest first.

@@ -35,6 +35,21 @@ func TestAnOrderThatStaffBillDuringAnOutageIsLeftToThem(t *testing.T) {
 	assert.Equal(t, "424242", box.SalesforceOrder(id).WHMCSOrderID)
 }
 
+func TestAnOrderThatStaffEnterAfterALostSendIsNotUndone(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.Down, Count: 1})
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.Refuse})
+	j.place(drive.VPN()).approve().awaitStop(ordering.CodeBillingRejected)
+	j.Mend()
+
+	theirs := j.addInWHMCS(drive.Params{"pid[0]": "301", "billingcycle[0]": "monthly", "pid[1]": "311", "billingcycle[1]": "onetime"})
+	j.edit(drive.Fields{"WHMCS_Order_ID__c": theirs})
+	j.s.AwaitWorkflow(j.workflowID())
+
+	assert.Equal(t, "Pending", harness.Only(t, j.BillingOrders()).Status)
+}
+
 func TestASIMOrderThatStaffFinishIsNotActivatedAgainOnAGuess(t *testing.T) {
 	t.Parallel()
 	box := harness.Shared(t)

@@ -110,6 +110,17 @@ func TestALineThatNeverComesUpReachesAnOperator(t *testing.T) {
 		j.signal(workflows.SignalRetry, nil).awaitLineActivated()
 	})
 
+	t.Run("who sees it through, after staff have deleted the Order", func(t *testing.T) {
+		t.Parallel()
+		j := stalled(t)
+		j.Mend()
+		require.NoError(t, j.s.Salesforce.Delete(t.Context(), "Order", j.id))
+
+		j.awaitStatus(apiclient.OrderStatusActivated)
+		assert.Equal(t, "Active", harness.Only(t, j.BillingOrders()).Status)
+		assert.Contains(t, harness.AwaitLen(t, j.Cases, 1)[0].Subject, "cancelled after its service was opened")
+	})
+
 	t.Run("who learns that Freebit dropped it, after staff have cancelled", func(t *testing.T) {
 		t.Parallel()
 		j := stalled(t).withdraw()

@@ -1,8 +1,6 @@
 package e2e
 
 import (
-	"context"
-	"crypto/rand"
 	"maps"
 	"net/http"
 	"strconv"
@@ -10,9 +8,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.temporal.io/api/common/v1"
-	"go.temporal.io/api/enums/v1"
-	"go.temporal.io/api/workflowservice/v1"
 
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
@@ -149,14 +144,14 @@ func TestAnInvoicePaidJustBeforeAnUndoIsCreditedOnce(t *testing.T) {
 	j := newJourney(t)
 	billing := j.holdBeforeFreebit()
 	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddCredit", Mode: sim.LoseReply, Count: 1})
-	runID := j.runID()
+	run := j.run()
 
 	require.NoError(t, j.s.Sim.PayInvoice(t.Context(), billing.InvoiceID))
 	j.withdraw().awaitCancelled()
 
 	j.AwaitFault(sim.LoseReply)
 	j.Mend()
-	j.resetEverywhere(runID)
+	j.resetEverywhere(run)
 	j.awaitCancelled()
 	assert.Equal(t, 1100+3300, harness.Only(t, j.Credits()).Amount)
 	assert.Contains(t, harness.Only(t, j.Cases()).Subject, "invoice "+strconv.Itoa(billing.InvoiceID))
@@ -191,94 +186,6 @@ func TestAnUndoThatFailsSaysWhatIsLeftAndIsFinishedByARetry(t *testing.T) {
 		j.signal(workflows.SignalRetry, nil).awaitCancelled()
 		assert.Len(t, j.Credits(), 1)
 	})
-}
-
-func TestAResetDoesNothingTwice(t *testing.T) {
-	t.Parallel()
-
-	t.Run("of a run that went straight through", func(t *testing.T) {
-		t.Parallel()
-		j := newJourney(t)
-		j.holdBeforeFreebit()
-		runID := j.runID()
-		j.Mend()
-		j.awaitLineActivated()
-
-		j.resetEverywhere(runID)
-
-		j.awaitLineActivated()
-	})
-
-	t.Run("of a run that paused, was undone and was retried", func(t *testing.T) {
-		t.Parallel()
-		j := newJourney(t)
-		j.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Refuse, Count: 1})
-		j.Break(sim.Fault{System: sim.WHMCS, Op: "CancelOrder", Mode: sim.Down})
-		runID := j.pauseForCard(drive.ESIM(j.EID)).runID()
-		j.SetCard(drive.CardValid)
-		j.awaitCalls(sim.WHMCS, "CancelOrder", 1)
-		require.NoError(t, j.s.Sim.PayInvoice(t.Context(), harness.Only(t, j.Invoices()).ID))
-		j.Mend()
-		j.awaitStop(ordering.CodeSIMActivationFailed)
-		j.pressRetry().awaitLineActivated()
-
-		j.resetEverywhere(runID)
-
-		j.awaitLineActivated()
-		assert.Len(t, j.Credits(), 1)
-		assert.Len(t, j.Cases(), 1)
-	})
-}
-
-func (j *journey) runID() string {
-	return j.s.Temporal().GetWorkflow(j.t.Context(), j.workflowID(), "").GetRunID()
-}
-
-// resetEverywhere resets a finished run to each of its workflow tasks in turn, the first included.
-// Each new run must end, having written to no vendor and shown the customer nothing new.
-func (j *journey) resetEverywhere(runID string) {
-	j.t.Helper()
-	temporal, writes, shown := j.s.Temporal(), j.vendorWrites(), j.Order(j.id)
-	resets := 0
-	for events := temporal.GetWorkflowHistory(j.t.Context(), j.workflowID(), runID, false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT); events.HasNext(); {
-		event, err := events.Next()
-		require.NoError(j.t, err)
-		if event.GetEventType() != enums.EVENT_TYPE_WORKFLOW_TASK_COMPLETED {
-			continue
-		}
-		ctx, cancel := context.WithTimeout(j.t.Context(), harness.Patience)
-		reset, err := temporal.ResetWorkflowExecution(ctx, &workflowservice.ResetWorkflowExecutionRequest{
-			Namespace: j.s.Env["TEMPORAL_NAMESPACE"], RequestId: rand.Text(), Reason: "to see that it is safe",
-			WorkflowExecution:         &common.WorkflowExecution{WorkflowId: j.workflowID(), RunId: runID},
-			WorkflowTaskFinishEventId: event.GetEventId(),
-		})
-		if err == nil {
-			err = temporal.GetWorkflow(ctx, j.workflowID(), reset.GetRunId()).Get(ctx, nil)
-		}
-		cancel()
-		require.NoError(j.t, err, "reset to event %d", event.GetEventId())
-		require.Equal(j.t, writes, j.vendorWrites(), "after a reset to event %d", event.GetEventId())
-		require.Equal(j.t, shown, j.Order(j.id), "after a reset to event %d", event.GetEventId())
-		resets++
-	}
-	require.Greater(j.t, resets, 5)
-}
-
-// vendorWrites counts the writes about the customer by operation. A Case is left out: its key makes a repeat harmless.
-func (j *journey) vendorWrites() map[string]int {
-	j.t.Helper()
-	counts := map[string]int{}
-	for system, ops := range map[sim.System][]string{
-		sim.WHMCS:      {"AddOrder", "AcceptOrder", "CancelOrder", "UpdateInvoice", "AddCredit"},
-		sim.Freebit:    {"activate"},
-		sim.Salesforce: {"update:Order"},
-		sim.Mail:       {"smtp"},
-	} {
-		for _, op := range ops {
-			counts[op] = len(j.Calls(system, op))
-		}
-	}
-	return counts
 }
 
 // addInWHMCS places an order in WHMCS behind Kaitsu's back, and returns its id.

@@ -59,7 +59,7 @@ func TestAPausedOrderResumesAtOnceWhenTheSummarySeesACard(t *testing.T) {
 func TestALongWaitCarriesOnInANewRun(t *testing.T) {
 	t.Parallel()
 	j := newJourney(t).pauseForCard(drive.VPN())
-	temporal, first := j.s.Temporal(), j.runID()
+	temporal, first := j.s.Temporal(), j.run().GetRunId()
 
 	// A few bulky signals stand in for weeks of looks: at 4 MB Temporal suggests a new run. Unsealed, they zip well.
 	bulk, err := converter.GetDefaultDataConverter().ToPayloads(make([]byte, 450_000))
@@ -71,7 +71,7 @@ func TestALongWaitCarriesOnInANewRun(t *testing.T) {
 		})
 		require.NoError(t, err)
 	}
-	harness.Await(t, j.runID, func(runID string) bool { return runID != "" && runID != first })
+	harness.Await(t, func() string { return j.run().GetRunId() }, func(runID string) bool { return runID != "" && runID != first })
 
 	assert.EqualValues(t, 1, j.awaitStop(ordering.CodePaymentMethodMissing).Attempts)
 	j.SetCard(drive.CardValid)

@@ -40,7 +40,9 @@ type desk struct {
 	promptedAt time.Time
 	// cancelledAt is when an operator last asked to stop.
 	cancelledAt time.Time
-	resolution  *ordering.Resolution
+	// foundAt is that of the failure on show, and resolution an operator's word on the one that was on show when it came.
+	foundAt    time.Time
+	resolution *activities.ResolveInput
 	// news is set by a change or a cancel, and cleared by whoever then takes a fresh look.
 	news bool
 
@@ -80,7 +82,7 @@ func (d *desk) takeSignals(ctx workflow.Context) {
 	on(ctx, d, SignalCancel, func(ctx workflow.Context, _ converter.RawValue) { d.cancel(ctx) })
 	on(ctx, d, SignalResolve, func(_ workflow.Context, resolution ordering.Resolution) {
 		if d.progress.ErrorCode.NeedsOperator() {
-			d.resolution = &resolution
+			d.resolution = &activities.ResolveInput{Subject: d.subject, Resolution: resolution, Code: d.progress.ErrorCode, FoundAt: d.foundAt}
 		}
 	})
 }
@@ -153,7 +155,7 @@ func (d *desk) hold(ctx workflow.Context, stoppedAt time.Time, timeout time.Dura
 		return d.promptedAt.After(stoppedAt), err
 	}
 
-	in := activities.ResolveInput{Subject: d.subject, Resolution: *d.resolution, Code: d.progress.ErrorCode, StoppedAt: stoppedAt}
+	in := *d.resolution
 	d.resolution = nil
 	err = quickDo(ctx, act.RecordResolution, in)
 	if refusal := activities.FailureOf(err); refusal != nil {
@@ -176,6 +178,7 @@ func (d *desk) show(ctx workflow.Context, status string, failure ordering.Failur
 		// A word that came too late, or twice, must not be taken for one about the next write.
 		d.resolution = nil
 	}
+	d.foundAt = failure.FoundAt
 	d.progress = Progress{
 		Status: status, Step: d.progress.Step,
 		ErrorCode: failure.Code, Detail: failure.Detail, Remedy: failure.Code.Remedy(),

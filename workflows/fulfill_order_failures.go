@@ -51,7 +51,8 @@ func (f *fulfillment) fail(ctx workflow.Context, failure ordering.Failure) error
 	if !failure.Code.NeedsOperator() {
 		_, err := f.undo(ctx)
 		if left := activities.FailureOf(err); left != nil {
-			stop.Failure = *ordering.Fail(left.Code, "%s (undoing after %s: %s)", left.Detail, failure.Code, failure.Detail)
+			stop.Failure = *left
+			stop.Failure.Detail += fmt.Sprintf(" (undoing after %s: %s)", failure.Code, failure.Detail)
 		} else if err != nil {
 			return err
 		}

@@ -103,6 +103,7 @@ func writeFor[Out any](ctx workflow.Context, r request, name string, activity fu
 
 func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
 	if failure.Code == r.progress.ErrorCode && failure.Detail == r.progress.Detail {
+		r.foundAt = failure.FoundAt
 		return nil
 	}
 	r.show(ctx, string(db.InProgress), failure)

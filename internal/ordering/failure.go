@@ -1,6 +1,9 @@
 package ordering
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // Code names why an order or a request stopped. docs/runbook.md explains each.
 type Code string
@@ -42,6 +45,8 @@ type Failure struct {
 	Code Code `json:"code"`
 	// Detail is for staff and operators. It may quote a vendor, so Error leaves it out.
 	Detail string `json:"detail"`
+	// FoundAt is when an activity ended with it. Unlike a workflow's clock, a Reset does not renew it.
+	FoundAt time.Time `json:"foundAt,omitzero"`
 }
 
 // Fail returns a Failure with a formatted detail.
