@@ -71,6 +71,19 @@ linters:
             - { pkg: gorm.io, desc: rules do no I/O }
             - { pkg: go.temporal.io, desc: rules know nothing of workflows }
             - { pkg: github.com/kaitsu/kaitsu, desc: rules import only other rules }
+        api-goes-through-starter:
+          files: ["**/api/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/kaitsu/kaitsu/workflows, desc: the API reaches workflows only through starter }
+            - { pkg: github.com/kaitsu/kaitsu/activities, desc: the API reaches workflows only through starter }
+            - { pkg: github.com/kaitsu/kaitsu/worker, desc: the API reaches workflows only through starter }
+        workflows-call-no-vendor:
+          files: ["**/workflows/*.go", "!$test"]
+          deny:
+            - { pkg: github.com/kaitsu/kaitsu/internal/salesforce, desc: only activities call vendors }
+            - { pkg: github.com/kaitsu/kaitsu/internal/whmcs, desc: only activities call vendors }
+            - { pkg: github.com/kaitsu/kaitsu/internal/freebit, desc: only activities call vendors }
+            - { pkg: github.com/kaitsu/kaitsu/internal/storefront, desc: only activities call vendors }
         production-links-no-simulator:
           files:
             - "!**/internal/sandbox/**"

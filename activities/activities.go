@@ -1,8 +1,8 @@
 // Package activities holds every side effect of the workflows, in files named by system.
 //
-// An activity may run more than once, and after a Reset out of turn. So each takes a business id,
-// reads where things stand from the database, and makes its vendor write through the journal in
-// once.go. Activities return plain Go errors; errors.go alone decides what is retried.
+// An activity may run more than once, and after a Reset out of turn. So each reads where things
+// stand from the database, and makes its vendor write through the journal in once.go.
+// Activities return plain Go errors; errors.go alone decides what is retried.
 package activities
 
 import (

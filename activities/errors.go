@@ -105,8 +105,33 @@ func FailureOf(err error) *ordering.Failure {
 	return &failure
 }
 
-// Overtaken reports whether an activity declined to act, because what the workflow knew is out of date.
-func Overtaken(err error) bool {
+// IsOvertaken reports whether an activity declined to act, because what the workflow knew is out of date.
+func IsOvertaken(err error) bool {
 	appErr, ok := errors.AsType[*temporal.ApplicationError](err)
 	return ok && appErr.Type() == typeOvertaken
+}
+
+func ignore(err, harmless error) error {
+	if errors.Is(err, harmless) {
+		return nil
+	}
+	return err
+}
+
+// orFound judges a refusal that WHMCS also gives when the write has already happened.
+func orFound[Plan any](ctx context.Context, plan Plan, find func(context.Context, Plan) ([]effect, error), refusal error) (effect, error) {
+	found, err := find(ctx, plan)
+	if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Kind != upstream.Refused {
+		// The write may be there, so the journal must not take this for "nothing happened".
+		unsure := *vendorErr
+		unsure.Kind = upstream.Uncertain
+		return effect{}, &unsure
+	}
+	if err != nil {
+		return effect{}, err
+	}
+	if len(found) == 0 {
+		return effect{}, refusal
+	}
+	return found[0], nil
 }

@@ -49,7 +49,7 @@ func TestWhatIsRetriedAndWhen(t *testing.T) {
 			require.True(t, ok)
 			assert.Equal(t, test.retried, !appErr.NonRetryable())
 			assert.Equal(t, test.pause, appErr.NextRetryDelay())
-			assert.Equal(t, test.overtaken, Overtaken(judged))
+			assert.Equal(t, test.overtaken, IsOvertaken(judged))
 			assert.NotContains(t, judged.Error(), echo, "the SDK logs this text")
 
 			if failure := FailureOf(judged); test.code == "" {

@@ -39,7 +39,7 @@ func (a *Activities) takeUpWithUser(ctx context.Context, id string) (db.Request,
 
 // stillWanted declines a write for a request that has ended or is being undone.
 func stillWanted(request db.Request) error {
-	if request.Status != db.InProgress || request.Cancelling {
+	if request.Status != db.RequestInProgress || request.Cancelling {
 		return errOvertaken
 	}
 	return nil
@@ -62,20 +62,20 @@ type Completion struct {
 // CompleteRequest gives the waiting customer their answer.
 func (a *Activities) CompleteRequest(ctx context.Context, requestID string) (Completion, error) {
 	request, err := a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
-		request.Status, request.ErrorCode, request.ErrorDetail = db.Completed, "", ""
+		request.Status, request.ErrorCode, request.ErrorDetail = db.RequestCompleted, "", ""
 	})
 	if err != nil {
 		return Completion{}, err
 	}
-	if request.Status != db.Completed {
+	if request.Status != db.RequestCompleted {
 		return Completion{}, errOvertaken
 	}
 	user, err := a.deps.Store.User(ctx, request.UserID)
 	return Completion{Mail: requestMail(request, user), Flagged: user.Flagged}, err
 }
 
-// RequestFailure says why a request stopped.
-type RequestFailure struct {
+// RequestFailureInput says why a request stopped.
+type RequestFailureInput struct {
 	RequestID string           `json:"requestId"`
 	Failure   ordering.Failure `json:"failure"`
 	// Credited is what was put back on the customer's balance.
@@ -83,16 +83,16 @@ type RequestFailure struct {
 }
 
 // FailRequest ends a request that left nothing pending.
-func (a *Activities) FailRequest(ctx context.Context, in RequestFailure) error {
-	return a.stopRequest(ctx, in, db.Failed)
+func (a *Activities) FailRequest(ctx context.Context, in RequestFailureInput) error {
+	return a.stopRequest(ctx, in, db.RequestFailed)
 }
 
 // PauseRequest shows operators why a request waits for them. An empty Failure clears that.
-func (a *Activities) PauseRequest(ctx context.Context, in RequestFailure) error {
-	return a.stopRequest(ctx, in, db.InProgress)
+func (a *Activities) PauseRequest(ctx context.Context, in RequestFailureInput) error {
+	return a.stopRequest(ctx, in, db.RequestInProgress)
 }
 
-func (a *Activities) stopRequest(ctx context.Context, in RequestFailure, status db.RequestStatus) error {
+func (a *Activities) stopRequest(ctx context.Context, in RequestFailureInput, status db.RequestStatus) error {
 	_, err := a.deps.Store.UpdateRequest(ctx, in.RequestID, func(request *db.Request) {
 		request.Status, request.Result.Credited = status, in.Credited
 		request.ErrorCode, request.ErrorDetail = in.Failure.Code, in.Failure.Detail

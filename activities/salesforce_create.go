@@ -15,7 +15,7 @@ import (
 // CreateOrders creates a checkout's Orders, all or nothing, stores them and completes the request.
 func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]string, error) {
 	request, err := a.takeUp(ctx, requestID)
-	if err != nil || request.Status != db.InProgress {
+	if err != nil || request.Status != db.RequestInProgress {
 		return request.Result.OrderIDs, err
 	}
 	checkout := *request.Input.Checkout
@@ -47,7 +47,7 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		ids = append(ids, order.ID)
 	}
 	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
-		request.Status, request.Result.OrderIDs, request.ErrorCode = db.Completed, ids, ""
+		request.Status, request.Result.OrderIDs, request.ErrorCode = db.RequestCompleted, ids, ""
 	})
 	return ids, err
 }
@@ -63,7 +63,7 @@ func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (
 	if err != nil {
 		return "", err
 	}
-	if request.Status == db.Failed {
+	if request.Status == db.RequestFailed {
 		return "", errOvertaken
 	}
 	return a.deps.Salesforce.RequestCancellation(ctx, salesforce.Cancellation{

@@ -97,12 +97,6 @@ func idle(record db.Order) bool {
 	return untouched && !record.Review.Approved() || record.Status == ordering.StatusCancelled && record.CalledOff()
 }
 
-func markBusy(record *db.Order) {
-	if record.BusySince == nil {
-		record.BusySince = new(time.Now().UTC())
-	}
-}
-
 // noteHeldUp starts the clock that lists an order as stuck, when Salesforce cannot even be read.
 func (a *Activities) noteHeldUp(ctx context.Context, in ReadOrderInput) error {
 	if in.Peek {
@@ -112,10 +106,7 @@ func (a *Activities) noteHeldUp(ctx context.Context, in ReadOrderInput) error {
 		markBusy(record)
 		return nil
 	})
-	if errors.Is(err, db.ErrNotFound) {
-		return nil
-	}
-	return err
+	return ignore(err, db.ErrNotFound)
 }
 
 // readOrder returns the Order with its whole EID, and the updated record. It returns
@@ -172,10 +163,10 @@ func (a *Activities) awaitCheckout(ctx context.Context, order ordering.Order) er
 	if errors.Is(err, db.ErrNotFound) {
 		return nil
 	}
-	if err != nil || request.Status == db.Failed {
+	if err != nil || request.Status == db.RequestFailed {
 		return err
 	}
-	if request.Status == db.Completed && !slices.Contains(request.Result.OrderIDs, order.ID) {
+	if request.Status == db.RequestCompleted && !slices.Contains(request.Result.OrderIDs, order.ID) {
 		return nil
 	}
 	return notYet{"waiting for checkout to finish", a.deps.Waits.PollInterval}

@@ -53,8 +53,8 @@ func (a *Activities) MarkScheduled(ctx context.Context, orderID string) error {
 	return a.changeOpenOrder(ctx, orderID, func(record *db.Order) { rest(record, ordering.StatusScheduled, ordering.Failure{}) })
 }
 
-// FailureInput says why an attempt stopped.
-type FailureInput struct {
+// OrderFailureInput says why an attempt stopped.
+type OrderFailureInput struct {
 	OrderID string           `json:"orderId"`
 	Failure ordering.Failure `json:"failure"`
 	// Attempt is 0 if no attempt had begun.
@@ -63,7 +63,7 @@ type FailureInput struct {
 }
 
 // MarkFailed records why an order stopped. It returns a mail if there is one for the customer.
-func (a *Activities) MarkFailed(ctx context.Context, in FailureInput) (*mail.Message, error) {
+func (a *Activities) MarkFailed(ctx context.Context, in OrderFailureInput) (*mail.Message, error) {
 	record, err := a.openOrder(ctx, in.OrderID)
 	if err != nil {
 		return nil, err
@@ -210,30 +210,4 @@ func (a *Activities) tellStaff(ctx context.Context, orderID string, activation s
 	}
 	a.deps.Logger.ErrorContext(ctx, "Salesforce refused an order's status", "sfOrderId", orderID, "error", err)
 	return nil
-}
-
-// rest puts an order in a status where it waits for nothing that Kaitsu is doing.
-func rest(record *db.Order, status ordering.Status, failure ordering.Failure) {
-	record.Status, record.BusySince = status, nil
-	record.ErrorCode, record.ErrorDetail = failure.Code, failure.Detail
-}
-
-// openOrder returns an order's record, unless it has ended: then a Reset has replayed an old step.
-func (a *Activities) openOrder(ctx context.Context, id string) (db.Order, error) {
-	record, err := a.deps.Store.Order(ctx, id)
-	if record.Status == ordering.StatusActivated || record.Status == ordering.StatusCancelled && record.BusySince == nil {
-		err = errOvertaken
-	}
-	return record, err
-}
-
-func (a *Activities) changeOpenOrder(ctx context.Context, id string, change func(*db.Order)) error {
-	_, err := a.deps.Store.UpdateOrder(ctx, id, func(record *db.Order) error {
-		if record.Status == ordering.StatusActivated {
-			return errOvertaken
-		}
-		change(record)
-		return nil
-	})
-	return err
 }

@@ -133,7 +133,7 @@ func (a *Activities) stillContested(ctx context.Context, entry db.Write) (bool, 
 	if owner.order != nil {
 		return owner.order.BusySince != nil, nil
 	}
-	return owner.request.Status == db.InProgress, nil
+	return owner.request.Status == db.RequestInProgress, nil
 }
 
 func (a *Activities) twinOrder(ctx context.Context, plan billingPlan, twin effect) (Twin, error) {

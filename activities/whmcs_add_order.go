@@ -2,7 +2,6 @@ package activities
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -53,16 +52,11 @@ type Billed struct {
 }
 
 type billingPlan struct {
-	SfOrderID string         `json:"sfOrderId"`
+	SFOrderID string         `json:"sfOrderId"`
 	NeedsSIM  bool           `json:"needsSim,omitempty"`
 	Order     whmcs.NewOrder `json:"order"`
 	// Items are the lines as billed. Order.Lines has their units, in the same order.
 	Items []db.OrderItem `json:"items"`
-}
-
-// orderWriteID names a write of the order's present round.
-func orderWriteID(record db.Order, kind string) string {
-	return fmt.Sprintf("order/%s/%d/%s", record.ID, record.Round, kind)
 }
 
 // AddOrder places the pending WHMCS order and records which service each line became.
@@ -153,7 +147,7 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 		return billingPlan{}, err
 	}
 
-	plan := billingPlan{SfOrderID: order.ID, NeedsSIM: order.NeedsSIM(), Items: db.ItemsOf(order.Lines), Order: whmcs.NewOrder{
+	plan := billingPlan{SFOrderID: order.ID, NeedsSIM: order.NeedsSIM(), Items: db.ItemsOf(order.Lines), Order: whmcs.NewOrder{
 		ClientID: user.WHMCSClientID, Gateway: gateway, PromoCode: order.PromoCode,
 		Notes: order.BillingNotes(user.CustomerNumber), SendMail: a.deps.Business.WHMCSMail,
 	}}
@@ -223,14 +217,4 @@ func servicesByOrder(services []whmcs.Service) map[int][]whmcs.Service {
 		byOrder[service.OrderID] = append(byOrder[service.OrderID], service)
 	}
 	return byOrder
-}
-
-// mainServiceID is the WHMCS service of the order's Service line, or 0 before billing.
-func mainServiceID(record db.Order) int {
-	for _, item := range record.Items {
-		if item.ItemType == catalog.Service && len(item.ServiceIDs) > 0 {
-			return item.ServiceIDs[0]
-		}
-	}
-	return 0
 }

@@ -63,29 +63,6 @@ func (a *Activities) HasPaymentMethod(ctx context.Context, orderID string) (bool
 	return a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID)
 }
 
-// wantedOrder returns an order's record, unless it has been called off or is being undone.
-func (a *Activities) wantedOrder(ctx context.Context, id string) (db.Order, error) {
-	record, err := a.openOrder(ctx, id)
-	if err == nil && (record.CalledOff() || record.Undoing) {
-		err = errOvertaken
-	}
-	return record, err
-}
-
-// customer returns the user whom an order bills.
-func (a *Activities) customer(ctx context.Context, record db.Order) (db.User, error) {
-	user, err := a.deps.Store.UserByAccount(ctx, record.AccountID)
-	switch {
-	case errors.Is(err, db.ErrNotFound), err == nil && !user.SignedUp():
-		return user, ordering.Fail(ordering.CodeCustomerNotMapped, "No portal user is linked to Account %s.", record.AccountID)
-	case err != nil, record.VisibleTo(user):
-		return user, err
-	case record.PlacedBy != "":
-		return user, ordering.Fail(ordering.CodeCustomerNotMapped, "The user who placed this order is not the one linked to Account %s.", record.AccountID)
-	}
-	return user, ordering.Fail(ordering.CodeCustomerUnderReview, "The user linked to %s is flagged for review.", user.CustomerNumber)
-}
-
 // checkSingleInternet runs before AddOrder has happened, so none of the services is this order's own.
 func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Order, services []whmcs.Service) error {
 	products, err := a.deps.Storefront.Catalog(ctx)

@@ -47,15 +47,14 @@ func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect
 // couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
 // so an order with no mark at all is judged by its products.
 func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) (ours, marked bool) {
-	const notesMark = "sfOrderId="
-	if strings.Contains(order.Notes, notesMark) {
-		return strings.Contains(order.Notes, notesMark+plan.SfOrderID), true
+	if strings.Contains(order.Notes, ordering.NotesMark) {
+		return strings.Contains(order.Notes, ordering.NotesMark+plan.SFOrderID), true
 	}
 	var have, want []int
 	for _, service := range services {
 		for _, field := range service.Fields {
 			if strings.EqualFold(field.Name, fieldOrder) && field.Value != "" {
-				return field.Value == plan.SfOrderID, true
+				return field.Value == plan.SFOrderID, true
 			}
 		}
 		have = append(have, service.ProductID)

@@ -148,7 +148,7 @@ func (s *server) act(ctx context.Context, c *call, action asked, rule actionRule
 	if err != nil {
 		return err
 	}
-	if request.Status == db.InProgress {
+	if request.Status == db.RequestInProgress {
 		return c.JSON(http.StatusAccepted, progressOf(request, c.language()))
 	}
 	return c.JSON(http.StatusOK, progressOf(request, c.language()))

@@ -1,5 +1,6 @@
 // Package api serves Kaitsu's JSON API, which openapi.yaml describes. Reads go straight to the
-// database or a vendor. A write is checked here, stored as a request, and carried out by a workflow.
+// database or a vendor. A write that must happen once is checked here, stored
+// as a request, and carried out by a workflow.
 package api
 
 import (

@@ -19,7 +19,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 )
 
 // The tests here reach only as far as the database. Those in e2e/ add workflows and vendors.
@@ -27,7 +27,7 @@ import (
 func testConfig() Config {
 	return Config{
 		JWTSecret: strings.Repeat("j", 32), AccessTokenTTL: time.Minute, RateLimits: true,
-		RequestWait: time.Second, StreamKeepAlive: time.Minute, CatalogTTL: time.Minute, EligibilityTTL: time.Minute,
+		RequestWait: time.Second, StreamKeepAlive: time.Minute,
 		CORSOrigins:   []string{"https://shop.example.com"},
 		WebhookSecret: strings.Repeat("s", 16), WebhookToken: strings.Repeat("t", 16), WebhookAllowedIPs: []string{"192.0.2.1"},
 	}
@@ -166,8 +166,8 @@ func TestConfigNamesEveryBadSetting(t *testing.T) {
 	bad := Config{WebhookSecret: "short", TrustedProxies: []string{"10.0.0.0/8", " proxy"}, CORSOrigins: []string{"https://shop.example.com/"}}
 	setting := regexp.MustCompile(`^[A-Z_]+`)
 	assert.ElementsMatch(t, []string{
-		"KAITSU_JWT_SECRET", "KAITSU_ACCESS_TOKEN_TTL", "KAITSU_REQUEST_WAIT", "KAITSU_STREAM_KEEPALIVE", "KAITSU_CATALOG_TTL",
-		"KAITSU_ELIGIBILITY_TTL", "KAITSU_TRUSTED_PROXIES", "KAITSU_CORS_ORIGINS", "SF_WEBHOOK_SECRET", "SF_WEBHOOK_TOKEN", "SF_WEBHOOK_ALLOWED_IPS",
+		"KAITSU_JWT_SECRET", "KAITSU_ACCESS_TOKEN_TTL", "KAITSU_REQUEST_WAIT", "KAITSU_STREAM_KEEPALIVE",
+		"KAITSU_TRUSTED_PROXIES", "KAITSU_CORS_ORIGINS", "SF_WEBHOOK_SECRET", "SF_WEBHOOK_TOKEN", "SF_WEBHOOK_ALLOWED_IPS",
 	}, mapped(bad.Validate(), func(err error) string { return setting.FindString(err.Error()) }))
 }
 

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"net/netip"
-	"slices"
 	"strings"
 	"time"
 
@@ -83,28 +81,4 @@ func bearerToken(r *http.Request) string {
 		return strings.TrimSpace(token)
 	}
 	return ""
-}
-
-// sourceAddress walks X-Forwarded-For from the right for as long as the hop that reported it
-// is a trusted proxy. Anything further left was written by the caller.
-func sourceAddress(r *http.Request, proxies addressRanges) netip.Addr {
-	source := parseAddress(r.RemoteAddr)
-	for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values(echo.HeaderXForwardedFor), ","), ",")) {
-		reported := parseAddress(strings.TrimSpace(hop))
-		if !proxies.contains(source) || !reported.IsValid() {
-			break
-		}
-		source = reported
-	}
-	return source
-}
-
-// parseAddress reads an address with or without a port; some proxies add one.
-func parseAddress(address string) netip.Addr {
-	parsed, err := netip.ParseAddr(address)
-	if err != nil {
-		withPort, _ := netip.ParseAddrPort(address)
-		parsed = withPort.Addr()
-	}
-	return parsed.Unmap().WithZone("")
 }

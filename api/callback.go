@@ -68,7 +68,7 @@ func (s *server) verifyCallback(ctx context.Context, c *call) error {
 	if err := signed.Verify(s.cfg.WebhookSecret, time.Now()); err != nil {
 		return refuse(errBadCallback, err)
 	}
-	uses, err := s.Store.Count(ctx, "nonce/"+strings.ToLower(signed.Nonce), 1, nonceMemory)
+	uses, err := s.Store.AddToCounter(ctx, "nonce/"+strings.ToLower(signed.Nonce), 1, nonceMemory)
 	if err == nil && uses.Count > 1 {
 		return refuse(errBadCallback, errors.New("X-Nonce was used before"))
 	}
@@ -85,11 +85,11 @@ func (s *server) keyFirstSeen(ctx context.Context, c *call, orderID string) (tim
 	if key == "" {
 		return time.Time{}, input.Problems{headerIdempotencyKey: input.Required}
 	}
-	seen, err := s.Store.Count(ctx, "callback/"+fingerprint(orderID, key), 1, callbackKeyMemory)
+	seen, err := s.Store.AddToCounter(ctx, "callback/"+fingerprint(orderID, key), 1, callbackKeyMemory)
 	return seen.StartedAt, err
 }
 
-func answerCallback(c *call, id string, verdict starter.Verdict) error {
+func answerCallback(c *call, id string, verdict starter.Outcome) error {
 	order := verdict.Order
 	underWay := wire.Progress{Status: wire.ProgressStatusInProgress, RequestID: id}
 	failed := wire.Fulfillment{

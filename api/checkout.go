@@ -29,9 +29,9 @@ func (s *server) placeOrder(ctx context.Context, c *call) error {
 	switch {
 	case err != nil:
 		return err
-	case request.Status == db.InProgress:
+	case request.Status == db.RequestInProgress:
 		return c.JSON(http.StatusAccepted, progressOf(request, c.language()))
-	case request.Status == db.Failed:
+	case request.Status == db.RequestFailed:
 		return errRequestFailed
 	}
 

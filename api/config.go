@@ -3,7 +3,6 @@ package api
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"net/url"
 	"strings"
 	"time"
@@ -25,8 +24,6 @@ type Config struct {
 	// RequestWait is how long a request waits for its workflow before it answers 202.
 	RequestWait     time.Duration `env:"KAITSU_REQUEST_WAIT" envDefault:"10s"`
 	StreamKeepAlive time.Duration `env:"KAITSU_STREAM_KEEPALIVE" envDefault:"15s"`
-	CatalogTTL      time.Duration `env:"KAITSU_CATALOG_TTL" envDefault:"15m"`
-	EligibilityTTL  time.Duration `env:"KAITSU_ELIGIBILITY_TTL" envDefault:"5m"`
 
 	// WebhookSecret turns Salesforce's callback on, which then needs the other two.
 	WebhookSecret     string   `env:"SF_WEBHOOK_SECRET" secret:"true"`
@@ -47,8 +44,6 @@ func (c Config) Validate() []error {
 		{"KAITSU_ACCESS_TOKEN_TTL", c.AccessTokenTTL},
 		{"KAITSU_REQUEST_WAIT", c.RequestWait},
 		{"KAITSU_STREAM_KEEPALIVE", c.StreamKeepAlive},
-		{"KAITSU_CATALOG_TTL", c.CatalogTTL},
-		{"KAITSU_ELIGIBILITY_TTL", c.EligibilityTTL},
 	} {
 		if wait.value <= 0 {
 			problems = append(problems, fmt.Errorf("%s must be longer than zero", wait.setting))
@@ -93,30 +88,3 @@ func isOrigin(origin string) bool {
 
 // entries forgives the spaces and trailing comma of a list setting.
 func entries(list []string) []string { return strings.Fields(strings.Join(list, " ")) }
-
-// addressRanges is a list of networks. A single address is a network of one.
-type addressRanges []netip.Prefix
-
-func parseRanges(list []string) (addressRanges, error) {
-	var ranges addressRanges
-	for _, entry := range entries(list) {
-		network, err := netip.ParsePrefix(entry)
-		if address, addrErr := netip.ParseAddr(entry); addrErr == nil {
-			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%q is not an address or a range such as 192.0.2.0/24", entry)
-		}
-		ranges = append(ranges, network)
-	}
-	return ranges, nil
-}
-
-func (r addressRanges) contains(address netip.Addr) bool {
-	for _, network := range r {
-		if network.Contains(address) {
-			return true
-		}
-	}
-	return false
-}

@@ -93,7 +93,7 @@ var requestFailures = map[ordering.Code]text{
 
 func explainRequest(request db.Request) text {
 	switch {
-	case request.Status == db.InProgress:
+	case request.Status == db.RequestInProgress:
 		return requestNeedsStaff
 	case request.Result.Credited > 0:
 		return topUpCredited

@@ -110,7 +110,7 @@ func refusalFor(err error) *refusalError {
 		return errTryAgainLater.retryIn(max(vendorErr.RetryAfter, errTryAgainLater.retryAfter))
 	}
 	switch {
-	case errors.Is(err, starter.ErrUnavailable), db.Unreachable(err), errors.Is(err, context.DeadlineExceeded):
+	case errors.Is(err, starter.ErrUnavailable), db.IsUnreachable(err), errors.Is(err, context.DeadlineExceeded):
 		return errTryAgainLater
 	case errors.Is(err, echo.ErrNotFound):
 		return errNotFound

@@ -61,7 +61,7 @@ func (s *server) attempt(ctx context.Context, counters ...counter) error {
 		return nil
 	}
 	for i, counter := range counters {
-		tally, err := s.Store.Count(ctx, counter.key, 1, counter.window)
+		tally, err := s.Store.AddToCounter(ctx, counter.key, 1, counter.window)
 		if err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (s *server) forgive(ctx context.Context, counters ...counter) {
 		return
 	}
 	for _, counter := range counters {
-		if _, err := s.Store.Count(ctx, counter.key, -1, counter.window); err != nil {
+		if _, err := s.Store.AddToCounter(ctx, counter.key, -1, counter.window); err != nil {
 			s.Logger.WarnContext(ctx, "could not take back a counted attempt", "limit", counter.name, "error", err)
 		}
 	}

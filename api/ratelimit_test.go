@@ -64,7 +64,7 @@ func TestGuessingPasswords(t *testing.T) {
 	}
 	// spend uses up a counter, without the cost of hashing each guess.
 	spend := func(c counter, attempts int) {
-		_, err := deps.Store.Count(t.Context(), c.key, attempts, c.window)
+		_, err := deps.Store.AddToCounter(t.Context(), c.key, attempts, c.window)
 		require.NoError(t, err)
 	}
 

@@ -100,7 +100,7 @@ func (s *server) accept(c *call, request db.Request, check func() (db.RequestInp
 
 // await starts a stored request's workflow if need be, and waits for it as long as the caller may be kept.
 func (s *server) await(c *call, request db.Request) (db.Request, error) {
-	if request.Status != db.InProgress {
+	if request.Status != db.RequestInProgress {
 		return request, nil
 	}
 	ctx, cancel := s.waiting(c)
@@ -127,9 +127,9 @@ func (s *server) getRequest(ctx context.Context, c *call) error {
 
 	progress := progressOf(request, c.language())
 	switch {
-	case request.Status == db.InProgress:
+	case request.Status == db.RequestInProgress:
 		progress.Step = s.stepOf(ctx, request)
-	case request.Status == db.Completed && request.Kind == db.OrderRequest:
+	case request.Status == db.RequestCompleted && request.Kind == db.OrderRequest:
 		if progress.Orders, err = s.placedOrders(ctx, request); err != nil {
 			return err
 		}
@@ -153,7 +153,7 @@ func progressOf(request db.Request, lang language) wire.Progress {
 		Status: wire.ProgressStatus(request.Status), RequestID: request.ID, Kind: wire.ProgressKind(request.Kind),
 		InvoiceID: request.Result.InvoiceID, ActivationRef: request.Result.ActivationRef, MaskedICCID: request.Result.MaskedICCID,
 	}
-	if request.Status != db.Completed && request.ErrorCode != "" {
+	if request.Status != db.RequestCompleted && request.ErrorCode != "" {
 		progress.ErrorCode, progress.ErrorMessage = string(request.ErrorCode), explainRequest(request).in(lang)
 	}
 	return progress

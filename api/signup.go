@@ -144,11 +144,11 @@ func (s *server) awaitSignup(c *call, request db.Request) error {
 	switch {
 	case err != nil:
 		return err
-	case request.Status == db.InProgress:
+	case request.Status == db.RequestInProgress:
 		return c.JSON(http.StatusAccepted, progressOf(request, c.language()))
-	case request.Status == db.Failed && request.ErrorCode == ordering.CodeEmailTaken:
+	case request.Status == db.RequestFailed && request.ErrorCode == ordering.CodeEmailTaken:
 		return errEmailTaken
-	case request.Status == db.Failed:
+	case request.Status == db.RequestFailed:
 		return errRequestFailed
 	}
 

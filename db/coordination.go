@@ -33,10 +33,10 @@ type Tally struct {
 	ExpiresAt time.Time
 }
 
-// Count adds n to a named counter, which starts again from zero a window after its first use.
+// AddToCounter adds n to a named counter, which starts again from zero a window after its first use.
 // It serves rate limits and call caps, and, since a first sight has Count 1, nonces too.
 // Names are stored in the clear: hash any personal data.
-func (s *Store) Count(ctx context.Context, name string, n int, window time.Duration) (Tally, error) {
+func (s *Store) AddToCounter(ctx context.Context, name string, n int, window time.Duration) (Tally, error) {
 	var row struct {
 		Count     int
 		StartedMs int64

@@ -28,9 +28,9 @@ type RequestStatus string
 
 // The statuses of a request. One that waits for an operator is still in progress, with an ErrorCode.
 const (
-	InProgress RequestStatus = "InProgress"
-	Completed  RequestStatus = "Completed"
-	Failed     RequestStatus = "Failed"
+	RequestInProgress RequestStatus = "InProgress"
+	RequestCompleted  RequestStatus = "Completed"
+	RequestFailed     RequestStatus = "Failed"
 )
 
 // Request is something a customer asked for that a workflow carries out. The row outlives
@@ -117,7 +117,7 @@ type RequestResult struct {
 }
 
 func (r Request) accepted(ctx context.Context) Request {
-	r.ID, r.Status, r.CreatedAt = uuid.NewString(), InProgress, now()
+	r.ID, r.Status, r.CreatedAt = uuid.NewString(), RequestInProgress, now()
 	r.CorrelationID = correlation.ID(ctx)
 	return r
 }

@@ -140,18 +140,18 @@ func (s *Store) UnfinishedRequests(ctx context.Context, acceptedBefore time.Time
 // A failed signup frees its e-mail address and Account, and a failed order its key.
 func (s *Store) UpdateRequest(ctx context.Context, id string, change func(*Request)) (request Request, err error) {
 	err = s.announcing(ctx, func(tx *gorm.DB, announce func(Topic)) error {
-		if request, err = take[Request](tx.Clauses(forUpdate).Where("id = ?", id)); err != nil || request.Status != InProgress {
+		if request, err = take[Request](tx.Clauses(forUpdate).Where("id = ?", id)); err != nil || request.Status != RequestInProgress {
 			return err
 		}
 		change(&request)
-		if request.Status != InProgress {
+		if request.Status != RequestInProgress {
 			request.FinishedAt, request.Input.Checkout = new(now()), nil
 			announce(RequestTopic(id))
 		}
-		if request.Status == Failed && request.Kind == OrderRequest {
+		if request.Status == RequestFailed && request.Kind == OrderRequest {
 			request.IdempotencyKey = ""
 		}
-		if request.Status == Failed && request.Kind == SignupRequest {
+		if request.Status == RequestFailed && request.Kind == SignupRequest {
 			if err := releaseSignup(tx, request); err != nil {
 				return err
 			}

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -68,7 +68,7 @@ func TestARefusedOrderFreesItsKeyAndARefusedTopUpKeepsIt(t *testing.T) {
 		request := db.Request{Kind: kind, UserID: user.ID, IdempotencyKey: string(kind), BodyHash: "body"}
 		accepted, err := store.AcceptRequest(t.Context(), request)
 		require.NoError(t, err)
-		finish(t, store, accepted.ID, db.Failed)
+		finish(t, store, accepted.ID, db.RequestFailed)
 		_, err = store.EarlierRequest(t.Context(), request)
 		assert.Equal(t, want, err, kind)
 	}

@@ -18,7 +18,7 @@ func signUp(t *testing.T, store *db.Store, name string) db.User {
 	user, request, err := store.AcceptSignup(t.Context(), db.User{Email: name + "@example.com", AccountID: "account-" + name}, db.Signup{})
 	require.NoError(t, err)
 	require.NoError(t, store.SetWHMCSClient(t.Context(), user.ID, 7))
-	finish(t, store, request.ID, db.Completed)
+	finish(t, store, request.ID, db.RequestCompleted)
 	user, err = store.User(t.Context(), user.ID)
 	require.NoError(t, err)
 	return user

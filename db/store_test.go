@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/sealing"
 )
 
@@ -41,11 +41,11 @@ func TestADatabaseThatIsDownIsToldFromAMistake(t *testing.T) {
 		}
 	}()
 	_, err = db.Open(t.Context(), db.Config{URL: "postgres://kaitsu@" + listener.Addr().String() + "/kaitsu", MaxConns: 1}, dbtest.Keys(t))
-	assert.True(t, db.Unreachable(err), "%v", err)
+	assert.True(t, db.IsUnreachable(err), "%v", err)
 
 	err = dbtest.New(t).AddResetToken(t.Context(), "no such user", "token", time.Hour)
 	require.Error(t, err)
-	assert.False(t, db.Unreachable(err))
+	assert.False(t, db.IsUnreachable(err))
 }
 
 func TestResealLetsTheOldKeyGo(t *testing.T) {
@@ -127,13 +127,13 @@ func TestACounterMissesNothingAndStartsAgainAfterItsWindow(t *testing.T) {
 	t.Parallel()
 	store := dbtest.New(t)
 	count := func(name string, window time.Duration) int {
-		tally, err := store.Count(t.Context(), name, 1, window)
+		tally, err := store.AddToCounter(t.Context(), name, 1, window)
 		require.NoError(t, err)
 		return tally.Count
 	}
 
 	require.Equal(t, map[error]int{nil: 20}, race(20, func(int) error {
-		_, err := store.Count(t.Context(), "busy", 1, time.Hour)
+		_, err := store.AddToCounter(t.Context(), "busy", 1, time.Hour)
 		return err
 	}))
 	assert.Equal(t, 21, count("busy", time.Hour))
@@ -148,7 +148,7 @@ func TestPruneDeletesOnlyWhatHasExpired(t *testing.T) {
 	for name, lifetime := range map[string]time.Duration{"lapsed": -time.Minute, "live": time.Hour} {
 		require.NoError(t, store.AddRefreshToken(ctx, user.ID, name, lifetime))
 		require.NoError(t, store.AddResetToken(ctx, user.ID, name, lifetime))
-		_, err := store.Count(ctx, name, 1, lifetime)
+		_, err := store.AddToCounter(ctx, name, 1, lifetime)
 		require.NoError(t, err)
 	}
 

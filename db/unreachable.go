@@ -10,8 +10,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// Unreachable reports whether an error means that the database is restarting or cut off, and not that something is wrong with the work.
-func Unreachable(err error) bool {
+// IsUnreachable reports whether an error means that the database is restarting or cut off, and not that something is wrong with the work.
+func IsUnreachable(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// A broken connection, too many of them, and a server that is stopping or starting.
 		return strings.HasPrefix(refusal.Code, "08") || refusal.Code == "53300" || strings.HasPrefix(refusal.Code, "57P")

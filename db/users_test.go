@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 )
 
 func TestOneOfManySignupsWins(t *testing.T) {
@@ -34,7 +34,7 @@ func TestASignupThatComesToNothingFreesItsAddressAndAccount(t *testing.T) {
 		return request
 	}
 
-	finish(t, store, accept().ID, db.Failed)
+	finish(t, store, accept().ID, db.RequestFailed)
 	withdrawn, err := store.WithdrawRequest(t.Context(), accept())
 	require.NoError(t, err)
 	assert.True(t, withdrawn)

@@ -26,9 +26,9 @@ import (
 	"google.golang.org/grpc/peer"
 	"google.golang.org/grpc/status"
 
-	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/sandbox/devserver"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
@@ -133,7 +133,7 @@ func TestHousekeepingPrunesOnlyWhatHasExpired(t *testing.T) {
 	user, err := store.UserByEmail(ctx, c.Email)
 	require.NoError(t, err)
 	for name, lifetime := range map[string]time.Duration{"expired": -time.Minute, "current": time.Hour} {
-		_, err := store.Count(ctx, "nonce/"+name, 1, lifetime)
+		_, err := store.AddToCounter(ctx, "nonce/"+name, 1, lifetime)
 		require.NoError(t, errors.Join(err, store.AddRefreshToken(ctx, user.ID, name, lifetime), store.AddResetToken(ctx, user.ID, name, lifetime)))
 	}
 	_, err = s.Database().ExecContext(ctx, `UPDATE order_events SET created_at = $1 WHERE order_id = $2`, time.Now().UTC().AddDate(0, 0, -31), old)

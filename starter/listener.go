@@ -28,22 +28,22 @@ const (
 
 var errNotListeningYet = errors.New("not listening yet")
 
-// fulfilment is the part of Starter that events lead to.
-type fulfilment interface {
-	Provision(ctx context.Context, orderID string, trigger ordering.Trigger) error
-	Refresh(ctx context.Context, orderIDs []string) error
-	Reconcile(ctx context.Context) error
+// fulfillment is the part of Starter that events lead to.
+type fulfillment interface {
+	prompt(ctx context.Context, orderID string, trigger ordering.Trigger) error
+	refresh(ctx context.Context, orderIDs []string) error
+	triggerReconcile(ctx context.Context) error
 }
 
 // Listener turns Salesforce's events into signals. Every replica may run one: Salesforce counts
 // deliveries for each subscriber, so only the holder of a lease subscribes, and the rest stand by.
 type Listener struct {
-	fulfilment fulfilment
-	sf         *salesforce.Client
-	store      *db.Store
-	tel        *telemetry.Telemetry
-	logger     *slog.Logger
-	holder     string
+	fulfillment fulfillment
+	sf          *salesforce.Client
+	store       *db.Store
+	tel         *telemetry.Telemetry
+	logger      *slog.Logger
+	holder      string
 
 	// missed is ready while a reconcile is owed.
 	missed chan struct{}
@@ -60,9 +60,9 @@ func NewListener(s *Starter, sf *salesforce.Client, store *db.Store, tel *teleme
 	return newListener(s, sf, store, tel, logger)
 }
 
-func newListener(f fulfilment, sf *salesforce.Client, store *db.Store, tel *telemetry.Telemetry, logger *slog.Logger) *Listener {
+func newListener(f fulfillment, sf *salesforce.Client, store *db.Store, tel *telemetry.Telemetry, logger *slog.Logger) *Listener {
 	return &Listener{
-		fulfilment: f, sf: sf, store: store, tel: tel, logger: logger,
+		fulfillment: f, sf: sf, store: store, tel: tel, logger: logger,
 		holder:  uuid.NewString(),
 		missed:  make(chan struct{}, 1),
 		trouble: map[string]error{listenerLease: errNotListeningYet},

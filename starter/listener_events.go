@@ -84,7 +84,7 @@ func (l *Listener) provisionAll(ctx context.Context, events []salesforce.Event, 
 
 func (l *Listener) provision(ctx context.Context, orderID string, trigger ordering.Trigger) error {
 	return l.insist(ctx, "provision", func() error {
-		err := l.fulfilment.Provision(ctx, orderID, trigger)
+		err := l.fulfillment.prompt(ctx, orderID, trigger)
 		if errors.Is(err, ErrBadOrderID) {
 			l.logger.WarnContext(ctx, "skipped a request to provision that names no Order", "raisedAt", trigger.RaisedAt)
 			return nil
@@ -106,7 +106,7 @@ func (l *Listener) refreshOrders(ctx context.Context, orderIDs []string) error {
 	defer l.refreshing.Unlock()
 	failures := 0
 	return l.insist(ctx, "refresh", func() error {
-		err := l.fulfilment.Refresh(ctx, orderIDs)
+		err := l.fulfillment.refresh(ctx, orderIDs)
 		if err == nil || ctx.Err() != nil || upstream.KindOf(err) == upstream.Unavailable {
 			return err
 		}

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/sandbox/orgtest"
@@ -79,7 +79,7 @@ func (r *replica) record(ctx context.Context, call string, note func()) error {
 	return nil
 }
 
-func (r *replica) Provision(ctx context.Context, orderID string, trigger ordering.Trigger) error {
+func (r *replica) prompt(ctx context.Context, orderID string, trigger ordering.Trigger) error {
 	if !strings.HasPrefix(orderID, "801") {
 		return ErrBadOrderID
 	}
@@ -88,11 +88,11 @@ func (r *replica) Provision(ctx context.Context, orderID string, trigger orderin
 	})
 }
 
-func (r *replica) Refresh(ctx context.Context, orderIDs []string) error {
+func (r *replica) refresh(ctx context.Context, orderIDs []string) error {
 	return r.record(ctx, "refresh", func() { r.refreshes = append(r.refreshes, orderIDs) })
 }
 
-func (r *replica) Reconcile(context.Context) error {
+func (r *replica) triggerReconcile(context.Context) error {
 	r.reconciles.Add(1)
 	return nil
 }

@@ -103,7 +103,7 @@ func (l *Listener) reconcileWhenOwed(ctx context.Context) {
 		case <-l.missed:
 		default:
 		}
-		if l.insist(ctx, "reconcile", func() error { return l.fulfilment.Reconcile(ctx) }) != nil {
+		if l.insist(ctx, "reconcile", func() error { return l.fulfillment.triggerReconcile(ctx) }) != nil {
 			return
 		}
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
-var searchAttributes = []temporal.SearchAttributeKeyKeyword{workflows.SfOrderID, workflows.OrderStatus, workflows.ErrorCode}
+var searchAttributes = []temporal.SearchAttributeKeyKeyword{workflows.SFOrderIDKey, workflows.OrderStatusKey, workflows.ErrorCodeKey}
 
 // CheckSearchAttributes returns an error unless the namespace can be searched by each of Kaitsu's.
 // It asks by a query, which, unlike the operator API, Temporal Cloud allows too.

@@ -83,7 +83,7 @@ func (s *Starter) signal(ctx context.Context, subject Subject, signal string, pa
 		return err
 	}
 	request := *subject.Request
-	if request.Status != db.InProgress {
+	if request.Status != db.RequestInProgress {
 		return fmt.Errorf("the request has ended as %s", request.Status)
 	}
 	_, err := s.deps.Temporal.SignalWithStartWorkflow(requestContext(ctx, request), subject.WorkflowID(), signal, payload,

@@ -32,8 +32,8 @@ func fullOrderID(typed string) (string, error) {
 
 func fulfillmentID(orderID string) string { return "fulfill-" + orderID }
 
-// Provision prompts an Order's workflow, starting it if need be. Every trigger comes through here.
-func (s *Starter) Provision(ctx context.Context, orderID string, trigger ordering.Trigger) error {
+// prompt is provision for an id as an event gives it.
+func (s *Starter) prompt(ctx context.Context, orderID string, trigger ordering.Trigger) error {
 	id, err := fullOrderID(orderID)
 	if err == nil {
 		_, err = s.provision(ctx, id, trigger)
@@ -41,7 +41,8 @@ func (s *Starter) Provision(ctx context.Context, orderID string, trigger orderin
 	return err
 }
 
-// provision returns no run for a trigger that the record already shows to be an echo.
+// provision prompts an Order's workflow, starting it if need be. Every trigger comes through here.
+// It returns no run for a trigger that the record already shows to be an echo.
 func (s *Starter) provision(ctx context.Context, id string, trigger ordering.Trigger) (client.WorkflowRun, error) {
 	record, err := s.deps.Store.Order(ctx, id)
 	if err != nil && !errors.Is(err, db.ErrNotFound) {
@@ -58,12 +59,12 @@ func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload an
 		TaskQueue:             s.deps.TaskQueue,
 		StaticSummary:         "Bill and activate Salesforce Order " + id,
 		StaticDetails:         workflows.SignalGuide,
-		TypedSearchAttributes: temporal.NewSearchAttributes(workflows.SfOrderID.ValueSet(id)),
+		TypedSearchAttributes: temporal.NewSearchAttributes(workflows.SFOrderIDKey.ValueSet(id)),
 	}, flow.FulfillOrder, workflows.FulfillOrderInput{OrderID: id})
 }
 
-// Verdict is what came of a trigger.
-type Verdict struct {
+// Outcome is what came of a trigger.
+type Outcome struct {
 	// Known is false if there is no such Order.
 	Known bool
 	// Slow means that the order is still under way, or waits for its date.
@@ -71,17 +72,17 @@ type Verdict struct {
 	Order db.Order
 }
 
-// ProvisionAndWait is Provision for a caller who wants the result, for as long as ctx's deadline allows.
-func (s *Starter) ProvisionAndWait(ctx context.Context, orderID string, trigger ordering.Trigger) (Verdict, error) {
+// ProvisionAndWait prompts an Order's workflow, and waits for the result as long as ctx's deadline allows.
+func (s *Starter) ProvisionAndWait(ctx context.Context, orderID string, trigger ordering.Trigger) (Outcome, error) {
 	id, err := fullOrderID(orderID)
 	if err != nil {
-		return Verdict{}, err
+		return Outcome{}, err
 	}
 	changed, stop := s.deps.Store.Subscribe(db.OrderTopic(id))
 	defer stop()
 	run, err := s.provision(ctx, id, trigger)
 	if err != nil {
-		return Verdict{}, errors.Join(ErrUnavailable, err)
+		return Outcome{}, errors.Join(ErrUnavailable, err)
 	}
 
 	waiting, stopWaiting := withMargin(ctx)
@@ -99,9 +100,9 @@ func (s *Starter) ProvisionAndWait(ctx context.Context, orderID string, trigger 
 	for ended := false; ; {
 		record, err := s.deps.Store.Order(ctx, id)
 		if err != nil && !errors.Is(err, db.ErrNotFound) {
-			return Verdict{}, err
+			return Outcome{}, err
 		}
-		verdict := Verdict{Known: err == nil || !ended, Order: record}
+		verdict := Outcome{Known: err == nil || !ended, Order: record}
 		stopped := record.StoppedAt != nil && !trigger.RaisedAt.After(*record.StoppedAt) && record.BusySince == nil
 		if record.Status == ordering.StatusActivated || stopped || ended && record.BusySince == nil {
 			return verdict, nil

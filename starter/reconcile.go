@@ -112,7 +112,7 @@ func (s *Starter) catchUpRequest(ctx context.Context, request db.Request, report
 		})
 		return ignoreNotFound(err)
 	}
-	if request, err = s.deps.Store.Request(ctx, request.ID); err != nil || request.Status != db.InProgress {
+	if request, err = s.deps.Store.Request(ctx, request.ID); err != nil || request.Status != db.RequestInProgress {
 		return ignoreNotFound(err)
 	}
 	report.Started = append(report.Started, request.ID)

@@ -11,8 +11,8 @@ import (
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
-// Refresh reads Orders from Salesforce in one call, and brings Kaitsu up to date with them.
-func (s *Starter) Refresh(ctx context.Context, orderIDs []string) error {
+// refresh reads Orders from Salesforce in one call, and brings Kaitsu up to date with them.
+func (s *Starter) refresh(ctx context.Context, orderIDs []string) error {
 	readAt := time.Now()
 	orders, err := s.deps.Salesforce.Orders(ctx, orderIDs)
 	if err != nil {

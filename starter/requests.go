@@ -33,7 +33,7 @@ func requestWorkflowID(request db.Request) string { return string(request.Kind) 
 // Submit has a stored request carried out, and returns it once it has ended or ctx's deadline is
 // near. If Temporal cannot be reached the request is withdrawn, and the error is ErrUnavailable.
 func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, error) {
-	if request.Status != db.InProgress {
+	if request.Status != db.RequestInProgress {
 		return request, nil
 	}
 	ended, stop := s.deps.Store.Subscribe(db.RequestTopic(request.ID))
@@ -55,7 +55,7 @@ func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, e
 		if err == nil {
 			request = latest
 		}
-		if request.Status != db.InProgress {
+		if request.Status != db.RequestInProgress {
 			return request, nil
 		}
 		select {

@@ -59,8 +59,8 @@ func (s *Starter) ensureSchedule(ctx context.Context, id string, every time.Dura
 	return nil
 }
 
-// Reconcile has the Schedule run now, as after a gap in the event stream. It does not wait.
-func (s *Starter) Reconcile(ctx context.Context) error {
+// triggerReconcile has the Schedule run now, as after a gap in the event stream. It does not wait.
+func (s *Starter) triggerReconcile(ctx context.Context) error {
 	return s.deps.Temporal.ScheduleClient().GetHandle(ctx, s.reconcileID()).Trigger(ctx, client.ScheduleTriggerOptions{})
 }
 

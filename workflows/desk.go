@@ -62,8 +62,8 @@ func (w *Workflows) openDesk(ctx workflow.Context, subject string) (*desk, workf
 
 	// A run that continues another inherits its search attributes.
 	inherited := workflow.GetTypedSearchAttributes(ctx)
-	d.indexed.Status, _ = inherited.GetKeyword(OrderStatus)
-	code, _ := inherited.GetKeyword(ErrorCode)
+	d.indexed.Status, _ = inherited.GetKeyword(OrderStatusKey)
+	code, _ := inherited.GetKeyword(ErrorCodeKey)
 	d.indexed.ErrorCode = ordering.Code(code)
 
 	d.takeSignals(ctx)
@@ -190,12 +190,12 @@ func (d *desk) show(ctx workflow.Context, status string, failure ordering.Failur
 func (d *desk) index(ctx workflow.Context, status ordering.Status, code ordering.Code) error {
 	var updates []temporal.SearchAttributeUpdate
 	if string(status) != d.indexed.Status {
-		updates = append(updates, OrderStatus.ValueSet(string(status)))
+		updates = append(updates, OrderStatusKey.ValueSet(string(status)))
 	}
 	if code != d.indexed.ErrorCode && code == "" {
-		updates = append(updates, ErrorCode.ValueUnset())
+		updates = append(updates, ErrorCodeKey.ValueUnset())
 	} else if code != d.indexed.ErrorCode {
-		updates = append(updates, ErrorCode.ValueSet(string(code)))
+		updates = append(updates, ErrorCodeKey.ValueSet(string(code)))
 	}
 	d.indexed = Progress{Status: string(status), ErrorCode: code}
 	if len(updates) == 0 {

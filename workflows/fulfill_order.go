@@ -180,3 +180,15 @@ func orLookAgain(err error) error {
 	}
 	return errLookAgain
 }
+
+func (w *Workflows) newFulfillment(ctx workflow.Context, in FulfillOrderInput) (*fulfillment, workflow.Context, error) {
+	d, ctx, err := w.openDesk(ctx, in.OrderID)
+	f := &fulfillment{desk: d, stop: in.Stop}
+	if f.stop != nil {
+		f.show(ctx, string(f.stop.Failure.Code.Status()), f.stop.Failure)
+	}
+	if err == nil {
+		err = f.catchUp(ctx)
+	}
+	return f, ctx, err
+}

@@ -20,7 +20,7 @@ func (f *fulfillment) conclude(ctx workflow.Context, outcome error) (finished bo
 		outcome = orLookAgain(f.fail(ctx, *failure))
 	}
 	switch {
-	case activities.Overtaken(outcome):
+	case activities.IsOvertaken(outcome):
 		return false, workflow.Sleep(ctx, overtakenPause)
 	case errors.Is(outcome, errLookAgain):
 		return false, nil
@@ -62,7 +62,7 @@ func (f *fulfillment) fail(ctx workflow.Context, failure ordering.Failure) error
 	if err := f.setStatus(ctx, stop.Failure.Code.Status(), stop.Failure); err != nil {
 		return err
 	}
-	message, err := get(stopping(ctx, stop.Failure.Code), act.MarkFailed, activities.FailureInput{
+	message, err := get(stopping(ctx, stop.Failure.Code), act.MarkFailed, activities.OrderFailureInput{
 		OrderID: f.subject, Failure: stop.Failure, Attempt: f.attemptNumber, At: stop.At,
 	})
 	if err != nil {

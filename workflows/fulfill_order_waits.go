@@ -12,18 +12,6 @@ import (
 // maxHistoryEvents keeps a wait of weeks quick to replay and to read.
 const maxHistoryEvents = 1000
 
-func (w *Workflows) newFulfillment(ctx workflow.Context, in FulfillOrderInput) (*fulfillment, workflow.Context, error) {
-	d, ctx, err := w.openDesk(ctx, in.OrderID)
-	f := &fulfillment{desk: d, stop: in.Stop}
-	if f.stop != nil {
-		f.show(ctx, string(f.stop.Failure.Code.Status()), f.stop.Failure)
-	}
-	if err == nil {
-		err = f.catchUp(ctx)
-	}
-	return f, ctx, err
-}
-
 func historyIsLong(ctx workflow.Context) bool {
 	info := workflow.GetInfo(ctx)
 	return info.GetCurrentHistoryLength() > maxHistoryEvents || info.GetContinueAsNewSuggested()
@@ -70,7 +58,7 @@ func (f *fulfillment) waitForRetry(ctx workflow.Context) error {
 		goOn, err = quickGet(ctx, act.HasPaymentMethod, f.subject)
 	}
 	// Whatever else a look has run into, an attempt will meet it too, and report it.
-	if goOn || activities.Overtaken(err) || activities.FailureOf(err) != nil {
+	if goOn || activities.IsOvertaken(err) || activities.FailureOf(err) != nil {
 		f.stop = nil
 		return nil
 	}

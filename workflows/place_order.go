@@ -13,7 +13,7 @@ func (w *Workflows) PlaceOrder(ctx workflow.Context, in RequestInput) (Progress,
 		if err := writeFor(ctx, r, "Placing the order", act.CreateOrders); err != nil {
 			return err
 		}
-		r.show(ctx, string(db.Completed), ordering.Failure{})
+		r.show(ctx, string(db.RequestCompleted), ordering.Failure{})
 		return nil
 	})
 }

@@ -29,7 +29,7 @@ func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(w
 		return Progress{}, err
 	}
 	r := request{d}
-	r.show(ctx, string(db.InProgress), ordering.Failure{})
+	r.show(ctx, string(db.RequestInProgress), ordering.Failure{})
 	if err := r.catchUp(ctx); err != nil {
 		return Progress{}, err
 	}
@@ -42,7 +42,7 @@ func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(w
 
 // requestFailureIn is failureIn, where a step is overtaken only because the request was called off.
 func requestFailureIn(err error) *ordering.Failure {
-	if activities.Overtaken(err) {
+	if activities.IsOvertaken(err) {
 		return ordering.Fail(ordering.CodeCancelledByOperator, "The request was called off.")
 	}
 	return failureIn(err)
@@ -106,18 +106,18 @@ func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
 		r.foundAt = failure.FoundAt
 		return nil
 	}
-	r.show(ctx, string(db.InProgress), failure)
+	r.show(ctx, string(db.RequestInProgress), failure)
 	if err := r.index(ctx, "", failure.Code); err != nil {
 		return err
 	}
-	return quickDo(stopping(ctx, failure.Code), act.PauseRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure})
+	return quickDo(stopping(ctx, failure.Code), act.PauseRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure})
 }
 
 func (r request) resume(ctx workflow.Context) error { return r.pause(ctx, ordering.Failure{}) }
 
 // answer gives the waiting customer their result. What follows it no longer holds them up.
 func (r request) answer(ctx workflow.Context) (activities.Completion, error) {
-	r.show(ctx, string(db.Completed), ordering.Failure{})
+	r.show(ctx, string(db.RequestCompleted), ordering.Failure{})
 	return quickGet(ctx, act.CompleteRequest, r.subject)
 }
 
@@ -130,9 +130,9 @@ func (r request) answerAndMail(ctx workflow.Context) error {
 }
 
 func (r request) fail(ctx workflow.Context, failure ordering.Failure, credited money.Yen) error {
-	r.show(ctx, string(db.Failed), failure)
+	r.show(ctx, string(db.RequestFailed), failure)
 	if err := r.index(ctx, "", failure.Code); err != nil {
 		return err
 	}
-	return quickDo(ctx, act.FailRequest, activities.RequestFailure{RequestID: r.subject, Failure: failure, Credited: credited})
+	return quickDo(ctx, act.FailRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure, Credited: credited})
 }

@@ -53,7 +53,7 @@ func undoTopUp(ctx workflow.Context, r request, failure ordering.Failure) (deliv
 		credited, err = unbill(ctx, undo.Billing, fmt.Sprintf("A top-up stopped with %s: %s.", failure.Code, failure.Detail))
 		return err
 	})
-	if delivered || err != nil && !activities.Overtaken(err) {
+	if delivered || err != nil && !activities.IsOvertaken(err) {
 		return delivered, err
 	}
 	return false, r.fail(ctx, failure, credited)

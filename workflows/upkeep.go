@@ -36,7 +36,7 @@ func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) 
 
 	errs := []error{ordersErr, workflowsErr}
 	for _, orderID := range lost.Terminated {
-		_, err := get(ctx, act.MarkFailed, activities.FailureInput{
+		_, err := get(ctx, act.MarkFailed, activities.OrderFailureInput{
 			OrderID: orderID, At: workflow.Now(ctx),
 			Failure: *ordering.Fail(ordering.CodeWorkflowTerminated, "The workflow was terminated, so nothing pending was undone."),
 		})

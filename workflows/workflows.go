@@ -46,7 +46,7 @@ const spareLine = "\n\n\u00a0"
 
 // Search attributes. Temporal stores them in the clear, so they hold no personal data.
 var (
-	SfOrderID   = temporal.NewSearchAttributeKeyKeyword("SfOrderId")
-	OrderStatus = temporal.NewSearchAttributeKeyKeyword("OrderStatus")
-	ErrorCode   = temporal.NewSearchAttributeKeyKeyword("ErrorCode")
+	SFOrderIDKey   = temporal.NewSearchAttributeKeyKeyword("SfOrderId")
+	OrderStatusKey = temporal.NewSearchAttributeKeyKeyword("OrderStatus")
+	ErrorCodeKey   = temporal.NewSearchAttributeKeyKeyword("ErrorCode")
 )

@@ -170,7 +170,7 @@ func (w *world) perform(name string, in any) (any, error) {
 		w.billed = true
 		return activities.Billed{NeedsSIM: true}, nil
 	case "MarkFailed":
-		if failed, _ := in.(activities.FailureInput); failed.Failure.Code == ordering.CodePaymentMethodMissing {
+		if failed, _ := in.(activities.OrderFailureInput); failed.Failure.Code == ordering.CodePaymentMethodMissing {
 			return &mail.Message{Kind: mail.PaymentMethodNeeded, Key: orderID}, nil
 		}
 	case "MarkCalledOff":

@@ -43,7 +43,7 @@ func onSubject(use, short string, run func(*cobra.Command, *app.System, starter.
 
 func show(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
 	s := standingOf(system, subject)
-	writes, err := system.Store.WritesFor(cmd.Context(), s.SfOrderID+s.RequestID)
+	writes, err := system.Store.WritesFor(cmd.Context(), s.SFOrderID+s.RequestID)
 	if err != nil {
 		return err
 	}

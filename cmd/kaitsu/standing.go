@@ -14,7 +14,7 @@ import (
 
 // standing is where an order or a request stands, for an operator.
 type standing struct {
-	SfOrderID  string `json:"sfOrderId,omitempty"`
+	SFOrderID  string `json:"sfOrderId,omitempty"`
 	RequestID  string `json:"requestId,omitempty"`
 	WorkflowID string `json:"workflowId"`
 	Type       string `json:"type"`
@@ -44,7 +44,7 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 	s := standing{WorkflowID: subject.WorkflowID()}
 	heldUp := func(since time.Time) bool { return time.Since(since) > system.Config.Waits.StuckAfter }
 	if order := subject.Order; order != nil {
-		s.SfOrderID, s.Type, s.Status, s.Since = order.ID, string(order.Type), string(order.Status), order.ChangedAt
+		s.SFOrderID, s.Type, s.Status, s.Since = order.ID, string(order.Type), string(order.Status), order.ChangedAt
 		s.ErrorCode, s.Detail, s.Attempts = order.ErrorCode, order.ErrorDetail, order.Attempts
 		s.WHMCSOrderID, s.WHMCSInvoiceID = order.WHMCSOrderID, order.WHMCSInvoiceID
 		if order.BusySince != nil {
@@ -55,10 +55,10 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 		request := subject.Request
 		s.RequestID, s.Type, s.Status, s.Since = request.ID, string(request.Kind), string(request.Status), request.CreatedAt
 		s.ErrorCode, s.Detail, s.WHMCSInvoiceID = request.ErrorCode, request.ErrorDetail, request.Result.InvoiceID
-		s.Stuck = request.Status == db.InProgress && (request.ErrorCode != "" || heldUp(s.Since))
+		s.Stuck = request.Status == db.RequestInProgress && (request.ErrorCode != "" || heldUp(s.Since))
 	}
 	s.Since, s.Remedy = s.Since.In(system.Config.Business.Zone).Truncate(time.Second), s.ErrorCode.Remedy()
-	if subject.Request != nil && subject.Request.Status == db.Failed {
+	if subject.Request != nil && subject.Request.Status == db.RequestFailed {
 		s.Remedy = "The request has ended, and left nothing pending. Once the cause is mended, the customer can ask again."
 	}
 	return s
@@ -75,12 +75,12 @@ func printStandings(w io.Writer, standings []standing, what string) {
 		if problem == "" && s.Stuck {
 			problem = "held up: see show"
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", cmp.Or(s.SfOrderID, s.RequestID), s.Type, s.Status, s.Since.Format(time.DateTime), problem)
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", cmp.Or(s.SFOrderID, s.RequestID), s.Type, s.Status, s.Since.Format(time.DateTime), problem)
 	}
 }
 
 func (s standing) print(w io.Writer) {
-	field(w, "Order", s.SfOrderID)
+	field(w, "Order", s.SFOrderID)
 	field(w, "Request", s.RequestID)
 	field(w, "Type", s.Type)
 	field(w, "Status", s.Status+" since "+s.Since.Format(time.DateTime))

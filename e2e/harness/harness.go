@@ -26,7 +26,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/kaitsu/kaitsu/db/dbtest"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/sandbox"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 )

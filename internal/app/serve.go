@@ -15,10 +15,10 @@ import (
 	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/internal/config"
 	"github.com/kaitsu/kaitsu/internal/storefront"
+	"github.com/kaitsu/kaitsu/internal/wait"
 	"github.com/kaitsu/kaitsu/starter"
 	"github.com/kaitsu/kaitsu/worker"
 	"github.com/kaitsu/kaitsu/workflows"
-	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // Role is a part of Kaitsu that a process can run. Any number of processes may run each.
@@ -66,7 +66,7 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 	if _, err := s.Store.FirstStart(ctx); err != nil {
 		return err
 	}
-	front := storefront.New(s.Salesforce, cfg.API.CatalogTTL, cfg.API.EligibilityTTL, logger)
+	front := storefront.New(s.Salesforce, cfg.Waits.CatalogTTL, cfg.Waits.EligibilityTTL, logger)
 	front.Follow(s.Store)
 	s.Telemetry.Gauges(s.gauges)
 

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/internal/auth"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 )
 
 const secret = "a test secret of thirty-two bytes"

@@ -89,7 +89,7 @@ func (c *Caps) takeShare(ctx context.Context, a *allowance) error {
 		if err := wait.For(ctx, time.Until(next.freeAt)); err != nil {
 			return err
 		}
-		tally, err := c.store.Count(ctx, next.counter, 1, spendWithin+rest)
+		tally, err := c.store.AddToCounter(ctx, next.counter, 1, spendWithin+rest)
 		if err != nil {
 			return err
 		}

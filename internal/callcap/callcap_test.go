@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/kaitsu/kaitsu/db/dbtest"
 	"github.com/kaitsu/kaitsu/internal/callcap"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
@@ -49,7 +49,7 @@ func TestACallerThatGivesUpHoldsUpNobody(t *testing.T) {
 	t.Parallel()
 	store := dbtest.New(t)
 	caps := callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 1, upstream.Freebit: 1})
-	_, err := store.Count(t.Context(), "calls/whmcs/1", 1, time.Hour)
+	_, err := store.AddToCounter(t.Context(), "calls/whmcs/1", 1, time.Hour)
 	require.NoError(t, err)
 	impatient, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
 	defer cancel()

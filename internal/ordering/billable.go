@@ -158,10 +158,13 @@ func (l Line) checkOptions() *Failure {
 
 func (l Line) label() string { return cmp.Or(l.Product.SKU, l.Product.Name, l.ID) }
 
+// NotesMark comes before the Order's id in the notes of a WHMCS order.
+const NotesMark = "sfOrderId="
+
 // BillingNotes gives the notes of the WHMCS order. They start with sfOrderId=<id>, by which the
 // order is found again, and hold nothing that the customer typed at checkout.
 func (o Order) BillingNotes(customerNumber string) string {
-	notes := []string{"sfOrderId=" + o.ID}
+	notes := []string{NotesMark + o.ID}
 	if customerNumber != "" {
 		notes = append(notes, "Customer Number: "+customerNumber)
 	}

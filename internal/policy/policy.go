@@ -26,6 +26,8 @@ type Waits struct {
 	ReconcileInterval time.Duration `env:"KAITSU_RECONCILE_INTERVAL" envDefault:"5m"`
 	TwinCheckAfter    time.Duration `env:"KAITSU_TWIN_CHECK_AFTER" envDefault:"15m"`
 	StuckAfter        time.Duration `env:"KAITSU_STUCK_AFTER" envDefault:"15m"`
+	CatalogTTL        time.Duration `env:"KAITSU_CATALOG_TTL" envDefault:"15m"`
+	EligibilityTTL    time.Duration `env:"KAITSU_ELIGIBILITY_TTL" envDefault:"5m"`
 }
 
 // Validate names each bad setting.

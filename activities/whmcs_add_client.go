@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
-	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -55,29 +54,4 @@ func (a *Activities) addClient() vendorWrite[whmcs.NewClient] {
 			return effect{ID: strconv.Itoa(id)}, err
 		},
 	}
-}
-
-// orFound judges a refusal that WHMCS also gives when the write has already happened.
-func orFound[Plan any](ctx context.Context, plan Plan, find func(context.Context, Plan) ([]effect, error), refusal error) (effect, error) {
-	found, err := find(ctx, plan)
-	if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Kind != upstream.Refused {
-		// The write may be there, so the journal must not take this for "nothing happened".
-		unsure := *vendorErr
-		unsure.Kind = upstream.Uncertain
-		return effect{}, &unsure
-	}
-	if err != nil {
-		return effect{}, err
-	}
-	if len(found) == 0 {
-		return effect{}, refusal
-	}
-	return found[0], nil
-}
-
-func ignore(err, harmless error) error {
-	if errors.Is(err, harmless) {
-		return nil
-	}
-	return err
 }
