@@ -34,6 +34,15 @@ func lineWriteKey(request db.Request, line db.SIMLine, kind string) writeKey {
 // quotaCode marks a top-up in Freebit's quota history, and is a reissue's reference for support.
 func quotaCode(requestID string) string { return strings.ReplaceAll(requestID, "-", "") }
 
+// customersLine reads a line at Freebit, and fails with code if its number has passed to another phone.
+func (a *Activities) customersLine(ctx context.Context, line db.SIMLine, code ordering.Code) (freebit.Line, error) {
+	current, err := a.deps.Freebit.Line(ctx, line.Identity.PhoneNumber)
+	if err == nil && !current.IsOn(line.Identity.EID) {
+		err = ordering.Fail(code, "Freebit has this phone number on another EID than Kaitsu has.")
+	}
+	return current, err
+}
+
 type quotaPlan struct {
 	PhoneNumber string `json:"phoneNumber"`
 	MB          int    `json:"mb"`
@@ -47,7 +56,12 @@ func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
 		return err
 	}
 	plan := quotaPlan{PhoneNumber: line.Identity.PhoneNumber, MB: request.Input.TopUp.MB, Code: quotaCode(requestID)}
-	_, err = a.addQuota().once(ctx, a, lineWriteKey(request, line, kindAddQuota), whileWanted(request, plan))
+	_, err = a.addQuota().once(ctx, a, lineWriteKey(request, line, kindAddQuota), func(ctx context.Context) (next intent[quotaPlan], err error) {
+		if err = stillWanted(request); err == nil {
+			_, err = a.customersLine(ctx, line, ordering.CodeTopUpRefused)
+		}
+		return intent[quotaPlan]{Plan: plan}, err
+	})
 	return refusedAs(ordering.CodeTopUpRefused, "add the data", err)
 }
 
@@ -88,12 +102,9 @@ func (a *Activities) ReissueProfile(ctx context.Context, requestID string) error
 		if err := stillWanted(request); err != nil {
 			return next, err
 		}
-		current, err := a.deps.Freebit.Line(ctx, line.Identity.PhoneNumber)
+		current, err := a.customersLine(ctx, line, ordering.CodeReissueRefused)
 		if err == nil && current.State != freebit.StateActive {
 			err = ordering.Fail(ordering.CodeReissueRefused, "The line is %s at Freebit.", current.State)
-		}
-		if err == nil && !current.IsOn(line.Identity.EID) {
-			err = ordering.Fail(ordering.CodeReissueRefused, "Freebit has this phone number on another EID than Kaitsu has.")
 		}
 		was := db.LineIdentity{PhoneNumber: current.Account, EID: line.Identity.EID, ICCID: current.ICCID}
 		next.Plan = reissuePlan{Was: was, EID: cmp.Or(request.Input.Reissue.EID, was.EID)}

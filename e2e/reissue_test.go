@@ -108,7 +108,7 @@ func TestAReissueThatFreebitDoesNotCarryOut(t *testing.T) {
 }
 
 // A phone number can pass to another customer, whose eSIM must stay theirs.
-func TestALineOnAnotherEIDIsNeitherShownNorReissued(t *testing.T) {
+func TestALineOnAnotherEIDIsNotShownReissuedOrToppedUp(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
 	u := esimSubscriber(t, s)
@@ -126,6 +126,9 @@ func TestALineOnAnotherEIDIsNeitherShownNorReissued(t *testing.T) {
 		assert.Equal(t, apiclient.ProgressStatusFailed, refused.Status)
 		assert.Equal(t, "REISSUE_REFUSED", refused.ErrorCode)
 	}
+
+	assert.Equal(t, "TOPUP_REFUSED", u.act("topup", oneGigabyte).ErrorCode)
+	assert.Equal(t, topUpBooks{Invoices: []string{"550 Paid"}, Charges: []int{550}, Credits: []int{550}}, u.books())
 
 	assert.Len(t, u.Calls(sim.Freebit, "reissue"), 1, "only the move itself: Kaitsu must not leave it to Freebit to refuse")
 	assert.Equal(t, elsewhere, harness.Only(t, u.Lines()).EID)
