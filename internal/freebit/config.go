@@ -17,7 +17,8 @@ type Config struct {
 	MasterAccount  string `env:"FREEBIT_MASTER_ACCOUNT"`
 	MasterPassword string `env:"FREEBIT_MASTER_PASSWORD" secret:"true"`
 	// Lookups says that Freebit finds a line by EID or card number, and shows its quota history.
-	Lookups bool `env:"FREEBIT_LOOKUPS" envDefault:"true"`
+	// It is off until someone has seen that: a search that wrongly finds nothing would open a second line.
+	Lookups bool `env:"FREEBIT_LOOKUPS"`
 
 	PathAuth     string `env:"FREEBIT_PATH_AUTH" envDefault:"authOem/"`
 	PathESIM     string `env:"FREEBIT_PATH_ESIM" envDefault:"mvno/esim/addAcnt/"`
