@@ -1113,6 +1113,10 @@ components:
           items: {$ref: "#/components/schemas/OrderItem"}
         monthlyTotal: {$ref: "#/components/schemas/Yen"}
         oneTimeTotal: {$ref: "#/components/schemas/Yen"}
+        otherTotals:
+          type: array
+          description: Totals of lines billed less often than monthly.
+          items: {$ref: "#/components/schemas/CycleTotal"}
         promoCode: {type: string}
         scheduledAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false}
         errorCode: {type: string, description: "Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know."}

@@ -8,6 +8,7 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/money"
 )
 
 func (s *server) listOrders(ctx context.Context, c *call) error {
@@ -71,14 +72,11 @@ func orderOf(id string, view db.OrderView, lang language) wire.Order {
 	if view.ScheduledAt != nil {
 		order.ScheduledAt = new(view.ScheduledAt.UTC())
 	}
+	totals := map[catalog.Cycle]money.Yen{}
 	for _, item := range order.Items {
-		switch catalog.Cycle(item.BillingCycle) {
-		case catalog.Monthly:
-			order.MonthlyTotal += item.Total
-		case catalog.OneTime:
-			order.OneTimeTotal += item.Total
-		}
+		totals[catalog.Cycle(item.BillingCycle)] += money.Yen(item.Total)
 	}
+	order.MonthlyTotal, order.OneTimeTotal, order.OtherTotals = wire.Yen(totals[catalog.Monthly]), wire.Yen(totals[catalog.OneTime]), otherTotals(totals)
 	return order
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 )
@@ -35,17 +36,21 @@ func (s *server) quoteOrder(ctx context.Context, c *call) error {
 	quote := wire.Quote{
 		Orders:       mapped(draft.Orders, quotedOrderOf),
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
-		CanOrder: len(blockers) == 0,
+		OtherTotals: otherTotals(totals), CanOrder: len(blockers) == 0,
 		Blockers: mapped(blockers, func(blocker *refusalError) wire.Blocker {
 			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(lang)}
 		}),
 	}
+	return c.JSON(http.StatusOK, quote)
+}
+
+func otherTotals(totals map[catalog.Cycle]money.Yen) (others []wire.CycleTotal) {
 	for _, cycle := range slices.Sorted(maps.Keys(totals)) {
 		if cycle != catalog.Monthly && cycle != catalog.OneTime {
-			quote.OtherTotals = append(quote.OtherTotals, wire.CycleTotal{BillingCycle: wire.BillingCycle(cycle), Total: wire.Yen(totals[cycle])})
+			others = append(others, wire.CycleTotal{BillingCycle: wire.BillingCycle(cycle), Total: wire.Yen(totals[cycle])})
 		}
 	}
-	return c.JSON(http.StatusOK, quote)
+	return others
 }
 
 // accountAsCached keeps a cart page, which quotes at every change, off Salesforce's daily allowance.

@@ -567,10 +567,13 @@ type Order struct {
 	Open bool `json:"open"`
 
 	// OrderNumber The number that staff see. It can be missing just after checkout.
-	OrderNumber string     `json:"orderNumber,omitempty,omitzero"`
-	PromoCode   string     `json:"promoCode,omitempty,omitzero"`
-	ScheduledAt *time.Time `json:"scheduledAt,omitempty"`
-	SFOrderID   string     `json:"sfOrderId"`
+	OrderNumber string `json:"orderNumber,omitempty,omitzero"`
+
+	// OtherTotals Totals of lines billed less often than monthly.
+	OtherTotals []CycleTotal `json:"otherTotals,omitempty,omitzero"`
+	PromoCode   string       `json:"promoCode,omitempty,omitzero"`
+	ScheduledAt *time.Time   `json:"scheduledAt,omitempty"`
+	SFOrderID   string       `json:"sfOrderId"`
 
 	// Status Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 	Status OrderStatus `json:"status"`

@@ -338,7 +338,7 @@ func (p Page) Order(order apiclient.Order, hasCard bool) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = p.totals(order.MonthlyTotal, order.OneTimeTotal, nil, order.PromoCode).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = p.totals(order.MonthlyTotal, order.OneTimeTotal, order.OtherTotals, order.PromoCode).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
