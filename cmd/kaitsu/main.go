@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/caarlos0/env/v11"
@@ -26,6 +27,7 @@ func main() {
 	root := &cobra.Command{
 		Use:           "kaitsu",
 		Short:         "Ordering and provisioning: every approved order is billed once and activated once",
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -34,6 +36,14 @@ func main() {
 		fmt.Fprintln(os.Stderr, "kaitsu:", err)
 		os.Exit(1)
 	}
+}
+
+// version is the module's, which go build takes from the commit.
+func version() string {
+	if build, ok := debug.ReadBuildInfo(); ok {
+		return build.Main.Version
+	}
+	return "(unknown)"
 }
 
 // settings loads the configuration. Logs go to standard error, which leaves standard output to results.

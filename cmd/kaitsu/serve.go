@@ -2,12 +2,18 @@ package main
 
 import (
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/kaitsu/kaitsu/internal/app"
 )
+
+// gcPercent is half of Go's default, which lets garbage grow as large as the heap and every open
+// stream's stack together. A burst of logins, at 19 MB a hash, fills all of that.
+const gcPercent = 50
 
 func serveCommand() *cobra.Command {
 	var only []string
@@ -26,6 +32,9 @@ func serveCommand() *cobra.Command {
 			cfg, logger, err := settings()
 			if err != nil {
 				return err
+			}
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(gcPercent)
 			}
 			return app.Serve(cmd.Context(), cfg, logger, options)
 		},
