@@ -34,7 +34,7 @@ func settings(t *testing.T, url string) freebit.Config {
 	t.Helper()
 	cfg, err := env.ParseAsWithOptions[freebit.Config](env.Options{Environment: map[string]string{
 		"FREEBIT_URL": url, "FREEBIT_OEM_ID": "oem", "FREEBIT_OEM_KEY": "oem-secret",
-		"FREEBIT_MASTER_ACCOUNT": "master", "FREEBIT_MASTER_PASSWORD": "master-secret",
+		"FREEBIT_MASTER_ACCOUNT": "master", "FREEBIT_MASTER_PASSWORD": "master-secret", "FREEBIT_LOOKUPS": "true",
 	}})
 	require.NoError(t, err)
 	require.Empty(t, cfg.Validate())
