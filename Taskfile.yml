@@ -40,6 +40,13 @@ tasks:
     deps: [build]
     cmd: bin/kaitsu-sandbox chaos {{.CLI_ARGS}}
 
+  fuzz:
+    desc: Run each fuzz test with Go's fuzzer for TIME (default 20s); every test run makes a short seeded one
+    cmd: |
+      git grep -o '^func Fuzz[A-Za-z]*' -- '*_test.go' | while IFS=': ' read -r file _ name; do
+        go test "./$(dirname "$file")" -run '^$' -fuzz "^$name\$" -fuzztime {{.TIME | default "20s"}} || exit
+      done
+
   histories:
     desc: Record the end-to-end tests, add each workflow history that takes a new turn, and replay them all
     cmds:

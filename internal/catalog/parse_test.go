@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/fuzztest"
 )
 
 type edit func(*catalog.Record)
@@ -137,8 +138,9 @@ func TestABrokenRecordIsNamedAndNotListed(t *testing.T) {
 }
 
 func FuzzOptions(f *testing.F) {
-	f.Add(`{"a":{"default":"x","values":["x",2],"whmcsOptionId":11,"whmcsValues":{"x":1,"2":"2"}}}`)
-	f.Add(`{"a":{"values":[null]},"b":{"default":-1}}`)
+	fuzztest.Add(f,
+		`{"a":{"default":"x","values":["x",2],"whmcsOptionId":11,"whmcsValues":{"x":1,"2":"2"}}}`,
+		`{"a":{"values":[null]},"b":{"default":-1}}`)
 	f.Fuzz(func(t *testing.T, json string) {
 		product, err := catalog.Parse(record("A", "", options(json)))
 		require.Equal(t, err == nil, product.Listed)

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/fuzztest"
 	"github.com/kaitsu/kaitsu/internal/input"
 )
 
@@ -126,8 +127,6 @@ func TestReadersAreIdempotentOnMangledInput(t *testing.T) {
 }
 
 func FuzzReaders(f *testing.F) {
-	for _, typed := range examples() {
-		f.Add(typed)
-	}
+	fuzztest.Add(f, examples()...)
 	f.Fuzz(checkReaders)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/kaitsu/kaitsu/internal/fuzztest"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
@@ -46,9 +47,9 @@ func TestAddress2RoundTrips(t *testing.T) {
 
 // FuzzReply holds that any reply gives either a whole answer or a classified error.
 func FuzzReply(f *testing.F) {
-	for _, seed := range []string{
+	fuzztest.Add(f,
 		`{"result":"success","totalresults":"1","orders":{"order":[{"id":"1","userid":2,"status":"Active","notes":"A&amp;B"}]}}`,
-		`{"result":"success","totalresults":1,"products":{"product":{"0":{"id":1,"pid":2,"clientid":3,"status":"Active",` +
+		`{"result":"success","totalresults":1,"products":{"product":{"0":{"id":1,"pid":2,"clientid":3,"status":"Active",`+
 			`"billingcycle":"One Time","nextduedate":"0000-00-00","customfields":{"customfield":[]},"pricing":{"JPY":{"monthly":"-1.00"}}}}}}`,
 		`{"result":"success","invoiceid":1,"userid":2,"status":"Paid","total":"¥1,100 JPY","datepaid":"2030-01-05 10:00:00","transactions":""}`,
 		`{"result":"success","client":{"id":1,"phonecc":81,"address2":"[a #1]","customfields":[{"id":198,"value":null}]}}`,
@@ -56,11 +57,10 @@ func FuzzReply(f *testing.F) {
 		`{"result":"success","orderid":1,"serviceids":"1,2"}`,
 		`{"result":"error","message":"Client Not Found"}`,
 		`{"result":"success","orders":{"order":[[`, `null`, `[]`, ``,
-	} {
-		f.Add([]byte(seed))
-	}
+	)
 	caller := upstream.NewCaller(upstream.WHMCS, time.Second, upstream.Hooks{})
-	f.Fuzz(func(t *testing.T, body []byte) {
+	f.Fuzz(func(t *testing.T, text string) {
+		body := []byte(text)
 		reply := upstream.Reply{Status: http.StatusOK, Body: body}
 		convert(judge[page[orderRow]](t, caller, reply).Orders, orderRow.order)
 		convert(judge[page[serviceRow]](t, caller, reply).Services, serviceRow.service)

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/kaitsu/kaitsu/internal/fuzztest"
 	"github.com/kaitsu/kaitsu/internal/salesforce/eventbusv1"
 )
 
@@ -124,9 +125,7 @@ func TestBitmapThatDoesNotFitIsRefused(t *testing.T) {
 }
 
 func FuzzBitmap(f *testing.F) {
-	for _, seed := range append([]string{"0x400000", "2-0x02", "3-0x03", "0xffffffffffffffffffff"}, badBitmaps...) {
-		f.Add(seed)
-	}
+	fuzztest.Add(f, append([]string{"0x400000", "2-0x02", "3-0x03", "0xffffffffffffffffffff"}, badBitmaps...)...)
 	schema := orderSchema(f)
 	f.Fuzz(func(t *testing.T, bitmap string) {
 		names, err := fieldNames(schema, []string{bitmap})
@@ -146,9 +145,7 @@ func FuzzBitmap(f *testing.F) {
 
 func FuzzPayload(f *testing.F) {
 	schema := orderSchema(f)
-	f.Add(approval(f, schema))
-	f.Add([]byte("\xff\xff\xff\xff\xff\xff\xff\xff\x7f"))
-	f.Add([]byte("\x00\xfe\xff\xff\xff\x0f"))
+	fuzztest.Add(f, approval(f, schema), []byte("\xff\xff\xff\xff\xff\xff\xff\xff\x7f"), []byte("\x00\xfe\xff\xff\xff\x0f"))
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		event, err := decodeEvent(schema, payload)
 		require.Equal(t, err == nil, event.Change != nil)
