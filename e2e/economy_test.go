@@ -36,6 +36,7 @@ func TestVendorCallsAreFew(t *testing.T) {
 	})
 	first := c.Activate(drive.VPN()).SFOrderID
 	s.AwaitWorkflow("fulfill-" + first)
+	withoutReconcile(t, s)
 	sentinel := c.Place(drive.VPN())
 	c.Get("/catalog/personalized").Expect(http.StatusOK)
 

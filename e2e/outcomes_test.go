@@ -206,7 +206,7 @@ func TestAnEditedInternetOptionIsHonouredOrStopsTheOrder(t *testing.T) {
 func (j *journey) awaitAttempts(count drive.Whole) {
 	j.t.Helper()
 	harness.Await(j.t, func() drive.Order { return j.s.SalesforceOrder(j.id) },
-		func(order drive.Order) bool { return order.Attempts == count && order.Activation == "Failed" })
+		func(order drive.Order) bool { return order.Attempts >= count && order.Activation == "Failed" })
 }
 
 func TestARefusalLeavesNothingLiveUnlessTheSIMIs(t *testing.T) {

@@ -26,7 +26,8 @@ func portalSignIn(tab *browser.Tab, site string, customer *harness.Customer) {
 func TestPortalJourneyFromSignupToTopUp(t *testing.T) {
 	t.Parallel()
 	tab := browser.Start(t)
-	box := harness.Private(t, harness.Options{}) // the back office lists only the newest orders
+	// The back office lists only the newest orders, and a signup that outlasted the wait would go to the login page.
+	box := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_REQUEST_WAIT": "1m"}})
 	customer := box.Prospect()
 
 	// Signup, by keyboard alone: the skip link, then each field in turn.

@@ -52,7 +52,7 @@ func TestPortalOrdersInternetAsConfigured(t *testing.T) {
 	assert.Contains(t, refused.Text("main"), "Monthly ¥12,550 One-time ¥3,000")
 	checkout := refused.Press("Remove : VPN Router UK").Press("Go to checkout", "promoCode", "welcome10")
 
-	order := customer.Order(strings.TrimPrefix(checkout.Press("Place order").URL.Path, "/orders/"))
+	order := customer.Order(strings.TrimPrefix(portalOutcome(t, visitor, checkout.Press("Place order")).URL.Path, "/orders/"))
 	assert.Equal(t, "WELCOME10", order.PromoCode)
 	require.Len(t, order.Items, 3)
 	assert.Equal(t, "PPPoE", order.Items[0].ConfigOptions["accessMode"])

@@ -164,7 +164,7 @@ func TestPortalHidesOtherCustomersPages(t *testing.T) {
 func TestPortalShowsMarkupAsText(t *testing.T) {
 	t.Parallel()
 	const markup = `<b id="x">R&D</b>`
-	box := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_BRAND_NAME": "Mihon <Net>"}})
+	box := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_BRAND_NAME": "Mihon <Net>", "KAITSU_REQUEST_WAIT": "1m"}})
 	products, err := drive.Query[struct{ ID string }](t.Context(), box.Salesforce, "SELECT Id FROM Product2 WHERE StockKeepingUnit = 'VPN-USA'")
 	require.NoError(t, err)
 	require.NoError(t, box.Salesforce.Update(t.Context(), "Product2", products[0].ID, drive.Fields{"Portal_Description__c": markup}))

@@ -61,7 +61,6 @@ func TestGoingLiveBillsNoHistory(t *testing.T) {
 	// With no event and no Schedule, only the command can start this one.
 	withoutReconcile(t, s)
 	c.Break(sim.Fault{System: sim.PubSub, Mode: sim.Drop})
-	s.Run("reconcile") // takes longer than a run of the Schedule that had already begun
 	fresh := typeApproved()
 	assert.Equal(t, activities.CatchUp{Started: []string{fresh}}, runJSON[activities.CatchUp](t, s, "reconcile"))
 	c.Await(fresh, apiclient.OrderStatusActivated)

@@ -127,7 +127,11 @@ func TestALineThatNeverComesUpReachesAnOperator(t *testing.T) {
 		j.awaitAttempts(2)
 		j.awaitStop(ordering.CodeSIMNotLive)
 
-		j.signal(workflows.SignalResolve, ordering.Resolution{Happened: new(false)}).awaitStatus(apiclient.OrderStatusCancelled)
+		// The listener and a reconcile can each report the cancellation, and a word that comes mid-attempt is not taken.
+		harness.Await(t, func() apiclient.Order {
+			_ = j.s.Temporal().SignalWorkflow(t.Context(), j.workflowID(), "", workflows.SignalResolve, ordering.Resolution{Happened: new(false)})
+			return j.Order(j.id)
+		}, func(order apiclient.Order) bool { return order.Status == apiclient.OrderStatusCancelled })
 		assert.Empty(t, j.liveBilling())
 		assert.Len(t, j.Calls(sim.Freebit, "activate"), 1)
 	})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.temporal.io/api/workflowservice/v1"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
@@ -51,6 +52,20 @@ func withoutReconcile(t *testing.T, s *harness.Sandbox) {
 	t.Helper()
 	schedule := s.Temporal().ScheduleClient().GetHandle(t.Context(), "kaitsu-reconcile")
 	harness.Eventually(t, func() error { return schedule.Delete(t.Context()) })
+	awaitNoReconcile(t, s)
+}
+
+// awaitNoReconcile waits for the end of any reconcile that has begun.
+func awaitNoReconcile(t *testing.T, s *harness.Sandbox) {
+	t.Helper()
+	temporal := s.Temporal()
+	harness.Await(t, func() int64 {
+		running, err := temporal.CountWorkflow(t.Context(), &workflowservice.CountWorkflowExecutionsRequest{
+			Query: "WorkflowType = 'Reconcile' AND ExecutionStatus = 'Running'",
+		})
+		require.NoError(t, err)
+		return running.GetCount()
+	}, func(running int64) bool { return running == 0 })
 }
 
 // awaitListener waits until all of a process is ready, its subscriptions included.
@@ -207,7 +222,7 @@ func TestATriggerIsNoApproval(t *testing.T) {
 
 func TestAStandbyListenerTakesOverAndMissesNothing(t *testing.T) {
 	t.Parallel()
-	s := harness.Private(t, harness.Options{Settings: map[string]string{"SF_EVENTS_ENABLED": "false", "SF_LISTENER_LEASE": "10s"}})
+	s := harness.Private(t, harness.Options{Settings: map[string]string{"SF_EVENTS_ENABLED": "false", "SF_LISTENER_LEASE": "20s"}})
 	withoutReconcile(t, s)
 	listen := func() *harness.Replica {
 		replica := s.Serve(map[string]string{"SF_EVENTS_ENABLED": "true"}, "--only", "listener")

@@ -202,7 +202,7 @@ func TestATwinThatCommitsAfterTheSettleTimeIsCancelled(t *testing.T) {
 	t.Parallel()
 	j := newJourney(t)
 	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.LateCommit, Seconds: 24 * 60 * 60, Count: 1})
-	j.place(drive.VPN()).approve().awaitActivated()
+	j.place(drive.VPN()).approve().awaitStatus(apiclient.OrderStatusActivated)
 	require.Len(t, j.Calls(sim.WHMCS, "AddOrder"), 2)
 
 	// The test makes the late commit itself, so that it comes after the resend however slow the machine is.

@@ -21,6 +21,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -98,6 +99,8 @@ type Sandbox struct {
 	t testing.TB
 	// options are set if the sandbox is the test's own.
 	options *sandbox.Options
+	// broken is set once the test has aimed a fault at one of its customers.
+	broken *atomic.Bool
 }
 
 // Shared returns the sandbox that all tests share. It has no rate limits. Use it for whatever
@@ -183,7 +186,7 @@ func watched(t testing.TB, driver *drive.Driver, logFile string) *Sandbox {
 			showTroubles(t, logFile)
 		}
 	})
-	return &Sandbox{Driver: driver, t: t}
+	return &Sandbox{Driver: driver, t: t, broken: &atomic.Bool{}}
 }
 
 // In returns the same sandbox for a subtest, which its failures then fail.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -60,8 +61,26 @@ type Request struct {
 	Header []string
 }
 
+// shortestBudget is the least time that the API gives any part of a request before it answers 503.
+const shortestBudget = 4 * time.Second
+
 // Try makes a call with no login. It does not fail the test, so any goroutine may use it.
+//
+// A starved machine can run the API out of time, and then 503 is the right answer. So in the shared sandbox,
+// where the test has broken nothing, such a call is made again, as a client would. A prompt 503 stands.
 func (s *Sandbox) Try(call Request) (Reply, error) {
+	for giveUp := time.Now().Add(Patience); ; {
+		asked := time.Now()
+		reply, err := s.tryOnce(call)
+		starved := reply.Status == http.StatusServiceUnavailable && time.Since(asked) > shortestBudget && s.shared() && !s.broken.Load()
+		if !starved || time.Now().After(giveUp) {
+			return reply, err
+		}
+		s.t.Logf("%s ran out of time, and is sent again", reply.request)
+	}
+}
+
+func (s *Sandbox) tryOnce(call Request) (Reply, error) {
 	var body []byte
 	switch given := call.Body.(type) {
 	case nil:
