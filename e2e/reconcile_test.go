@@ -37,6 +37,24 @@ func TestTheScheduleMakesUpForLostEvents(t *testing.T) {
 	assert.Len(t, c.BillingOrders(), 1)
 }
 
+func TestAReconcileIsNotARetry(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.Refuse, Count: 1})
+	j.place(drive.VPN()).approve().awaitStop(ordering.CodeBillingRejected)
+
+	// The fault is spent, so a retry would bill the order. The edit puts it among a reconcile's changes.
+	j.edit(drive.Fields{"Description": "Looking into it."})
+	for range 3 {
+		assert.NotContains(t, runJSON[activities.CatchUp](t, j.s, "reconcile").Started, j.id)
+	}
+	assert.EqualValues(t, 1, j.awaitStop(ordering.CodeBillingRejected).Attempts)
+	assert.Len(t, j.Calls(sim.WHMCS, "AddOrder"), 1)
+
+	j.pressRetry().awaitActivated()
+	assert.EqualValues(t, 2, j.s.SalesforceOrder(j.id).Attempts)
+}
+
 func TestGoingLiveBillsNoHistory(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{NoApp: true})

@@ -107,17 +107,41 @@ func TestAReissueThatFreebitDoesNotCarryOut(t *testing.T) {
 	assert.Equal(t, "LPA:1$smdp.example.com$BY-PHONE", u.activationCode())
 }
 
+// reissueAtFreebit reissues the profile behind Kaitsu's back.
+func (u subscriber) reissueAtFreebit(s *harness.Sandbox, eid string) {
+	u.t.Helper()
+	cfg, err := config.Load(s.System.Env)
+	require.NoError(u.t, err)
+	console := freebit.New(cfg.Freebit, upstream.NewCaller(upstream.Freebit, harness.Patience, upstream.Hooks{}))
+	require.NoError(u.t, console.Reissue(u.t.Context(), freebit.Reissue{Account: harness.Only(u.t, u.Lines()).Account, EID: eid, OldEID: u.EID}))
+}
+
+func TestAReissueThatCommitsAfterTheSettleTimeIsReported(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	u := esimSubscriber(t, s)
+	u.Break(sim.Fault{System: sim.Freebit, Op: "reissue", Mode: sim.LateCommit, Seconds: 24 * 60 * 60, Count: 1})
+	require.Equal(t, apiclient.ProgressStatusCompleted, u.act("reissue-esim", `{}`).Status)
+	require.Len(t, u.Calls(sim.Freebit, "reissue"), 2)
+	require.Empty(t, u.Cases(), "the resend's own profile is no twin")
+
+	// The test makes the late commit itself, so that it comes after the resend however slow the machine is.
+	u.reissueAtFreebit(s, u.EID)
+
+	report, line := harness.AwaitLen(t, u.Cases, 1)[0], harness.Only(t, u.Lines())
+	assert.Contains(t, report.Subject, "a newer eSIM profile than the customer's")
+	assert.NotContains(t, report.Subject+report.Description, line.Account)
+	assert.Equal(t, 2, line.Reissues, "a twin is only reported")
+}
+
 // A phone number can pass to another customer, whose eSIM must stay theirs.
 func TestALineOnAnotherEIDIsNotShownReissuedOrToppedUp(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
 	u := esimSubscriber(t, s)
 	u.activationCode()
-	cfg, err := config.Load(s.System.Env)
-	require.NoError(t, err)
-	console := freebit.New(cfg.Freebit, upstream.NewCaller(upstream.Freebit, harness.Patience, upstream.Hooks{}))
 	elsewhere := u.NewEID()
-	require.NoError(t, console.Reissue(t.Context(), freebit.Reissue{Account: harness.Only(t, u.Lines()).Account, EID: elsewhere, OldEID: u.EID}))
+	u.reissueAtFreebit(s, elsewhere)
 	harness.Await(t, u.Lines, func(lines []freebitsim.Line) bool { return lines[0].State == string(freebit.StateActive) })
 
 	u.Get(u.path("esim")).Refused(http.StatusConflict, "ACTION_NOT_AVAILABLE")

@@ -150,3 +150,21 @@ func TestAScheduledOrder(t *testing.T) {
 		j.assertNothingLive()
 	})
 }
+
+func TestASIMOrderThatIsPutOffAfterBillingIsUndoneAndWaits(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.holdBeforeFreebit()
+
+	later := j.moveTo(time.Hour)
+	assert.Contains(t, j.awaitStop(ordering.CodeOrderInvalid).ErrorMessage, "put back after billing")
+	j.assertNothingLive()
+
+	j.Mend()
+	assert.WithinDuration(t, later, *j.pressRetry().awaitStatus(apiclient.OrderStatusScheduled).ScheduledAt, 0)
+	j.assertNothingLive()
+
+	j.moveTo(time.Second)
+	j.awaitLineActivated()
+	assert.Len(t, j.BillingOrders(), 2, "the one that was undone, and the one that stands")
+}
