@@ -16,6 +16,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/config"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
@@ -162,6 +163,21 @@ func TestTheOrdersPriceIsBilledWhenASettingSaysSo(t *testing.T) {
 
 	assert.Equal(t, 1980, outcomeService(t, services, 301).Recurring)
 	assert.Equal(t, 1980+3000, harness.Only(t, j.Invoices()).Total)
+}
+
+func TestAnOrderStopsIfWHMCSWouldRenewItAtAnotherPrice(t *testing.T) {
+	t.Parallel()
+	j := newJourneyIn(t, harness.Private(t, harness.Options{
+		Settings: map[string]string{"WHMCS_BILL_ORDER_PRICE": "true"},
+		Tweaks:   sandbox.Tweaks{WHMCS: func(cfg *whmcssim.Config) { cfg.OverrideFirstPaymentOnly = true }},
+	}))
+	j.place(drive.VPN()).editLine("VPN-USA", drive.Fields{"UnitPrice": 1980})
+
+	assert.Regexp(t, `renew VPN-USA.*2,?500.*1,?980`, j.approve().awaitStop(ordering.CodePriceMismatch).ErrorMessage)
+	assert.Equal(t, "Cancelled", harness.Only(t, j.BillingOrders()).Status)
+	j.assertNothingLive()
+
+	j.editLine("VPN-USA", drive.Fields{"UnitPrice": 2500}).pressRetry().awaitActivated()
 }
 
 func outcomeService(t *testing.T, services []drive.Service, productID int) drive.Service {
