@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/json"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -142,4 +143,49 @@ func TestAStalledReaderIsDropped(t *testing.T) {
 
 	rig.api.ServeHTTP(connection, request)
 	assert.WithinDuration(t, time.Now(), connection.deadline, 2*stallTimeout)
+}
+
+func TestAStalledConnectionIsClosedAndHoldsUpNoOtherReader(t *testing.T) {
+	t.Parallel()
+	cfg := testConfig()
+	cfg.AccessTokenTTL = time.Hour
+	rig := newStreamRig(t, cfg)
+	// One event is more than the stalled connection's buffers hold.
+	_, err := rig.store.UpdateOrder(t.Context(), streamedOrder, func(order *db.Order) error {
+		order.Items = []db.OrderItem{{Name: strings.Repeat("x", 1<<20)}}
+		return nil
+	})
+	require.NoError(t, err)
+
+	closed, server := make(chan struct{}), httptest.NewUnstartedServer(rig.api)
+	server.Config.ConnState = func(connection net.Conn, state http.ConnState) {
+		if state == http.StateNew {
+			assert.NoError(t, connection.(*net.TCPConn).SetWriteBuffer(4096))
+		}
+		if state == http.StateClosed {
+			close(closed)
+		}
+	}
+	server.Start()
+	t.Cleanup(server.Close)
+	stalled, err := new(net.Dialer).DialContext(t.Context(), "tcp", server.Listener.Addr().String())
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, stalled.Close()) })
+	require.NoError(t, stalled.(*net.TCPConn).SetReadBuffer(4096))
+	_, err = io.WriteString(stalled, "GET "+eventsPath+" HTTP/1.1\r\nHost: kaitsu\r\nAuthorization: Bearer "+rig.token+"\r\n\r\n")
+	require.NoError(t, err)
+	status, err := bufio.NewReader(stalled).ReadString('\n')
+	require.NoError(t, err)
+	require.Contains(t, status, "200 OK")
+
+	live := rig.open("2")
+	rig.move(ordering.StatusActivating)
+	assert.Equal(t, "3 Activating", rig.next(live))
+	select {
+	case <-closed:
+	case <-time.After(12 * stallTimeout):
+		require.FailNow(t, "the stalled connection is still open")
+	}
+	rig.move(ordering.StatusActivated)
+	assert.Equal(t, "4 Activated", rig.next(live))
 }

@@ -69,6 +69,7 @@ func TestCheckoutInAnOutage(t *testing.T) {
 	}{
 		"WHMCS is down":                      {sim.Fault{System: sim.WHMCS, Mode: sim.Down}, drive.VPN()},
 		"WHMCS hangs":                        {sim.Fault{System: sim.WHMCS, Mode: sim.HoldBefore}, drive.VPN()},
+		"Salesforce hangs":                   {sim.Fault{System: sim.Salesforce, Mode: sim.HoldBefore}, drive.Internet()},
 		"Salesforce cannot tell eligibility": {sim.Fault{System: sim.Salesforce, Op: "query:Account", Mode: sim.Down}, drive.Internet()},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -83,6 +84,28 @@ func TestCheckoutInAnOutage(t *testing.T) {
 
 			c.Mend()
 			placeUnder(c, "key", drive.Cart(drive.Internet(), drive.VPN())).Expect(http.StatusCreated)
+		})
+	}
+}
+
+func TestACheckoutWhoseWriteToSalesforceHangsFinishesByItself(t *testing.T) {
+	t.Parallel()
+	for _, mode := range []sim.Mode{sim.HoldBefore, sim.HoldAfter} {
+		t.Run(string(mode), func(t *testing.T) {
+			t.Parallel()
+			s := harness.Shared(t)
+			c, cart := s.Customer(), drive.Cart(drive.VPN())
+			c.Break(sim.Fault{System: sim.Salesforce, Op: "create:Order", Mode: mode})
+
+			reply := c.Do(http.MethodPost, "/orders", cart, "Idempotency-Key", "key")
+			c.AwaitFault(mode)
+			c.Mend()
+
+			// Kaitsu may find what a hung write made before the API's wait is over.
+			if mode == sim.HoldBefore || reply.Status != http.StatusCreated {
+				s.AwaitWorkflow("order-" + harness.Decode[apiclient.Progress](reply.Expect(http.StatusAccepted)).RequestID)
+			}
+			assert.Equal(t, harness.Only(t, c.SalesforceOrders()).ID, placedID(placeUnder(c, "key", cart)))
 		})
 	}
 }
