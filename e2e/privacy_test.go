@@ -128,6 +128,23 @@ func (m *markedCustomer) useSubscription(path string) {
 	})
 }
 
+// activateCard has staff enter a physical SIM's number, and an operator resolve its line.
+func (m *markedCustomer) activateCard() {
+	id := m.Place(drive.PhysicalSIM())
+	m.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Refuse, Count: 1, Match: m.secret(m.CardNumber)})
+	m.Break(sim.Fault{System: sim.Freebit, Mode: sim.NeverLive, Match: m.CardNumber})
+	stopsWith := func(code string) {
+		harness.Await(m.t, func() string { return m.Order(id).ErrorCode }, func(is string) bool { return is == code })
+	}
+	m.s.Edit(id, drive.Fields{"SIM_Product_Number__c": m.CardNumber, "Status": drive.Approved})
+	stopsWith("SIM_ACTIVATION_FAILED")
+	m.s.PressRetry(id)
+	stopsWith("SIM_NOT_LIVE")
+
+	m.s.Run("orders", "resolve", id, "--happened", "--iccid", m.secret("8981100073951826402"), "--activation-code", m.secret("LPA:1$smdp.example.com$ZQMARK-BY-PHONE"))
+	assert.Equal(m.t, "****6402", m.Await(id, apiclient.OrderStatusActivated).MaskedICCID)
+}
+
 func (m *markedCustomer) resetPassword() {
 	m.s.Do(http.MethodPost, "/auth/login", apiclient.LoginRequest{Email: m.Email, Password: m.secret("zqmark, a typo")}).Expect(http.StatusUnauthorized)
 	m.s.Do(http.MethodPost, "/auth/forgot-password", apiclient.ForgotPasswordRequest{Email: m.Email}).Expect(http.StatusNoContent)
@@ -216,6 +233,7 @@ func TestPersonalDataStaysOutOfLogsMetricsTracesAndHistory(t *testing.T) {
 
 	m.signUp()
 	m.useSubscription(m.portIn())
+	m.activateCard()
 	m.Activate(drive.Internet())
 	m.resetPassword()
 
