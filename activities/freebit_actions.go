@@ -57,7 +57,7 @@ func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
 	}
 	plan := quotaPlan{PhoneNumber: line.Identity.PhoneNumber, MB: request.Input.TopUp.MB, Code: quotaCode(requestID)}
 	_, err = a.addQuota().once(ctx, a, lineWriteKey(request, line, kindAddQuota), func(ctx context.Context) (next intent[quotaPlan], err error) {
-		if err = stillWanted(request); err == nil {
+		if err = a.stillWanted(ctx, request.ID); err == nil {
 			_, err = a.customersLine(ctx, line, ordering.CodeTopUpRefused)
 		}
 		return intent[quotaPlan]{Plan: plan}, err
@@ -99,7 +99,7 @@ func (a *Activities) ReissueProfile(ctx context.Context, requestID string) error
 		return err
 	}
 	_, err = a.reissue().once(ctx, a, lineWriteKey(request, line, kindReissue), func(ctx context.Context) (next intent[reissuePlan], err error) {
-		if err := stillWanted(request); err != nil {
+		if err := a.stillWanted(ctx, request.ID); err != nil {
 			return next, err
 		}
 		current, err := a.customersLine(ctx, line, ordering.CodeReissueRefused)

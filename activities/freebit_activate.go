@@ -63,6 +63,9 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	_, err = a.activateSIM().once(ctx, a, key, func(ctx context.Context) (intent[activationPlan], error) {
 		// One phone can hold several profiles, so a line on this EID is not always this order's.
 		next := intent[activationPlan]{Plan: plan}
+		if _, err := a.wantedOrder(ctx, orderID); err != nil {
+			return next, err
+		}
 		lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
 		for _, line := range lines {
 			next.Existing = append(next.Existing, line.Account)

@@ -47,6 +47,8 @@ type intent[Plan any] struct {
 	Existing []string `json:"existing,omitempty"`
 	// Blind means that the vendor would not say what was there, so nothing found later is surely ours.
 	Blind bool `json:"blind,omitempty"`
+	// Got503 means that a send was taken for lost on the word of what may have been a proxy.
+	Got503 bool `json:"got503,omitempty"`
 }
 
 // outcome is a write that has taken effect.
@@ -72,7 +74,8 @@ type writeKey struct {
 //  3. If an earlier send is unaccounted for, wait out the settle time and look for its effect.
 //  4. Only then prepare, journal the intent, and send.
 //
-// prepare runs just before each send, and may call the write off by returning an error.
+// prepare runs just before each send, and may call the write off by returning an error. It must read
+// afresh whether the write is still wanted: an undo that comes after that read fails the send.
 func (w vendorWrite[Plan]) once(ctx context.Context, a *Activities, key writeKey, prepare func(context.Context) (intent[Plan], error)) (outcome[Plan], error) {
 	j, err := openJournal(ctx, a, w, key.id)
 	if err != nil {
@@ -174,7 +177,7 @@ func openJournal[Plan any](ctx context.Context, a *Activities, write vendorWrite
 
 func (j *journal[Plan]) outcome() outcome[Plan] { return outcome[Plan]{j.intent.Plan, j.effect} }
 
-// account moves an entry that has a send unaccounted for to Done or Unsent.
+// account moves an entry that has a send unaccounted for to done or unsent.
 func (j *journal[Plan]) account(ctx context.Context) error {
 	switch {
 	case j.entry.State == db.WriteUnsent && (!j.entry.GivenUp || j.entry.Verdict != nil || j.intent.Blind):
@@ -188,7 +191,7 @@ func (j *journal[Plan]) account(ctx context.Context) error {
 	found, err := j.lookUp(ctx)
 	switch {
 	case asFailure(err) != nil && j.entry.State == db.WriteUnsent:
-		// That send was looked for once already, when the vendor could be asked.
+		// That send was looked for when the vendor could be asked, or was answered with a 503.
 		return nil
 	case err != nil:
 		return err
@@ -250,10 +253,9 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	}
 	if j.entry.GivenUp && j.entry.Verdict == nil {
 		// What has appeared since the first send may be its twin, so keep the first list.
-		next.Existing, next.Blind = j.intent.Existing, j.intent.Blind
+		next.Existing, next.Blind, next.Got503 = j.intent.Existing, j.intent.Blind, j.intent.Got503
 	}
-	j.intent = next
-	if j.entry.Intent, err = json.Marshal(next); err != nil {
+	if err := j.intend(next); err != nil {
 		return err
 	}
 
@@ -273,11 +275,9 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 		return j.finish(ctx, made)
 	case asFailure(err) != nil, kind == upstream.Unavailable, kind == upstream.Misconfigured:
 		j.entry.State, j.entry.SettledAt = db.WriteUnsent, new(time.Now())
-		// An outage need not cost a settle time for each try, but the next try looks first.
 		if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Relayed && j.write.find != nil {
-			j.a.giveUp(&j.entry)
-			if j.write.settlesAfter503 {
-				j.entry.SettledAt = new(time.Now().Add(j.write.settle))
+			if err := j.noteRelayed(); err != nil {
+				return err
 			}
 		}
 	default:
@@ -288,6 +288,23 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 		return saveErr
 	}
 	return err
+}
+
+func (j *journal[Plan]) intend(next intent[Plan]) (err error) {
+	j.intent = next
+	j.entry.Intent, err = json.Marshal(next)
+	return err
+}
+
+// noteRelayed takes a 503 for "no effect", so that an outage needs neither an operator nor, as a
+// rule, a settle time for each try. But the next try looks first, and a twin is watched for.
+func (j *journal[Plan]) noteRelayed() error {
+	j.a.giveUp(&j.entry)
+	if j.write.settlesAfter503 {
+		j.entry.SettledAt = new(time.Now().Add(j.write.settle))
+	}
+	j.intent.Got503 = true
+	return j.intend(j.intent)
 }
 
 func (j *journal[Plan]) finish(ctx context.Context, made effect) (err error) {

@@ -38,16 +38,19 @@ func (a *Activities) takeUpWithUser(ctx context.Context, id string) (db.Request,
 }
 
 // stillWanted declines a write for a request that has ended or is being undone.
-func stillWanted(request db.Request) error {
-	if request.Status != db.RequestInProgress || request.Cancelling {
+func (a *Activities) stillWanted(ctx context.Context, requestID string) error {
+	request, err := a.deps.Store.Request(ctx, requestID)
+	if err == nil && (request.Status != db.RequestInProgress || request.Cancelling) {
 		return errOvertaken
 	}
-	return nil
+	return err
 }
 
 // whileWanted is a prepare function for a request's write that has nothing else to check first.
-func whileWanted[Plan any](request db.Request, plan Plan) func(context.Context) (intent[Plan], error) {
-	return func(context.Context) (intent[Plan], error) { return intent[Plan]{Plan: plan}, stillWanted(request) }
+func whileWanted[Plan any](a *Activities, requestID string, plan Plan) func(context.Context) (intent[Plan], error) {
+	return func(ctx context.Context) (intent[Plan], error) {
+		return intent[Plan]{Plan: plan}, a.stillWanted(ctx, requestID)
+	}
 }
 
 func requestWriteID(requestID, kind string) string { return "request/" + requestID + "/" + kind }

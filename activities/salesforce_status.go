@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -29,7 +30,7 @@ func (a *Activities) MarkActivating(ctx context.Context, in AttemptInput) error 
 	err = a.deps.Salesforce.UpdateActivation(ctx, in.OrderID, salesforce.Activation{
 		Status: ordering.ActivationActivating, Attempts: in.Attempt, At: time.Now(),
 	})
-	if err := unlessKnownDeleted(record, err); err != nil {
+	if err := a.unlessDeleted(ctx, record, err); err != nil {
 		return err
 	}
 	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
@@ -167,7 +168,7 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 		Status: ordering.ActivationActivated, WHMCSOrderID: record.WHMCSOrderID,
 		ServiceIDs: serviceIDs, MaskedICCID: record.MaskedICCID,
 	})
-	if err := unlessKnownDeleted(record, err); err != nil {
+	if err := a.unlessDeleted(ctx, record, err); err != nil {
 		return refusedAs(ordering.CodeSalesforceRejected, "the service is live and billed, but the write-back failed", err)
 	}
 	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
@@ -189,16 +190,20 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	return nil
 }
 
-// unlessKnownDeleted lets an order go on whose Order was deleted too late to undo it. A deletion that
+// unlessDeleted lets an order go on whose Order was deleted too late to undo it. A deletion that
 // is news has the workflow look again.
-func unlessKnownDeleted(record db.Order, err error) error {
-	switch {
-	case !errors.Is(err, salesforce.ErrNotFound):
-		return err
-	case record.Review.Withdrawn():
+func (a *Activities) unlessDeleted(ctx context.Context, record db.Order, writeErr error) error {
+	if !errors.Is(writeErr, salesforce.ErrNotFound) {
+		return writeErr
+	}
+	if record.Review.Withdrawn() {
 		return nil
 	}
-	return errOvertaken
+	_, err := a.deps.Salesforce.Order(ctx, record.ID)
+	if errors.Is(err, salesforce.ErrNotFound) {
+		return errOvertaken
+	}
+	return cmp.Or(err, writeErr)
 }
 
 // tellStaff writes a status that is only news. An Order that is deleted or locked must not hide

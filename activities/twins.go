@@ -22,6 +22,8 @@ type Twin struct {
 	// Key is the same each time the twin is found.
 	Key         string `json:"key"`
 	Description string `json:"description"`
+	// Possible means that the vendor cannot be asked, so a person must look.
+	Possible bool `json:"possible,omitempty"`
 	// Billing is what to undo. Its ids are 0 if the twin can only be reported.
 	Billing Billing `json:"billing"`
 }
@@ -80,6 +82,10 @@ func (w vendorWrite[Plan]) findTwins(ctx context.Context, a *Activities, id stri
 	if err != nil && asFailure(err) == nil {
 		return nil, err
 	}
+	var twins []Twin
+	if err != nil && j.intent.Got503 {
+		twins = []Twin{{Key: "twin/" + digest(id), Description: w.kind, Possible: true, Billing: Billing{Subject: j.entry.Subject}}}
+	}
 	keepsMarks := slices.ContainsFunc(found, func(e effect) bool { return !e.Lookalike })
 	if j.entry.State == db.WriteDone {
 		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
@@ -88,7 +94,6 @@ func (w vendorWrite[Plan]) findTwins(ctx context.Context, a *Activities, id stri
 		}
 	}
 
-	var twins []Twin
 	for _, extra := range found {
 		twin, err := w.twin(ctx, j.intent.Plan, extra)
 		if err != nil {

@@ -36,8 +36,10 @@ func (a *Activities) BeginOrderUndo(ctx context.Context, orderID string) (Undo, 
 		return Undo{}, err
 	}
 	if record.HandledElsewhere {
-		if theirs, err := a.staffRelyOn(ctx, orderID, added.effect); err != nil || theirs {
+		if theirs, err := a.staffRelyOn(ctx, orderID, added.effect); err != nil {
 			return Undo{}, err
+		} else if theirs {
+			return Undo{}, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.Undoing = false })
 		}
 	}
 	billing, err := billingOf(orderID, added)

@@ -19,10 +19,14 @@ func (a *Activities) AcceptOrder(ctx context.Context, orderID string) error {
 	key := writeKey{orderWriteID(record, kindAcceptOrder), orderID, clientWriter(record.WHMCSClientID)}
 	_, err = a.acceptOrder().once(ctx, a, key, func(ctx context.Context) (intent[int], error) {
 		next := intent[int]{Plan: record.WHMCSOrderID}
-		if record.WHMCSOrderID == 0 || record.Undoing {
+		current, err := a.openOrder(ctx, orderID)
+		if err != nil {
+			return next, err
+		}
+		if record.WHMCSOrderID == 0 || current.Round != record.Round || current.Undoing {
 			return next, errOvertaken
 		}
-		if !record.CalledOff() {
+		if !current.CalledOff() {
 			return next, nil
 		}
 		// A line that Freebit has opened must be billed, whatever staff have said since.

@@ -19,7 +19,7 @@ func (a *Activities) AddClient(ctx context.Context, requestID string) (int, erro
 		return 0, err
 	}
 	added, err := a.addClient().once(ctx, a, writeKey{id: requestWriteID(requestID, kindAddClient), subject: requestID},
-		whileWanted(request, whmcs.NewClient{
+		whileWanted(a, request.ID, whmcs.NewClient{
 			FirstName: user.FirstName, LastName: user.LastName, Email: user.Email, Language: user.Language,
 			Company: request.Input.Signup.Company, Phone: request.Input.Signup.Phone,
 			CustomerNumber: user.CustomerNumber, Notes: "kaitsu-user-" + user.ID,

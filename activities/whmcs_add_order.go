@@ -106,6 +106,9 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 	key := writeKey{orderWriteID(record, kindAddOrder), record.ID, clientWriter(user.WHMCSClientID)}
 
 	return a.addOrder().once(ctx, a, key, func(ctx context.Context) (next intent[billingPlan], err error) {
+		if _, err := a.wantedOrder(ctx, record.ID); err != nil {
+			return next, err
+		}
 		services, err := a.deps.WHMCS.Services(ctx, user.WHMCSClientID)
 		if err != nil {
 			return next, err

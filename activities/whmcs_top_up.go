@@ -24,7 +24,7 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 	}
 	key := writeKey{requestWriteID(requestID, kindCreateInvoice), requestID, clientWriter(user.WHMCSClientID)}
 	raised, err := a.createInvoice().once(ctx, a, key, func(ctx context.Context) (next intent[whmcs.NewInvoice], err error) {
-		if err := stillWanted(request); err != nil {
+		if err := a.stillWanted(ctx, request.ID); err != nil {
 			return next, err
 		}
 		next.Plan = whmcs.NewInvoice{
@@ -74,7 +74,7 @@ func (a *Activities) CapturePayment(ctx context.Context, requestID string) error
 		return err
 	}
 	key := writeKey{requestWriteID(requestID, kindCapturePayment), requestID, clientWriter(user.WHMCSClientID)}
-	_, err = a.capturePayment().once(ctx, a, key, whileWanted(request, request.Result.InvoiceID))
+	_, err = a.capturePayment().once(ctx, a, key, whileWanted(a, request.ID, request.Result.InvoiceID))
 	// Only the gateway's "no" may send the customer to check their card.
 	if errors.Is(err, whmcs.ErrDeclined) {
 		return refusedAs(ordering.CodePaymentDeclined, "charge the card", err)
@@ -84,7 +84,7 @@ func (a *Activities) CapturePayment(ctx context.Context, requestID string) error
 
 func (a *Activities) capturePayment() vendorWrite[int] {
 	// An invoice that is not Paid proves nothing: the gateway may have charged without WHMCS hearing
-	// of it. So this look-up never says "not found", and a capture is never sent again on a guess.
+	// of it. So this look-up never says "not found", and a capture with no reply is never sent again.
 	find := func(ctx context.Context, invoiceID int) ([]effect, error) {
 		invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
 		if err == nil && !charged(invoice) {

@@ -36,11 +36,11 @@ func (s *server) fulfillOrder(ctx context.Context, c *call) error {
 
 	ctx, cancel := s.waiting(c)
 	defer cancel()
-	verdict, err := s.Starter.ProvisionAndWait(ctx, id, ordering.Trigger{Source: ordering.SourceCallback, RaisedAt: raisedAt})
+	outcome, err := s.Starter.ProvisionAndWait(ctx, id, ordering.Trigger{Source: ordering.SourceCallback, RaisedAt: raisedAt})
 	if err != nil {
 		return refuseIf(err, starter.ErrBadOrderID, errNotFound)
 	}
-	return answerCallback(c, id, verdict)
+	return answerCallback(c, id, outcome)
 }
 
 // verifyCallback spends the nonce last, so that only a genuine call can use one up.
@@ -89,16 +89,16 @@ func (s *server) keyFirstSeen(ctx context.Context, c *call, orderID string) (tim
 	return seen.StartedAt, err
 }
 
-func answerCallback(c *call, id string, verdict starter.Outcome) error {
-	order := verdict.Order
+func answerCallback(c *call, id string, outcome starter.Outcome) error {
+	order := outcome.Order
 	underWay := wire.Progress{Status: wire.ProgressStatusInProgress, RequestID: id}
 	failed := wire.Fulfillment{
 		Status: wire.FulfillmentStatusFailed, ErrorCode: string(order.ErrorCode), ErrorMessage: explainOrder(order.ErrorCode, c.language()),
 	}
 	switch {
-	case verdict.Slow:
+	case outcome.Slow:
 		return c.JSON(http.StatusAccepted, underWay)
-	case !verdict.Known:
+	case !outcome.Known:
 		return errNotFound
 	case order.Status == ordering.StatusActivated:
 		return c.JSON(http.StatusOK, wire.Fulfillment{

@@ -31,7 +31,7 @@ func (s *Store) FindOrders(ctx context.Context, filter OrderFilter) ([]Order, er
 	return find[Order](query.Order("created_at DESC"))
 }
 
-// heldUp includes a Scheduled order whose workflow could not even begin on its day, and so never marked it busy.
+// heldUp is Order.DueSince as a condition. A workflow that cannot even begin on its day never marks its order busy.
 func (s *Store) heldUp(before time.Time) *gorm.DB {
 	return s.gorm.Where("busy_since < ?", before.UTC()).Or("status = ? AND scheduled_at < ?", ordering.StatusScheduled, before.UTC())
 }

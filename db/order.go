@@ -114,6 +114,14 @@ func (o Order) CalledOff() bool {
 	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere
 }
 
+// DueSince is when Kaitsu began, or should have begun, the work that the order waits for; nil if there is none.
+func (o Order) DueSince() *time.Time {
+	if o.BusySince == nil && o.Status == ordering.StatusScheduled && o.ScheduledAt != nil && o.ScheduledAt.Before(now()) {
+		return o.ScheduledAt
+	}
+	return o.BusySince
+}
+
 // UnderWay reports whether the order should have an open workflow.
 func (o Order) UnderWay() bool { return o.BusySince != nil || slices.Contains(underWay, o.Status) }
 

@@ -128,7 +128,8 @@ func TestStuckOrdersAreTheFailedTheLongBusyAndTheOverdue(t *testing.T) {
 	assert.ElementsMatch(t, []string{"failed", "held up", "overdue"}, []string{stuck[0].ID, stuck[1].ID, stuck[2].ID})
 	stuck, err = store.FindOrders(t.Context(), db.OrderFilter{StuckBefore: cutoff, Status: ordering.StatusScheduled})
 	require.NoError(t, err)
-	assert.Len(t, stuck, 1)
+	require.Len(t, stuck, 1)
+	assert.Equal(t, stuck[0].ScheduledAt, stuck[0].DueSince())
 
 	backlog, err := store.Backlog(t.Context(), cutoff)
 	require.NoError(t, err)

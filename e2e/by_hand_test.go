@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"strconv"
 	"testing"
 	"time"
 
@@ -45,6 +46,22 @@ func TestAnOrderThatStaffEnterAfterALostSendIsNotUndone(t *testing.T) {
 
 	theirs := j.addInWHMCS(drive.Params{"pid[0]": "301", "billingcycle[0]": "monthly", "pid[1]": "311", "billingcycle[1]": "onetime"})
 	j.edit(drive.Fields{"WHMCS_Order_ID__c": theirs})
+	j.s.AwaitWorkflow(j.workflowID())
+
+	assert.Equal(t, "Pending", harness.Only(t, j.BillingOrders()).Status)
+}
+
+func TestStaffCanKeepAnOrderThatKaitsuFailedToUndo(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t).place(drive.VPN())
+	// The list of services that is refused is the second, which follows AddOrder.
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Slow, Seconds: 1, Count: 1})
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Refuse})
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "CancelOrder", Mode: sim.Refuse})
+	j.approve().awaitStop(ordering.CodeUndoFailed)
+	j.Mend()
+
+	j.edit(drive.Fields{"WHMCS_Order_ID__c": strconv.Itoa(harness.Only(t, j.BillingOrders()).ID)})
 	j.s.AwaitWorkflow(j.workflowID())
 
 	assert.Equal(t, "Pending", harness.Only(t, j.BillingOrders()).Status)

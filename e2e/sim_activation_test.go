@@ -137,6 +137,17 @@ func TestALineThatNeverComesUpReachesAnOperator(t *testing.T) {
 	})
 }
 
+func TestWithLookupsOffA503IsRetriedAndStaffAreAskedToCheck(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.NoLookup})
+	j.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Down, Count: 2})
+
+	j.place(drive.ESIM(j.EID)).approve().awaitLineActivated()
+
+	assert.Contains(t, harness.AwaitLen(t, j.Cases, 1)[0].Subject, "Possible duplicate")
+}
+
 func TestWithLookupsOffALostReplyWaitsForResolve(t *testing.T) {
 	t.Parallel()
 	inDoubt := func(j *journey, fault sim.Fault) {

@@ -102,14 +102,14 @@ func (s *Starter) ProvisionAndWait(ctx context.Context, orderID string, trigger 
 		if err != nil && !errors.Is(err, db.ErrNotFound) {
 			return Outcome{}, err
 		}
-		verdict := Outcome{Known: err == nil || !ended, Order: record}
+		outcome := Outcome{Known: err == nil || !ended, Order: record}
 		stopped := record.StoppedAt != nil && !trigger.RaisedAt.After(*record.StoppedAt) && record.BusySince == nil
 		if record.Status == ordering.StatusActivated || stopped || ended && record.BusySince == nil {
-			return verdict, nil
+			return outcome, nil
 		}
-		verdict.Slow = true
+		outcome.Slow = true
 		if record.Status == ordering.StatusScheduled && record.BusySince == nil && record.ScheduledAt != nil && time.Now().Before(*record.ScheduledAt) {
-			return verdict, nil
+			return outcome, nil
 		}
 		select {
 		case <-runEnded:
@@ -117,7 +117,7 @@ func (s *Starter) ProvisionAndWait(ctx context.Context, orderID string, trigger 
 		case <-changed:
 		case <-looks.C:
 		case <-waiting.Done():
-			return verdict, nil
+			return outcome, nil
 		}
 	}
 }

@@ -26,7 +26,7 @@ func chore[Out any](ctx workflow.Context, activity func(context.Context) (Out, e
 }
 
 // Reconcile is the net under the event stream. It starts approved Orders that nobody signalled,
-// refreshes missed changes, restarts or reports lost workflows, and looks for twins.
+// refreshes missed changes, restarts or reports lost workflows, and starts twin checks.
 // One part's outage does not keep the others from running.
 func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) {
 	ctx = w.briefly(ctx)
@@ -56,24 +56,35 @@ func (w *Workflows) CheckForTwins(ctx workflow.Context, writeID string) ([]activ
 		return nil, err
 	}
 	for _, twin := range twins {
-		outcome := "Kaitsu cannot undo it: please do."
-		if twin.Billing.WHMCSOrderID != 0 || twin.Billing.InvoiceID != 0 {
-			outcome = "Kaitsu has cancelled it. The customer may have had mail from WHMCS about it."
-			_, err := unbill(ctx, twin.Billing, "WHMCS billed one purchase twice.")
-			if left := activities.FailureOf(err); left != nil {
-				outcome = "Kaitsu could not undo it: " + left.Detail
-			} else if err != nil {
-				return nil, err
-			}
-		}
-		if err := openCase(ctx, activities.CaseInput{
-			Key: twin.Key, Subject: twin.Billing.Subject, Title: "Duplicate found: " + twin.Description,
-			Text: fmt.Sprintf("A write whose reply was lost took effect after the settle time, and made %s. %s", twin.Description, outcome),
-		}); err != nil {
+		if err := dealWithTwin(ctx, twin); err != nil {
 			return nil, err
 		}
 	}
 	return twins, nil
+}
+
+func dealWithTwin(ctx workflow.Context, twin activities.Twin) error {
+	report := activities.CaseInput{Key: twin.Key, Subject: twin.Billing.Subject}
+	if twin.Possible {
+		report.Title = "Possible duplicate: " + twin.Description
+		report.Text = fmt.Sprintf("A call to %s was answered with 503 and taken to have had no effect, but the vendor "+
+			"cannot be asked. Please check there that it has not happened once too often.", twin.Description)
+		return openCase(ctx, report)
+	}
+
+	outcome := "Kaitsu has left it: please undo it, unless a person meant it."
+	if twin.Billing.WHMCSOrderID != 0 || twin.Billing.InvoiceID != 0 {
+		outcome = "Kaitsu has cancelled it. The customer may have had mail from WHMCS about it."
+		_, err := unbill(ctx, twin.Billing, "WHMCS billed one purchase twice.")
+		if left := activities.FailureOf(err); left != nil {
+			outcome = "Kaitsu could not undo it: " + left.Detail
+		} else if err != nil {
+			return err
+		}
+	}
+	report.Title = "Duplicate found: " + twin.Description
+	report.Text = fmt.Sprintf("A write whose reply was lost took effect after the settle time, and made %s. %s", twin.Description, outcome)
+	return openCase(ctx, report)
 }
 
 // Housekeeping prunes what has expired, and reports instalments that bill past their last month.

@@ -47,10 +47,11 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 		s.SFOrderID, s.Type, s.Status, s.Since = order.ID, string(order.Type), string(order.Status), order.ChangedAt
 		s.ErrorCode, s.Detail, s.Attempts = order.ErrorCode, order.ErrorDetail, order.Attempts
 		s.WHMCSOrderID, s.WHMCSInvoiceID = order.WHMCSOrderID, order.WHMCSInvoiceID
-		if order.BusySince != nil {
-			s.Since = *order.BusySince
+		due := order.DueSince()
+		if due != nil {
+			s.Since = *due
 		}
-		s.Stuck = order.Status == ordering.StatusFailed || order.BusySince != nil && heldUp(s.Since)
+		s.Stuck = order.Status == ordering.StatusFailed || due != nil && heldUp(s.Since)
 	} else {
 		request := subject.Request
 		s.RequestID, s.Type, s.Status, s.Since = request.ID, string(request.Kind), string(request.Status), request.CreatedAt

@@ -21,7 +21,7 @@ var remedies = map[Code]string{
 	CodeSIMActivationFailed:   "Mend what Freebit objects to. The WHMCS order was cancelled, so a retry starts clean.",
 	CodeSIMNotLive:            "Ask Freebit about the line. Retry once it is live, or resolve: with its ICCID if it is live, or as not happened if Freebit has dropped it.",
 	CodeOutcomeUnknown:        "Look at the vendor to see whether the write happened, and resolve with the answer. A retry only looks again.",
-	CodeUndoFailed:            "Mend or cancel in WHMCS what the detail says is left. Then retry, which finishes the undo first.",
+	CodeUndoFailed:            "Mend or cancel what the detail says is left. Then retry, which finishes the undo first.",
 	CodeSalesforceRejected:    "Mend the validation rule, permission or record that Salesforce objects to. Then retry.",
 	CodeCancelledByOperator:   "Set the Order to Cancelled in Salesforce, or retry to fulfil it after all.",
 	CodeWorkflowTerminated:    "Retry to carry on from where it stood, or cancel to undo what is pending.",

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/kaitsu/kaitsu/internal/salesforce/eventbusv1"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // Salesforce answers "unavailable" both in an outage and for a schema that it will never have,
@@ -64,7 +65,7 @@ func (c *Client) schema(ctx context.Context, api eventbusv1.PubSubClient, id str
 
 func (c *Client) fetchSchema(ctx context.Context, api eventbusv1.PubSubClient, id string) (string, error) {
 	var info *eventbusv1.SchemaInfo
-	for attempt, wait := 1, schemaFirstWait; ; attempt, wait = attempt+1, 2*wait {
+	for attempt, pause := 1, schemaFirstWait; ; attempt, pause = attempt+1, 2*pause {
 		err := c.call(ctx, "read schema", func(ctx context.Context, trailer grpc.CallOption) (err error) {
 			info, err = api.GetSchema(ctx, &eventbusv1.SchemaRequest{SchemaId: id}, trailer)
 			return err
@@ -72,9 +73,7 @@ func (c *Client) fetchSchema(ctx context.Context, api eventbusv1.PubSubClient, i
 		if err == nil || attempt == schemaAttempts {
 			return info.GetSchemaJson(), err
 		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
+		if wait.For(ctx, pause) != nil {
 			return "", err
 		}
 	}
