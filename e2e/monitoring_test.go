@@ -59,7 +59,7 @@ func TestReadyzTellsTheTruth(t *testing.T) {
 
 	s.Break(sim.Fault{System: sim.WHMCS, Mode: sim.Down})
 	s.Break(sim.Fault{System: sim.PubSub, Mode: sim.Down})
-	assert.Contains(t, awaitReadyz(t, s, s.Ops, "listener")["listener"], "OrderProvisionRequested__e")
+	assert.Contains(t, awaitReadyz(t, s, s.Ops, "listener")["listener"], "salesforce subscribe: unavailable")
 	awaitReadyz(t, s, s.App)
 	s.Mend()
 	awaitReadyz(t, s, s.Ops)

@@ -36,7 +36,8 @@ import (
 const Patience = 2 * time.Minute
 
 // parallelism is for tests that mostly wait, where go test would run as many as there are cores.
-const parallelism = "16"
+// More than this queue for seconds at the dev server's one database connection.
+const parallelism = "12"
 
 var (
 	// scratch is the test binary's own folder.

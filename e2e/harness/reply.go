@@ -16,6 +16,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // Reply is an answer from the API, read whole.
@@ -66,18 +67,32 @@ const shortestBudget = 4 * time.Second
 
 // Try makes a call with no login. It does not fail the test, so any goroutine may use it.
 //
-// A starved machine can run the API out of time, and then 503 is the right answer. So in the shared sandbox,
-// where the test has broken nothing, such a call is made again, as a client would. A prompt 503 stands.
+// A call that a starved machine made answer 503 is made again, as a client would.
 func (s *Sandbox) Try(call Request) (Reply, error) {
 	for giveUp := time.Now().Add(Patience); ; {
 		asked := time.Now()
 		reply, err := s.tryOnce(call)
-		starved := reply.Status == http.StatusServiceUnavailable && time.Since(asked) > shortestBudget && s.shared() && !s.broken.Load()
-		if !starved || time.Now().After(giveUp) {
+		if reply.Status != http.StatusServiceUnavailable || time.Now().After(giveUp) || !s.starved(time.Since(asked)) {
 			return reply, err
 		}
-		s.t.Logf("%s ran out of time, and is sent again", reply.request)
+		s.t.Logf("%s met a starved machine, and is sent again", reply.request)
+		if err := wait.For(s.t.Context(), time.Second); err != nil {
+			return reply, err
+		}
 	}
+}
+
+// starved reports whether 503 was the right answer although the test had not asked for it: the API ran
+// out of time where no fault is on, or the dev server that all tests share had wedged. Any other 503 stands.
+func (s *Sandbox) starved(took time.Duration) bool {
+	if s.System == nil || s.options != nil && s.options.TemporalAddress == "" {
+		return false
+	}
+	if took > shortestBudget && s.shared() && !s.broken.Load() {
+		return true
+	}
+	shared, err := startShared()
+	return err == nil && shared.Temporal.Ailing(s.t.Context())
 }
 
 func (s *Sandbox) tryOnce(call Request) (Reply, error) {

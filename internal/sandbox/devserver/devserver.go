@@ -52,8 +52,9 @@ type Server struct {
 	cfg Config
 	cli string
 
-	mu      sync.Mutex
-	process *child.Process
+	mu        sync.Mutex
+	process   *child.Process
+	revivedAt time.Time
 }
 
 // Start installs Temporal if need be, starts it and waits until it answers. ctx bounds only the start.

@@ -20,6 +20,8 @@ const (
 	wedgedLooks  = 2
 	watchPause   = 2 * time.Second
 	watchTimeout = 3 * time.Second
+	// reconnectTime is how long clients may take to find a restarted server.
+	reconnectTime = 15 * time.Second
 )
 
 // watch restarts the server if process wedges. It returns when that process has ended.
@@ -36,6 +38,17 @@ func (s *Server) watch(ctx context.Context, process *child.Process) {
 	if err := s.restart(ctx); err != nil {
 		slog.Error("Temporal's dev server did not come back", "error", err)
 	}
+	s.revivedAt = time.Now()
+}
+
+// Ailing reports whether the server does not answer, or was wedged so lately that clients may not be back.
+func (s *Server) Ailing(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, watchTimeout)
+	defer cancel()
+	err := s.ping(ctx)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return err != nil || time.Since(s.revivedAt) < reconnectTime
 }
 
 // awaitWedge reports true once pings in a row have shown the sign, and false once ended is closed.
