@@ -64,6 +64,7 @@ func TestTheSimulatedOrgIsThePackageInstalled(t *testing.T) {
 			}
 			if field, found := shipped[path]; assert.True(t, found, "the package lacks %s", path) {
 				simulated.ChildRelationship = ""
+				simulated.Added = false
 				assert.Equal(t, simulated, installed(field), path)
 			}
 			delete(shipped, path)

@@ -34,25 +34,32 @@ func doctorCommand() *cobra.Command {
 	return cmd
 }
 
+// statusColumn is as wide as the longest status, and a gap.
+const statusColumn = "         "
+
 func printChecks(w io.Writer, result doctor.Report) {
-	const indent = "         "
 	for _, check := range result.Checks {
 		status := string(check.Status)
 		if check.Status == doctor.Failed {
 			status = strings.ToUpper(status)
 		}
-		fmt.Fprintf(w, "%-*s%s\n", len(indent), status, joinFilled(check.Name, check.Note))
-		for i, finding := range check.Findings {
-			problem := strings.ReplaceAll(joinFilled(finding.Subject, finding.Problem), "\n", "\n"+indent+"  ")
-			fmt.Fprintf(w, "%s- %s\n", indent, problem)
-			// Neighbours with one remedy share it.
-			if i+1 == len(check.Findings) || check.Findings[i+1].Remedy != finding.Remedy {
-				fmt.Fprintf(w, "%s  Fix: %s\n", indent, finding.Remedy)
-			}
-		}
+		fmt.Fprintf(w, "%-*s%s\n", len(statusColumn), status, joinFilled(check.Name, check.Note))
+		printFindings(w, "- ", check.Findings)
+		printFindings(w, "- Warning: ", check.Warnings)
 	}
 	if result.OK {
 		fmt.Fprintln(w, "\nNo problems found.")
+	}
+}
+
+func printFindings(w io.Writer, bullet string, findings []doctor.Finding) {
+	for i, finding := range findings {
+		problem := strings.ReplaceAll(joinFilled(finding.Subject, finding.Problem), "\n", "\n"+statusColumn+"  ")
+		fmt.Fprintf(w, "%s%s%s\n", statusColumn, bullet, problem)
+		// Neighbours with one remedy share it.
+		if i+1 == len(findings) || findings[i+1].Remedy != finding.Remedy {
+			fmt.Fprintf(w, "%s  Fix: %s\n", statusColumn, finding.Remedy)
+		}
 	}
 }
 

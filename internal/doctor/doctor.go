@@ -42,6 +42,8 @@ type Check struct {
 	// Note says what passed, or why the check was skipped.
 	Note     string    `json:"note,omitempty"`
 	Findings []Finding `json:"findings,omitempty"`
+	// Warnings are worth knowing, and do not fail the check.
+	Warnings []Finding `json:"warnings,omitempty"`
 }
 
 // Report is every check, always in the same order.

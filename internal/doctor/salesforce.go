@@ -40,14 +40,27 @@ func (e examination) salesforce(ctx context.Context) orgChecks {
 	}
 	login := verdict(checkOrgLogin, e.cfg.Salesforce.LoginURL)
 
-	found, err := org.Diagnose(ctx)
+	fields, err := e.fields(ctx, org)
 	if err != nil {
 		failed := failCall(checkFields, err, "the org's address and API allowance", remedyOrgAccess)
 		return orgChecks{checks: append([]Check{login}, stop(failed, needsConnection, checkTopics, checkCatalog)...)}
 	}
-	fields := verdict(checkFields, fmt.Sprintf("price book %q", e.cfg.Salesforce.PriceBook), orgFindings(found)...)
 	products, check := e.catalog(ctx, org, fields)
 	return orgChecks{checks: slices.Concat([]Check{login, fields}, e.topics(ctx, org), check), catalog: products}
+}
+
+func (e examination) fields(ctx context.Context, org *salesforce.Client) (Check, error) {
+	found, err := org.Diagnose(ctx)
+	if err != nil {
+		return Check{}, err
+	}
+	undeployed, err := org.Undeployed(ctx)
+	if err != nil {
+		return Check{}, err
+	}
+	check := verdict(checkFields, fmt.Sprintf("price book %q", e.cfg.Salesforce.PriceBook), orgFindings(found)...)
+	check.Warnings = orgFindings(undeployed)
+	return check, nil
 }
 
 func (e examination) loginRemedy() string {

@@ -77,12 +77,16 @@ func (c *Client) Account(ctx context.Context, id string) (Account, error) {
 func (c *Client) LinksOpportunity() bool { return c.mapping.has(orderOpportunity) }
 
 func (c *Client) accountWhere(ctx context.Context, condition string) (Account, error) {
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return Account{}, err
+	}
 	related := []string{"(SELECT Id, Email FROM Contacts)"}
-	if c.mapping.has(orderOpportunity) {
+	if m.has(orderOpportunity) {
 		related = append(related, "(SELECT Id FROM Opportunities WHERE IsClosed = false LIMIT 2)")
 	}
 	records, err := c.query(ctx, opReadAccount, fmt.Sprintf("SELECT %s FROM Account WHERE %s LIMIT 2",
-		columns(accountColumns, c.mapping.names(fieldsOf(objectAccount)...), related), condition))
+		columns(accountColumns, m.names(fieldsOf(objectAccount)...), related), condition))
 	switch {
 	case err != nil:
 		return Account{}, err
@@ -91,7 +95,7 @@ func (c *Client) accountWhere(ctx context.Context, condition string) (Account, e
 	case len(records) > 1:
 		return Account{}, failed(opReadAccount, upstream.Refused, "several records match", ErrAmbiguous)
 	}
-	return c.readAccount(ctx, c.mapping.read(records[0]))
+	return c.readAccount(ctx, m.read(records[0]))
 }
 
 func (c *Client) readAccount(ctx context.Context, r mapped) (Account, error) {

@@ -32,10 +32,14 @@ type Activation struct {
 // UpdateActivation writes progress on an Order and its lines, or returns ErrNotFound. It is safe
 // to repeat. A line that staff have deleted is passed over, so that it cannot hold up the Order.
 func (c *Client) UpdateActivation(ctx context.Context, orderID string, activation Activation) error {
-	body := collection{Records: []*draft{c.draftActivation(orderID, activation)}}
-	if c.mapping.has(itemServiceIDs) {
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return err
+	}
+	body := collection{Records: []*draft{m.draftActivation(orderID, activation)}}
+	if m.has(itemServiceIDs) {
 		for _, lineID := range slices.Sorted(maps.Keys(activation.ServiceIDs)) {
-			item := c.mapping.draft(objectItem)
+			item := m.draft(objectItem)
 			item.link("Id", lineID)
 			item.replace(itemServiceIDs, joinIDs(activation.ServiceIDs[lineID], itemServiceIDs.Length))
 			body.Records = append(body.Records, item)
@@ -44,8 +48,8 @@ func (c *Client) UpdateActivation(ctx context.Context, orderID string, activatio
 	return c.do(ctx, request{op: opUpdateActivation, method: http.MethodPatch, path: "/composite/sobjects", body: body}, &activationReply{})
 }
 
-func (c *Client) draftActivation(orderID string, activation Activation) *draft {
-	d := c.mapping.draft(objectOrder)
+func (m *mapping) draftActivation(orderID string, activation Activation) *draft {
+	d := m.draft(objectOrder)
 	d.link("Id", orderID)
 	d.set(orderActivation, string(activation.Status))
 	d.replace(orderErrorCode, activation.ErrorCode)

@@ -11,7 +11,6 @@ import (
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
-	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
 const opCreateOrders = "create orders"
@@ -19,7 +18,11 @@ const opCreateOrders = "create orders"
 // CreateOrders creates a cart's Orders and their lines, all or nothing, and gives them back with
 // their ids. It is safe to repeat: Orders whose request keys exist are read instead.
 func (c *Client) CreateOrders(ctx context.Context, checkout ordering.Checkout) ([]ordering.Order, error) {
-	body, err := c.composeCheckout(checkout)
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return nil, err
+	}
+	body, err := c.composeCheckout(m, checkout)
 	if err != nil {
 		return nil, err
 	}
@@ -38,20 +41,20 @@ func (c *Client) CreateOrders(ctx context.Context, checkout ordering.Checkout) (
 
 // composeCheckout makes a part for each Order, then the lines, then a query for what Salesforce
 // fills in. The query costs no further API call.
-func (c *Client) composeCheckout(checkout ordering.Checkout) (composite, error) {
+func (c *Client) composeCheckout(m *mapping, checkout ordering.Checkout) (composite, error) {
 	body := composite{AllOrNone: true}
 	var headers, items []*draft
 	for i, order := range checkout.Orders {
 		reference := fmt.Sprintf("order_%d", i+1)
-		headers = append(headers, c.draftOrder(checkout, order))
+		headers = append(headers, m.draftOrder(checkout, order))
 		body.Parts = append(body.Parts, part{http.MethodPost, c.basePath() + "/sobjects/Order", reference, headers[i]})
 		for _, line := range order.Lines {
-			items = append(items, c.draftItem("@{"+reference+".id}", line))
+			items = append(items, m.draftItem("@{"+reference+".id}", line))
 		}
 	}
 	for _, d := range slices.Concat(headers, items) {
 		if d.lost != nil {
-			return composite{}, failed(opCreateOrders, upstream.Misconfigured, "the order needs "+d.lost.path()+", which SF_FIELD_MAP turns off", nil)
+			return composite{}, m.missing(opCreateOrders, d.lost)
 		}
 	}
 	for rows := range slices.Chunk(items, rowsPerCollection) {
@@ -125,8 +128,8 @@ func (c *Client) createdEarlier(ctx context.Context, planned []ordering.Order, c
 	return orders, nil
 }
 
-func (c *Client) draftOrder(checkout ordering.Checkout, order ordering.Order) *draft {
-	d := c.mapping.draft(objectOrder)
+func (m *mapping) draftOrder(checkout ordering.Checkout, order ordering.Order) *draft {
+	d := m.draft(objectOrder)
 	d.link("AccountId", checkout.AccountID)
 	d.link("Pricebook2Id", checkout.PriceBookID)
 	d.columns["EffectiveDate"] = checkout.Date
@@ -197,8 +200,8 @@ func (d *draft) setInternet(internet ordering.Internet) {
 	}
 }
 
-func (c *Client) draftItem(orderID string, line ordering.Line) *draft {
-	d := c.mapping.draft(objectItem)
+func (m *mapping) draftItem(orderID string, line ordering.Line) *draft {
+	d := m.draft(objectItem)
 	d.link("OrderId", orderID)
 	d.link("PricebookEntryId", line.Product.PriceBookEntryID)
 	d.columns["Quantity"] = line.Quantity

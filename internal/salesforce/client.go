@@ -17,6 +17,7 @@ import (
 	"time"
 
 	gosalesforce "github.com/k-capehart/go-salesforce/v3"
+	"golang.org/x/sync/singleflight"
 
 	"github.com/kaitsu/kaitsu/internal/salesforce/pubsub"
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -28,9 +29,13 @@ type Client struct {
 	version   string
 	caller    *upstream.Caller
 	sessions  *sessions
-	mapping   *mapping
 	events    *pubsub.Client
 	allowance atomic.Pointer[allowance]
+
+	// mapping is what the settings say, and learnt is that narrowed to the org. See orgMapping.
+	mapping    *mapping
+	learnt     atomic.Pointer[mapping]
+	describing singleflight.Group
 }
 
 // New returns a Client that logs in on its first call. It fails if a file that cfg names is unusable.
@@ -106,6 +111,10 @@ func (c *Client) do(ctx context.Context, req request, result any) error {
 			}
 			return err
 		})
+		// The field may be an added one that an administrator has just removed.
+		if codeOf(err) == "INVALID_FIELD" {
+			c.forgetMapping()
+		}
 		if renewed || !errors.Is(err, errSessionEnded) {
 			return err
 		}

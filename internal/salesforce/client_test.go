@@ -7,8 +7,10 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -35,22 +37,41 @@ func start(t *testing.T) (*orgtest.Org, *salesforce.Client) {
 	return org, org.Client()
 }
 
-// scripted is a client of a server that lets anyone in, for replies that the simulated org never gives.
+// scripted is a client of a server that lets anyone in and describes its objects, for replies that
+// the simulated org never gives.
 func scripted(t *testing.T, reply http.HandlerFunc) *salesforce.Client {
+	t.Helper()
+	return scriptedDescribe(t, `{"fields":[{"name":"Id"}]}`, reply)
+}
+
+// scriptedDescribe is scripted, with the description to give of every object.
+func scriptedDescribe(t *testing.T, description string, reply http.HandlerFunc) *salesforce.Client {
 	t.Helper()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		if strings.HasSuffix(r.URL.Path, "/token") {
 			fmt.Fprintf(w, `{"access_token":"t","instance_url":"http://%s"}`, r.Host)
-		} else {
-			reply(w, r)
+			return
 		}
+		body, err := io.ReadAll(r.Body)
+		assert.NoError(t, err)
+		var parts []string
+		for _, object := range describedObject.FindAllSubmatch(body, -1) {
+			parts = append(parts, fmt.Sprintf(`{"referenceId":%q,"httpStatusCode":200,"body":%s}`, object[1], description))
+		}
+		if len(parts) == 0 {
+			reply(w, r)
+			return
+		}
+		fmt.Fprintf(w, `{"compositeResponse":[%s]}`, strings.Join(parts, ","))
 	}))
 	t.Cleanup(server.Close)
 	client, err := salesforce.New(salesforce.Config{LoginURL: server.URL, APIVersion: "66.0"}, upstream.NewCaller(upstream.Salesforce, time.Minute, upstream.Hooks{}))
 	require.NoError(t, err)
 	return client
 }
+
+var describedObject = regexp.MustCompile(`/sobjects/(\w+)/describe`)
 
 func failure(t *testing.T, err error) *upstream.Error {
 	t.Helper()
@@ -195,8 +216,8 @@ func TestUnusualRepliesGetTheRightKind(t *testing.T) {
 
 func TestDiagnoseFindsACustomerNumberThatIsNotText(t *testing.T) {
 	t.Parallel()
-	findings, err := scripted(t, func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprint(w, `{"done":true,"fields":[{"name":"Customer_Number__c","type":"double"}]}`)
+	findings, err := scriptedDescribe(t, `{"fields":[{"name":"Customer_Number__c","type":"double"}]}`, func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"done":true}`)
 	}).Diagnose(t.Context())
 	require.NoError(t, err)
 	require.NotEmpty(t, findings)
@@ -218,14 +239,15 @@ func TestRolledBackRowsAreNotTakenForOrders(t *testing.T) {
 
 func TestCallsCarryTheCorrelationIDAndTrackTheAllowance(t *testing.T) {
 	t.Parallel()
-	org := orgtest.Start(t, salesforcesim.Config{DailyCalls: 2})
+	// One describe, then two queries.
+	org := orgtest.Start(t, salesforcesim.Config{DailyCalls: 3})
 	client, ctx := org.Client(), correlation.With(t.Context(), "abc-123")
 	for range 2 {
 		_, err := client.Products(ctx)
 		require.NoError(t, err)
 	}
 	used, limit := client.Allowance()
-	assert.Equal(t, []int{2, 2}, []int{used, limit})
+	assert.Equal(t, []int{3, 3}, []int{used, limit})
 	assert.Equal(t, "abc-123", org.Board.Calls("query:Product2")[0].CorrelationID)
 
 	_, err := client.Products(ctx)

@@ -29,6 +29,8 @@ type Config struct {
 	// FieldMap is the path of the mapping file; empty for an org with the default names.
 	FieldMap        string `env:"SF_FIELD_MAP"`
 	LinkOpportunity bool   `env:"SF_LINK_OPPORTUNITY"`
+	// DescribeTTL is how long Kaitsu trusts what the org said of its fields.
+	DescribeTTL time.Duration `env:"SF_DESCRIBE_TTL" envDefault:"5m"`
 
 	EventsEnabled bool   `env:"SF_EVENTS_ENABLED"`
 	PubSubAddress string `env:"SF_PUBSUB_ADDRESS" envDefault:"api.pubsub.salesforce.com:7443"`
@@ -50,6 +52,9 @@ func (c Config) Validate() []error {
 	}
 	if c.PriceBook == "" {
 		problems = append(problems, errors.New("SF_PRICE_BOOK must name a price book"))
+	}
+	if c.DescribeTTL < 0 {
+		problems = append(problems, errors.New("SF_DESCRIBE_TTL must not be negative"))
 	}
 	if _, err := loadMapping(c.FieldMap); err != nil {
 		problems = append(problems, err)

@@ -3,77 +3,71 @@ package salesforce
 import (
 	"context"
 	"fmt"
-	"net/http"
 	"slices"
-	"strings"
 )
 
-const (
-	opDescribe = "describe"
+const remedyDeploy = "Deploy deploy/salesforce and assign its integration permission set"
 
-	remedyDeploy = "Deploy deploy/salesforce and assign its integration permission set"
-)
-
-// Finding is something in the org that Kaitsu cannot work with.
+// Finding is something in the org that Kaitsu cannot work with, or could do more with.
 type Finding struct {
 	Subject string
 	Problem string
 	Remedy  string
 }
 
-type description struct {
-	Fields []describedField `json:"fields"`
-}
-
-type describedField struct {
-	Name           string `json:"name"`
-	Type           string `json:"type"`
-	Length         int    `json:"length"`
-	Createable     bool   `json:"createable"`
-	Updateable     bool   `json:"updateable"`
-	Unique         bool   `json:"unique"`
-	PicklistValues []struct {
-		Value  string `json:"value"`
-		Active bool   `json:"active"`
-	} `json:"picklistValues"`
-}
-
 // Diagnose checks every mapped field and picklist value, and the price book. It only reads.
 // An error means that the org could not be asked.
 func (c *Client) Diagnose(ctx context.Context) ([]Finding, error) {
+	used := objects()
+	if !c.cfg.EventsEnabled {
+		used = slices.DeleteFunc(used, sameName(objectRequest))
+	}
+	described, err := c.describe(ctx, used)
+	if err != nil {
+		return nil, err
+	}
+	m := c.mapping.within(described)
+
 	var findings []Finding
-	for _, object := range objects() {
-		if object == objectRequest && !c.cfg.EventsEnabled {
-			continue
-		}
-		found, err := c.diagnoseObject(ctx, object)
-		if err != nil {
-			return nil, err
-		}
-		findings = append(findings, found...)
+	for _, object := range used {
+		findings = append(findings, m.diagnoseObject(object, described)...)
 	}
 	found, err := c.diagnosePriceBook(ctx)
 	return append(findings, found...), err
 }
 
-func (c *Client) diagnoseObject(ctx context.Context, object string) ([]Finding, error) {
-	var described description
-	err := c.do(ctx, request{op: opDescribe, method: http.MethodGet, path: "/sobjects/" + object + "/describe"}, &described)
-	if code := codeOf(err); code == "NOT_FOUND" || code == "INVALID_TYPE" {
-		return []Finding{{object, "the object does not exist, or the integration user cannot see it", remedyDeploy + "."}}, nil
-	} else if err != nil {
+// Undeployed lists the fields that deploying the current package would add. Kaitsu works without them.
+func (c *Client) Undeployed(ctx context.Context) ([]Finding, error) {
+	m, err := c.orgMapping(ctx)
+	if err != nil {
 		return nil, err
+	}
+	var findings []Finding
+	for _, f := range allFields {
+		if m.lacks(f) {
+			findings = append(findings, Finding{
+				f.path(), "the org lacks this field or hides it from the integration user, so Kaitsu does without " + f.AddedFor,
+				"To have these, deploy the current deploy/salesforce. Kaitsu notices without a restart.",
+			})
+		}
+	}
+	return findings, nil
+}
+
+func (m *mapping) diagnoseObject(object string, org descriptions) []Finding {
+	described, visible := org[object]
+	if !visible {
+		return []Finding{{object, "the object does not exist, or the integration user cannot see it", remedyDeploy + "."}}
 	}
 
 	var findings []Finding
 	for _, f := range fieldsOf(object) {
-		if !c.mapping.has(f) {
+		if !m.has(f) {
 			continue
 		}
-		name := c.mapping.fields[f]
-		subject := object + "." + name
-		i := slices.IndexFunc(described.Fields, func(d describedField) bool { return strings.EqualFold(d.Name, name) })
-		if i < 0 {
+		subject := object + "." + m.fields[f]
+		actual, present := described.field(m.fields[f])
+		if !present {
 			remedy := fmt.Sprintf("%s, or give the org's name for %s in SF_FIELD_MAP", remedyDeploy, f.Name)
 			if f.Optional {
 				remedy += ", or turn it off there"
@@ -81,15 +75,17 @@ func (c *Client) diagnoseObject(ctx context.Context, object string) ([]Finding, 
 			findings = append(findings, Finding{subject, "the field does not exist, or the integration user cannot see it", remedy + "."})
 			continue
 		}
-		findings = append(findings, diagnoseField(subject, f, described.Fields[i])...)
-		findings = append(findings, c.diagnoseValues(subject, f, described.Fields[i])...)
+		findings = append(findings, diagnoseField(subject, f, actual)...)
+		findings = append(findings, m.diagnoseValues(subject, f, actual)...)
 	}
-	return findings, nil
+	return findings
 }
 
 func diagnoseField(subject string, f *Field, actual describedField) []Finding {
 	var findings []Finding
-	if f.Created && !actual.Createable || f.Updated && !actual.Updateable {
+	cannotCreate := f.Created && !actual.Createable
+	cannotUpdate := f.Updated && !actual.Updateable
+	if cannotCreate || cannotUpdate {
 		findings = append(findings, Finding{subject, "the integration user cannot write the field", "Give the integration user Edit access to it."})
 	}
 	if f.Unique && !actual.Unique {
@@ -112,7 +108,7 @@ func diagnoseField(subject string, f *Field, actual describedField) []Finding {
 	return findings
 }
 
-func (c *Client) diagnoseValues(subject string, f *Field, actual describedField) []Finding {
+func (m *mapping) diagnoseValues(subject string, f *Field, actual describedField) []Finding {
 	if actual.Type != "picklist" {
 		return nil
 	}
@@ -124,7 +120,7 @@ func (c *Client) diagnoseValues(subject string, f *Field, actual describedField)
 	}
 	var findings []Finding
 	for _, value := range f.Values {
-		if name := c.mapping.toOrg(f, value); !slices.ContainsFunc(active, sameName(name)) {
+		if name := m.toOrg(f, value); !slices.ContainsFunc(active, sameName(name)) {
 			findings = append(findings, Finding{
 				subject,
 				fmt.Sprintf("the picklist has no active value %q", name),

@@ -16,7 +16,13 @@ type Field struct {
 	Length int
 	// Unique fields are what makes a create safe to repeat.
 	Unique bool
+	// AddedFor says what a field is for that the first release's package lacks. Such a field is
+	// used only if the org has it.
+	AddedFor string
 }
+
+// Added reports whether the field came after the first release's package.
+func (f *Field) Added() bool { return f.AddedFor != "" }
 
 // Fields lists every field that the mapping file can name.
 func Fields() []Field {
@@ -53,6 +59,13 @@ func required(object, name string) *Field {
 func optional(object, name string) *Field {
 	f := required(object, name)
 	f.Optional = true
+	return f
+}
+
+// added declares a field that an org has only once it has deployed a later package.
+func added(object, name, purpose string) *Field {
+	f := optional(object, name)
+	f.AddedFor = purpose
 	return f
 }
 

@@ -3,6 +3,7 @@ package salesforce
 import (
 	"slices"
 	"strings"
+	"time"
 )
 
 // mapping is what one org calls the fields and picklist values.
@@ -11,6 +12,11 @@ type mapping struct {
 	fields map[*Field]string
 	// values has only the renamed ones.
 	values map[picklistValue]string
+	// ifPresent holds the added fields that the mapping file leaves out. One that it names must
+	// exist, or a misspelt name would turn a hold off.
+	ifPresent map[*Field]bool
+	// describedAt is when the org was asked for its fields, and zero if it has not been.
+	describedAt time.Time
 }
 
 type picklistValue struct {
@@ -19,9 +25,12 @@ type picklistValue struct {
 }
 
 func defaultMapping() *mapping {
-	m := &mapping{fields: map[*Field]string{}, values: map[picklistValue]string{}}
+	m := &mapping{fields: map[*Field]string{}, values: map[picklistValue]string{}, ifPresent: map[*Field]bool{}}
 	for _, f := range allFields {
 		m.fields[f] = f.Name
+		if f.Added() {
+			m.ifPresent[f] = true
+		}
 	}
 	delete(m.fields, accountEmail)
 	return m

@@ -166,17 +166,34 @@ func (r *mappingReader) readFields(object entry) {
 	for _, e := range entries {
 		r.readField(fieldNamed(fields, e.key), e)
 	}
+	r.dropAddedFieldsWithTakenNames(fields)
 	// Only now, so that two fields can swap names.
 	for _, e := range entries {
 		f := fieldNamed(fields, e.key)
-		others := slices.DeleteFunc(slices.Clone(fields), func(other *Field) bool { return other == f })
-		if r.has(f) && slices.ContainsFunc(append(r.names(others...), fixedNames[f.Object]...), sameName(r.fields[f])) {
+		taken := slices.Concat(r.names(without(fields, f)...), fixedNames[f.Object])
+		if r.has(f) && slices.ContainsFunc(taken, sameName(r.fields[f])) {
 			r.complain(e.line, "%s cannot be %s: Kaitsu uses that field for something else", f.path(), r.fields[f])
 		}
 	}
 }
 
+// dropAddedFieldsWithTakenNames keeps a file valid that was written before a field was added. An org
+// may have mapped Activation_Scheduled_At__c to an Installation_Date__c of its own.
+func (r *mappingReader) dropAddedFieldsWithTakenNames(fields []*Field) {
+	for _, f := range fields {
+		if r.ifPresent[f] && slices.ContainsFunc(r.names(without(fields, f)...), sameName(f.Name)) {
+			delete(r.fields, f)
+			delete(r.ifPresent, f)
+		}
+	}
+}
+
+func without(fields []*Field, f *Field) []*Field {
+	return slices.DeleteFunc(slices.Clone(fields), func(other *Field) bool { return other == f })
+}
+
 func (r *mappingReader) readField(f *Field, e entry) {
+	delete(r.ifPresent, f)
 	switch name := e.text(); strings.ToLower(name) {
 	case "":
 		r.complain(e.line, "%s needs a field's API name, or off", f.path())

@@ -88,25 +88,53 @@ func (c *Client) OrdersToReconcile(ctx context.Context, changedSince, createdSin
 }
 
 func (c *Client) ordersWhere(ctx context.Context, condition string) ([]ordering.Order, error) {
-	product := slices.Concat(productColumns, c.mapping.names(billedProduct...))
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return nil, err
+	}
+	orders, productEditedAt, err := c.queryOrders(ctx, m, condition)
+	if err != nil {
+		return nil, err
+	}
+	// An administrator may have deployed the package and given a product a hold since the org
+	// was last asked for its fields. Waiting for SF_DESCRIBE_TTL to pass would skip that hold.
+	if m.lacksAddedField(objectProduct) && productEditedAt.After(m.describedAt) {
+		c.forgetMapping()
+		if m, err = c.orgMapping(ctx); err != nil {
+			return nil, err
+		}
+		orders, _, err = c.queryOrders(ctx, m, condition)
+	}
+	return orders, err
+}
+
+// queryOrders also returns the time of the latest edit to any of the Orders' products.
+func (c *Client) queryOrders(ctx context.Context, m *mapping, condition string) ([]ordering.Order, time.Time, error) {
+	product := slices.Concat(productColumns, []string{"LastModifiedDate"}, m.names(billedProduct...))
 	for i, name := range product {
 		product[i] = "Product2." + name
 	}
 	records, err := c.query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
-		columns(orderColumns, c.mapping.names(orderTerms...), c.mapping.names(orderActivation, orderWHMCSID)),
-		columns(itemColumns, c.mapping.names(itemTerms...), product), condition))
+		columns(orderColumns, m.names(orderTerms...), m.names(orderActivation, orderWHMCSID)),
+		columns(itemColumns, m.names(itemTerms...), product), condition))
 	if err != nil {
-		return nil, err
+		return nil, time.Time{}, err
 	}
+	var productEditedAt time.Time
 	orders := make([]ordering.Order, len(records))
 	for i, r := range records {
 		items, err := c.children(ctx, opReadOrders, r, "OrderItems")
 		if err != nil {
-			return nil, err
+			return nil, time.Time{}, err
 		}
-		orders[i] = readOrder(c.mapping.read(r), items)
+		orders[i] = readOrder(m.read(r), items)
+		for _, item := range items {
+			if at := item.parent("Product2").time("LastModifiedDate"); at.After(productEditedAt) {
+				productEditedAt = at
+			}
+		}
 	}
-	return orders, nil
+	return orders, productEditedAt, nil
 }
 
 func readOrder(r mapped, items []record) ordering.Order {

@@ -15,10 +15,14 @@ var productColumns = []string{"Id", "Name", "IsActive"}
 // Products reads every Product2, hidden and retired ones too, each with its active entry in the
 // price book if it has one.
 func (c *Client) Products(ctx context.Context) ([]catalog.Record, error) {
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return nil, err
+	}
 	records, err := c.query(ctx, opReadProducts, fmt.Sprintf(
 		"SELECT %s, (SELECT Id, Pricebook2Id, UnitPrice FROM PricebookEntries "+
 			"WHERE IsActive = true AND Pricebook2.IsActive = true AND Pricebook2.Name = %s) FROM Product2",
-		columns(productColumns, c.mapping.names(fieldsOf(objectProduct)...)), literal(c.cfg.PriceBook)))
+		columns(productColumns, m.names(fieldsOf(objectProduct)...)), literal(c.cfg.PriceBook)))
 	if err != nil {
 		return nil, err
 	}
@@ -28,7 +32,7 @@ func (c *Client) Products(ctx context.Context) ([]catalog.Record, error) {
 		if err != nil {
 			return nil, err
 		}
-		products[i] = readProduct(c.mapping.read(r))
+		products[i] = readProduct(m.read(r))
 		// Two books of one name, or two currencies, give a price that the catalog reports
 		// as unreadable, which is better than a guess.
 		var prices []string

@@ -21,7 +21,11 @@ type Case struct {
 
 // OpenCase opens a Case and returns its id. A repeat returns the id of the first.
 func (c *Client) OpenCase(ctx context.Context, issue Case) (string, error) {
-	d := c.mapping.draft(objectCase)
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return "", err
+	}
+	d := m.draft(objectCase)
 	d.link("AccountId", issue.AccountID)
 	d.link("ContactId", issue.ContactID)
 	d.set(caseSubject, issue.Subject)
@@ -43,7 +47,11 @@ type Cancellation struct {
 
 // RequestCancellation records the request for staff and returns its id. A repeat returns the id of the first.
 func (c *Client) RequestCancellation(ctx context.Context, cancellation Cancellation) (string, error) {
-	d := c.mapping.draft(objectCancellation)
+	m, err := c.orgMapping(ctx)
+	if err != nil {
+		return "", err
+	}
+	d := m.draft(objectCancellation)
 	d.set(cancellationAccount, cancellation.AccountID)
 	d.set(cancellationService, strconv.Itoa(cancellation.ServiceID))
 	d.set(cancellationMonth, cancellation.Month)

@@ -42,6 +42,8 @@ type Config struct {
 	// Add gives, for an object, fields that the default org lacks, such as Account's PersonEmail.
 	Add map[string][]Field
 
+	// ReleasedPackage gives the org the first release's package, without what has been added since.
+	ReleasedPackage bool
 	// NoFlow deactivates the approval Flow.
 	NoFlow bool
 	// NoChangeEvents selects no object for Change Data Capture, so the /data topics do not exist.
@@ -59,6 +61,13 @@ func (c Config) withDefaults() Config {
 	return c
 }
 
+func (c Config) has(path string, field Field) bool {
+	if c.ReleasedPackage && field.Added {
+		return false
+	}
+	return !slices.Contains(c.Omit, path)
+}
+
 // tables builds the org's empty tables, keyed by lower-case name.
 func (c Config) tables() (map[string]*table, error) {
 	tables := map[string]*table{}
@@ -68,7 +77,7 @@ func (c Config) tables() (map[string]*table, error) {
 		for _, field := range slices.Concat(object.Fields, c.Add[object.Name]) {
 			path := object.Name + "." + field.Name
 			known[path] = true
-			if !slices.Contains(c.Omit, path) {
+			if c.has(path, field) {
 				columns = append(columns, newColumn(field, c.Rename[path], c.RenameValues[path]))
 			}
 		}

@@ -66,6 +66,7 @@ func address(prefix string) []Field {
 func (f Field) required() Field              { f.Required = true; return f }
 func (f Field) readOnly() Field              { f.ReadOnly = true; return f }
 func (f Field) createOnly() Field            { f.CreateOnly = true; return f }
+func (f Field) added() Field                 { f.Added = true; return f }
 func (f Field) open() Field                  { f.Restricted = false; return f }
 func (f Field) initially(value string) Field { f.Default = value; return f }
 

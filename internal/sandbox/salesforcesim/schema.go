@@ -49,6 +49,8 @@ type Field struct {
 
 	Required, Unique, ExternalID bool
 	CreateOnly, ReadOnly         bool
+	// Added marks a field that the first release's package lacks.
+	Added bool
 }
 
 // Schema lists the objects of an org that has Kaitsu's package installed and has changed nothing.
