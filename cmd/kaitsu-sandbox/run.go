@@ -29,7 +29,9 @@ func sandboxCommand() *cobra.Command {
 		Use:   "kaitsu-sandbox",
 		Short: "Run the whole of Kaitsu on this machine, with simulated vendors",
 		Long: `Runs Kaitsu with a real Temporal server and a real database. Salesforce, WHMCS, Freebit and
-mail are simulated. Everything listens on 127.0.0.1, and all state survives a restart.`,
+mail are simulated. Everything listens on 127.0.0.1, and all state survives a restart.
+
+` + traitsHelp(),
 		Example: `  kaitsu-sandbox --demo
   kaitsu-sandbox --port 0 --set KAITSU_BRAND_NAME=Acme`,
 		Args:              cobra.NoArgs,
@@ -50,11 +52,20 @@ mail are simulated. Everything listens on 127.0.0.1, and all state survives a re
 	flags.BoolVar(&r.options.NoApp, "no-app", false, "run only Temporal and the simulators, for kaitsu serve to be run separately")
 	flags.BoolVar(&r.rateLimits, "rate-limits", true, "keep the API's rate limits and the caps on vendor calls")
 	flags.StringSliceVar(&r.options.Real, "real", nil, "`vendors` to take from the environment and not simulate: salesforce,whmcs,freebit,mail")
+	flags.StringSliceVar(&r.options.Traits, "traits", nil, "a `list` of the traits above, for the simulated vendors to take on")
 	flags.StringArrayVar(&r.settings, "set", nil, "override one of Kaitsu's settings, as `NAME=VALUE`; may be repeated")
 	cmd.MarkFlagsMutuallyExclusive("demo", "no-app")
 	// The demo would bill a made-up person and open a line for a made-up phone.
 	cmd.MarkFlagsMutuallyExclusive("demo", "real")
 	return cmd
+}
+
+func traitsHelp() string {
+	lines := []string{"Traits make the vendors like a company's own:"}
+	for _, trait := range sandbox.Traits() {
+		lines = append(lines, fmt.Sprintf("  %-24s %s", trait.Name, trait.About))
+	}
+	return strings.Join(lines, "\n")
 }
 
 func (r *run) readFlags() error {
@@ -120,6 +131,7 @@ func (r *run) welcome(out io.Writer, box *sandbox.Sandbox) {
 	row("Back office", box.BackOffice)
 	row("Temporal", box.TemporalUI)
 	row("Data and logs", box.Dir)
+	row("Traits", strings.Join(r.options.Traits, ", "))
 	row("Real vendors", strings.Join(r.options.Real, ", "))
 	if !slices.Contains(r.options.Real, "salesforce") {
 		account := sample.Accounts()[0]

@@ -117,6 +117,8 @@ func Shared(t testing.TB) *Sandbox {
 type Options struct {
 	// Settings override Kaitsu's. An empty value unsets one.
 	Settings map[string]string
+	// Traits names those of sandbox.Traits that the vendors have.
+	Traits []string
 	// Tweaks change the simulators.
 	Tweaks sandbox.Tweaks
 	// NoApp leaves Kaitsu out, for the test to start with Serve.
@@ -141,7 +143,7 @@ func Private(t testing.TB, options Options) *Sandbox {
 	}
 
 	full := &sandbox.Options{
-		Dir: dir, DatabaseURL: databaseURL,
+		Dir: dir, DatabaseURL: databaseURL, Traits: options.Traits,
 		NoApp: options.NoApp, NoRateLimits: !options.RateLimits, Settings: options.Settings, Tweaks: options.Tweaks,
 	}
 	if !options.OwnTemporal {

@@ -43,6 +43,8 @@ type Options struct {
 	Real []string
 	// Settings override the sandbox's own. An empty value unsets one.
 	Settings map[string]string
+	// Traits names ways in which the simulated vendors differ from blank ones. See Traits.
+	Traits []string
 	// Tweaks change the simulators.
 	Tweaks Tweaks
 	// Progress is told how a first installation of Temporal is going; nil means standard error.
@@ -71,6 +73,10 @@ type Sandbox struct {
 // Start returns once the sandbox is ready and has written sandbox.json. ctx bounds only the start.
 func Start(ctx context.Context, options Options) (*Sandbox, error) {
 	if err := checkReal(options.Real); err != nil {
+		return nil, err
+	}
+	options, err := options.withTraits()
+	if err != nil {
 		return nil, err
 	}
 	s := &Sandbox{options: options, listeners: map[service]net.Listener{}, failed: make(chan error, 1)}

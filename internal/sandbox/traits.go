@@ -1,0 +1,80 @@
+package sandbox
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/salesforcesim"
+)
+
+// Trait is one way in which a company's own Salesforce, WHMCS or mail server differs from a blank one.
+type Trait struct {
+	Name string
+	// About says in one line what differs.
+	About string
+	// Livable is set if orders work with the trait. Kaitsu names each of the others, with its cure.
+	Livable bool
+	Tweaks  Tweaks
+	// Settings are those that a company with this trait would give Kaitsu.
+	Settings map[string]string
+}
+
+// Traits lists every trait that the simulators can take on.
+func Traits() []Trait {
+	return []Trait{
+		// Salesforce
+		{
+			Name: "released-package", About: "the org has the first release's package, without the fields added since", Livable: true,
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.ReleasedPackage = true }},
+		},
+
+		// WHMCS
+
+		// Mail
+	}
+}
+
+// withTraits turns the named traits into tweaks and settings. The options' own have the last word.
+func (o Options) withTraits() (Options, error) {
+	var tweaks Tweaks
+	settings := map[string]string{}
+	for _, name := range o.Traits {
+		trait, err := traitNamed(name)
+		if err != nil {
+			return Options{}, err
+		}
+		tweaks = tweaks.then(trait.Tweaks)
+		maps.Copy(settings, trait.Settings)
+	}
+	o.Tweaks = tweaks.then(o.Tweaks)
+	o.Settings = merge(settings, o.Settings)
+	return o, nil
+}
+
+func traitNamed(name string) (Trait, error) {
+	var known []string
+	for _, trait := range Traits() {
+		if trait.Name == name {
+			return trait, nil
+		}
+		known = append(known, trait.Name)
+	}
+	slices.Sort(known)
+	return Trait{}, fmt.Errorf("--traits knows %s, not %q", strings.Join(known, ", "), name)
+}
+
+// then returns tweaks that make t's edits and then next's.
+func (t Tweaks) then(next Tweaks) Tweaks {
+	return Tweaks{
+		Salesforce: inTurn(t.Salesforce, next.Salesforce),
+		WHMCS:      inTurn(t.WHMCS, next.WHMCS),
+		Freebit:    inTurn(t.Freebit, next.Freebit),
+		Mail:       inTurn(t.Mail, next.Mail),
+	}
+}
+
+func inTurn[Config any](first, second func(*Config)) func(*Config) {
+	return func(cfg *Config) { *cfg = tweaked(tweaked(*cfg, first), second) }
+}
