@@ -51,17 +51,22 @@ func Email(typed string) (string, error) {
 // own format, so any character is allowed: whoever puts it in a query must escape it.
 func CustomerNumber(typed string) (string, error) { return code(typed) }
 
+// SameCustomerNumber reports whether two spellings, such as "C 1001" and "Ｃ１００１", are one number.
+func SameCustomerNumber(first, second string) bool { return foldCode(first) == foldCode(second) }
+
 // PromoCode reads a promo code, in upper case.
 func PromoCode(typed string) (string, error) { return code(typed) }
 
 func code(typed string) (string, error) {
-	// Joining characters and changing their case can leave pairs to compose, hence the second fold.
-	clean := fold(strings.ToUpper(without(fold(typed), " ")))
+	clean := foldCode(typed)
 	if clean == "" {
 		return "", Required
 	}
 	return storable(clean, maxCodeLength)
 }
+
+// foldCode folds twice, since joining characters and changing their case can leave pairs to compose.
+func foldCode(typed string) string { return fold(strings.ToUpper(without(fold(typed), " "))) }
 
 // Password checks a new password's length and returns it untouched.
 func Password(typed string) (string, error) {

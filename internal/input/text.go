@@ -27,7 +27,9 @@ var (
 	katakanaShape = regexp.MustCompile(`^[ァ-ヺ][ァ-ヺー・ヽヾ ]*$`)
 	// NFKC would put a space before a voicing mark that was typed as a character of its own.
 	voicingMarks = strings.NewReplacer("゛", "\u3099", "゜", "\u309a")
-	lineBreaks   = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	// A double hyphen joins the parts of a foreign name, as in ジャン＝ピエール. Carriers take only the dot.
+	nameJoiners = strings.NewReplacer("=", "・", "゠", "・", "·", "・", "•", "・", "‧", "・")
+	lineBreaks  = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 )
 
 // Text reads one line of free text of at most limit characters. Line breaks become spaces, and
@@ -82,7 +84,7 @@ func Katakana(typed string) (string, error) {
 			return 'ー'
 		}
 		return r
-	}, oneLine(reading))
+	}, nameJoiners.Replace(oneLine(reading)))
 	if _, err := matching(katakanaShape, typed, reading, errNotKatakana); err != nil {
 		return "", err
 	}

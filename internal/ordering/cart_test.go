@@ -104,6 +104,14 @@ func TestEveryBadFieldIsNamedAtOnce(t *testing.T) {
 			func(c *ordering.Cart) { c.Activation.ScheduledAt = "2026-12-20T23:00:00Z" },
 			codes{"activation.scheduledAt": "NOT_IN_FUTURE"},
 		},
+		"scheduled for a mistyped year": {
+			func(c *ordering.Cart) { c.Activation.ScheduledAt = "2207-01-02" },
+			codes{"activation.scheduledAt": "TOO_FAR_AHEAD"},
+		},
+		"a reservation that lasts until a mistyped year": {
+			func(c *ordering.Cart) { c.Items[3].SIM.MNP.ExpiryDate = "2028-01-04" },
+			codes{"items[3].sim.mnp.expiryDate": "TOO_FAR_AHEAD"},
+		},
 		"scheduled for no time": {
 			func(c *ordering.Cart) { c.Activation.ScheduledAt = "" },
 			codes{"activation.scheduledAt": "REQUIRED"},

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/money"
 )
 
@@ -38,6 +39,18 @@ func (d Draft) CheckEligibility(premises catalog.Eligibility) error {
 		if service, _ := order.ServiceLine(); !service.Product.Fits(premises) {
 			return refuse(CodeNotEligible, d.paths[i], errNotEligible)
 		}
+	}
+	return nil
+}
+
+// CheckAddress returns a *Refusal if a home line would have to be installed outside Japan.
+// An address with no country yet passes: it is incomplete, which is refused by itself.
+func (d Draft) CheckAddress(address Address) error {
+	if address.Country == "" || address.Country == input.Japan {
+		return nil
+	}
+	if i := slices.IndexFunc(d.Orders, Order.IsInternet); i >= 0 {
+		return refuse(CodeNotEligible, d.paths[i], errInternetAbroad)
 	}
 	return nil
 }

@@ -239,10 +239,14 @@ func (p *planner) readActivation(typed CartActivation) time.Time {
 		return time.Time{}
 	}
 	at, err := input.Time(typed.ScheduledAt, p.terms.Now.Location())
-	if err == nil && !at.After(p.terms.Now) {
-		at, err = time.Time{}, errNotInFuture
+	if err != nil {
+		p.problems.Add(path, err)
+		return time.Time{}
 	}
-	p.problems.Add(path, err)
+	if err := CheckActivationTime(at, p.terms.Now); err != nil {
+		p.problems.Add(path, err)
+		return time.Time{}
+	}
 	return at
 }
 

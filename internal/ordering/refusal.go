@@ -49,6 +49,9 @@ var (
 	errNotEligible = problem("NOT_ELIGIBLE",
 		"This plan is not offered at your address. Choose one of the plans shown after you log in.",
 		"ご登録の住所ではこのプランをご利用いただけません。ログイン後に表示されるプランからお選びください。")
+	errInternetAbroad = problem("NOT_ELIGIBLE",
+		"Home Internet is offered only in Japan. Change your address to where it is to be installed.",
+		"インターネット回線は日本国内でのみご利用いただけます。ご住所を設置先の住所に変更してください。")
 	errSecondInternet = problem("SECOND_INTERNET_SERVICE",
 		"You can have one Internet service. Keep just one in the cart.",
 		"インターネット回線はお一人様1回線までです。カートには1回線のみ残してください。")
