@@ -60,11 +60,16 @@ func (s *server) reissueESIM(ctx context.Context, c *call) error {
 		if reissue.EID == sub.line.Identity.EID {
 			reissue.EID = ""
 		}
-		err := problems.Err()
-		if err == nil && reissue.EID != "" {
-			err = s.confirmOwner(c, password)
+		if err := problems.Err(); err != nil {
+			return db.RequestInput{}, err
 		}
-		return db.RequestInput{Reissue: &reissue}, err
+		if reissue.EID == "" {
+			return db.RequestInput{Reissue: &reissue}, nil
+		}
+		if err := s.refuseClosedClient(ctx, c.user); err != nil {
+			return db.RequestInput{}, err
+		}
+		return db.RequestInput{Reissue: &reissue}, s.confirmOwner(c, password)
 	})
 }
 
@@ -98,6 +103,9 @@ func (s *server) topUp(ctx context.Context, c *call) error {
 		if err := allProblems(problems, err); err != nil {
 			return db.RequestInput{}, err
 		}
+		if err := s.refuseClosedClient(ctx, c.user); err != nil {
+			return db.RequestInput{}, err
+		}
 		onFile, err := s.WHMCS.HasPayMethod(ctx, c.user.WHMCSClientID)
 		if err == nil && !onFile {
 			err = errNoPaymentMethod
@@ -114,9 +122,6 @@ func (s *server) requestCancellation(ctx context.Context, c *call) error {
 	action := asked{kind: db.CancellationRequest, body: body, problems: problems}
 
 	return s.act(ctx, c, action, subscription.cancellationBarred, func(subscription) (db.RequestInput, error) {
-		if c.user.AccountID == "" {
-			return db.RequestInput{}, errAccountNotLinked
-		}
 		cancellation := db.Cancellation{
 			Month: input.Field(problems, "month", body.Month, func(typed string) (string, error) {
 				return ordering.CancellationMonth(typed, s.today())

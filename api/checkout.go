@@ -85,6 +85,7 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 // buyer is what the vendors know of a customer, as far as one cart needs it.
 type buyer struct {
 	linked           bool
+	closed           bool
 	account          salesforce.Account
 	address          ordering.Address
 	gateway          string
@@ -112,6 +113,7 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 		profile, err := s.WHMCS.Profile(ctx, user.WHMCSClientID)
 		b.address, _ = profile.Address.Normalize() // blockers judges it
 		b.gateway = profile.DefaultGateway
+		b.closed = profile.Closed()
 		return err
 	})
 	if draft.NeedsPaymentMethod() {
@@ -163,6 +165,9 @@ func (s *server) hasInternet(ctx context.Context, user db.User) (bool, error) {
 // blockers lists what the customer must put right before a sound cart can be ordered.
 func (b buyer) blockers(draft ordering.Draft) []*refusalError {
 	var blockers []*refusalError
+	if b.closed {
+		blockers = append(blockers, errAccountClosed)
+	}
 	if !b.linked {
 		blockers = append(blockers, errAccountNotLinked)
 	}
@@ -181,6 +186,9 @@ func (b buyer) blockers(draft ordering.Draft) []*refusalError {
 // qualifyFor checks the draft against the customer's premises, and puts its promo code on an Order.
 func (b buyer) qualifyFor(draft ordering.Draft, today calendar.Date) error {
 	if err := draft.CheckEligibility(b.account.Eligibility); err != nil && b.linked {
+		return err
+	}
+	if err := draft.CheckAddress(b.address); err != nil {
 		return err
 	}
 	if draft.PromoCode == "" {

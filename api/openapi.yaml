@@ -329,7 +329,7 @@ paths:
       description: |
         Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 
-        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
       requestBody:
@@ -498,7 +498,7 @@ paths:
       operationId: reissueESIM
       tags: [Subscriptions]
       summary: Issue a new eSIM profile
-      description: "The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`."
+      description: "The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -516,7 +516,7 @@ paths:
       operationId: topUp
       tags: [Subscriptions]
       summary: Buy more data
-      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
+      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -535,7 +535,7 @@ paths:
       operationId: requestCancellation
       tags: [Subscriptions]
       summary: Ask staff to end a subscription
-      description: "Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
+      description: "Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"

@@ -51,6 +51,18 @@ func (s *server) updateAddress(ctx context.Context, c *call) error {
 	return s.getMe(ctx, c)
 }
 
+// refuseClosedClient asks WHMCS each time, since staff close a client there and Kaitsu is not told.
+func (s *server) refuseClosedClient(ctx context.Context, user db.User) error {
+	profile, err := s.WHMCS.Profile(ctx, user.WHMCSClientID)
+	if err != nil {
+		return err
+	}
+	if profile.Closed() {
+		return errAccountClosed
+	}
+	return nil
+}
+
 func listPrefectures(_ context.Context, c *call) error {
 	lang := c.language()
 	return c.JSON(http.StatusOK, wire.PrefectureList{

@@ -100,6 +100,9 @@ var (
 	errAccountNotLinked = refusal(http.StatusConflict, "ACCOUNT_NOT_LINKED",
 		"Your login is no longer linked to a Customer Number. Please contact support.",
 		"お客様番号との連携が解除されています。サポートへご連絡ください。")
+	errAccountClosed = refusal(http.StatusConflict, "ACCOUNT_CLOSED",
+		"Your billing account has been closed. Please contact support.",
+		"お客様のご請求アカウントは閉鎖されています。サポートへご連絡ください。")
 	errActionNotAvailable = refusal(http.StatusConflict, "ACTION_NOT_AVAILABLE",
 		"This cannot be done with this service.",
 		"このサービスではご利用いただけません。")

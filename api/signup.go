@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
@@ -26,6 +25,8 @@ type applicant struct {
 	db.User
 	db.Signup
 	password string
+	// typedNumber is the Customer Number as typed, which may be how Salesforce spells it.
+	typedNumber string
 }
 
 func (s *server) signup(ctx context.Context, c *call) error {
@@ -89,7 +90,8 @@ func readApplicant(c *call) (applicant, error) {
 			Company: input.Optional(problems, "company", body.Company, textUpTo(maxCompanyLength)),
 			Phone:   input.Optional(problems, "phone", body.Phone, input.Phone),
 		},
-		password: input.Field(problems, "password", body.Password, input.Password),
+		password:    input.Field(problems, "password", body.Password, input.Password),
+		typedNumber: body.SFNumber,
 	}
 	return form, problems.Err()
 }
@@ -97,7 +99,7 @@ func readApplicant(c *call) (applicant, error) {
 // findAccount links the form to the Account with its Customer Number. A number can be guessed,
 // so an e-mail address that the Account does not know flags the user for staff to review.
 func (s *server) findAccount(ctx context.Context, form *applicant) error {
-	account, err := s.Salesforce.AccountByNumber(ctx, form.CustomerNumber)
+	account, err := s.Salesforce.AccountByNumber(ctx, form.typedNumber)
 	switch {
 	case errors.Is(err, salesforce.ErrNotFound):
 		return errNumberNotFound
@@ -126,7 +128,8 @@ func (s *server) repeatSignup(c *call, form applicant, holder db.User) error {
 		return refuseIf(err, db.ErrNotFound, errTryAgainLater) // it was just withdrawn
 	}
 	inFlight := request.FinishedAt == nil || request.FinishedAt.After(c.arrived)
-	if holder.SignupClaimed && !inFlight || !strings.EqualFold(holder.CustomerNumber, form.CustomerNumber) {
+	answered := holder.SignupClaimed && !inFlight
+	if answered || !input.SameCustomerNumber(holder.CustomerNumber, form.CustomerNumber) {
 		return errEmailTaken
 	}
 	if same, err := s.passwords.Match(ctx, form.password, holder.PasswordHash); err != nil {

@@ -261,13 +261,17 @@ func TestAnUnlinkedUserCannotOrderOnTheAccount(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
 	c := s.Customer()
-	service := fmt.Sprint("/subscriptions/", c.Activate(drive.VPN()).WHMCSServiceIDs[0])
+	serviceID := c.Activate(drive.VPN()).WHMCSServiceIDs[0]
+	service := fmt.Sprint("/subscriptions/", serviceID)
 
 	s.Run("users", "unlink", c.Email)
 
 	c.Post("/orders", drive.Cart(drive.Internet())).Refused(http.StatusConflict, "ACCOUNT_NOT_LINKED")
-	c.Post(service+"/cancellation", apiclient.CancellationRequest{Month: time.Now().AddDate(0, 2, 0).Format("2006-01")}).
-		Refused(http.StatusConflict, "ACCOUNT_NOT_LINKED")
+	c.Post(service+"/cancellation", apiclient.CancellationRequest{Month: time.Now().AddDate(0, 2, 0).Format("2006-01")}).Expect(http.StatusOK)
+	notices, err := s.Salesforce.Cancellations(t.Context(), fmt.Sprintf("WHERE WHMCS_Service_ID__c = '%d'", serviceID))
+	require.NoError(t, err)
+	assert.Len(t, notices, 1, "whoever is still billed can give notice")
+	assert.Empty(t, c.Cancellations(), "the notice is not put on an Account that is not theirs")
 	assert.Empty(t, homePlansFor(c))
 	assert.Len(t, c.SalesforceOrders(), 1)
 }

@@ -1508,7 +1508,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1519,7 +1519,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1591,7 +1591,7 @@ type ClientInterface interface {
 
 	// RequestCancellationWithBody Ask staff to end a subscription
 	//
-	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1600,7 +1600,7 @@ type ClientInterface interface {
 
 	// RequestCancellation Ask staff to end a subscription
 	//
-	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1616,7 +1616,7 @@ type ClientInterface interface {
 
 	// ReissueESIMWithBody Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1625,7 +1625,7 @@ type ClientInterface interface {
 
 	// ReissueESIM Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1634,7 +1634,7 @@ type ClientInterface interface {
 
 	// TopUpWithBody Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1643,7 +1643,7 @@ type ClientInterface interface {
 
 	// TopUp Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -2169,7 +2169,7 @@ func (c *Client) ListOrders(ctx context.Context, params *ListOrdersParams, reqEd
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2190,7 +2190,7 @@ func (c *Client) PlaceOrderWithBody(ctx context.Context, params *PlaceOrderParam
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2362,7 +2362,7 @@ func (c *Client) GetSubscription(ctx context.Context, id SubscriptionID, reqEdit
 
 // RequestCancellationWithBody Ask staff to end a subscription
 //
-// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2381,7 +2381,7 @@ func (c *Client) RequestCancellationWithBody(ctx context.Context, id Subscriptio
 
 // RequestCancellation Ask staff to end a subscription
 //
-// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2417,7 +2417,7 @@ func (c *Client) GetESIM(ctx context.Context, id SubscriptionID, reqEditors ...R
 
 // ReissueESIMWithBody Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2436,7 +2436,7 @@ func (c *Client) ReissueESIMWithBody(ctx context.Context, id SubscriptionID, par
 
 // ReissueESIM Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2455,7 +2455,7 @@ func (c *Client) ReissueESIM(ctx context.Context, id SubscriptionID, params *Rei
 
 // TopUpWithBody Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2474,7 +2474,7 @@ func (c *Client) TopUpWithBody(ctx context.Context, id SubscriptionID, params *T
 
 // TopUp Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -4140,7 +4140,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4151,7 +4151,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4237,7 +4237,7 @@ type ClientWithResponsesInterface interface {
 
 	// RequestCancellationWithBodyWithResponse Ask staff to end a subscription
 	//
-	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4246,7 +4246,7 @@ type ClientWithResponsesInterface interface {
 
 	// RequestCancellationWithResponse Ask staff to end a subscription
 	//
-	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4264,7 +4264,7 @@ type ClientWithResponsesInterface interface {
 
 	// ReissueESIMWithBodyWithResponse Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4273,7 +4273,7 @@ type ClientWithResponsesInterface interface {
 
 	// ReissueESIMWithResponse Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4282,7 +4282,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithBodyWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4291,7 +4291,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -6461,7 +6461,7 @@ func (c *ClientWithResponses) ListOrdersWithResponse(ctx context.Context, params
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6478,7 +6478,7 @@ func (c *ClientWithResponses) PlaceOrderWithBodyWithResponse(ctx context.Context
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6624,7 +6624,7 @@ func (c *ClientWithResponses) GetSubscriptionWithResponse(ctx context.Context, i
 
 // RequestCancellationWithBodyWithResponse Ask staff to end a subscription
 //
-// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6639,7 +6639,7 @@ func (c *ClientWithResponses) RequestCancellationWithBodyWithResponse(ctx contex
 
 // RequestCancellationWithResponse Ask staff to end a subscription
 //
-// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_NOT_LINKED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Files the request; the service runs on until staff act. Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6669,7 +6669,7 @@ func (c *ClientWithResponses) GetESIMWithResponse(ctx context.Context, id Subscr
 
 // ReissueESIMWithBodyWithResponse Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6684,7 +6684,7 @@ func (c *ClientWithResponses) ReissueESIMWithBodyWithResponse(ctx context.Contex
 
 // ReissueESIMWithResponse Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6699,7 +6699,7 @@ func (c *ClientWithResponses) ReissueESIMWithResponse(ctx context.Context, id Su
 
 // TopUpWithBodyWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6714,7 +6714,7 @@ func (c *ClientWithResponses) TopUpWithBodyWithResponse(ctx context.Context, id 
 
 // TopUpWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -58,15 +58,6 @@ func (a Account) Emails() []string {
 	return emails
 }
 
-// AccountByNumber finds the Account with a Customer Number, or returns ErrNotFound or ErrAmbiguous.
-func (c *Client) AccountByNumber(ctx context.Context, number string) (Account, error) {
-	// To SOQL an empty string is null, which would match the Accounts that have no number.
-	if strings.TrimSpace(number) == "" {
-		return Account{}, notFound(opReadAccount)
-	}
-	return c.accountWhere(ctx, c.mapping.fields[accountNumber]+" = "+literal(number))
-}
-
 // Account reads an Account, or returns ErrNotFound.
 func (c *Client) Account(ctx context.Context, id string) (Account, error) {
 	account, err := c.accountWhere(ctx, "Id = "+literal(id))

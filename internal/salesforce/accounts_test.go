@@ -45,7 +45,7 @@ func TestAccountIsNeverGuessed(t *testing.T) {
 
 	_, err := client.AccountByNumber(t.Context(), "C-1001")
 	assert.ErrorIs(t, err, salesforce.ErrAmbiguous)
-	for _, number := range []string{"", "C-9", "C-100%", `x' OR Name != '`, `\`, "C-1002\x00", "C-\n1002"} {
+	for _, number := range []string{"", "C-9", "C-100%", `x' OR Name != '`, `\`, "C-1002\x00", "C-_002"} {
 		_, err = client.AccountByNumber(t.Context(), number)
 		assert.ErrorIs(t, err, salesforce.ErrNotFound, number)
 	}
@@ -53,6 +53,28 @@ func TestAccountIsNeverGuessed(t *testing.T) {
 		_, err = client.Account(t.Context(), id)
 		assert.ErrorIs(t, err, salesforce.ErrNotFound, id)
 	}
+}
+
+func TestSpacesAndWidthDoNotCountInACustomerNumber(t *testing.T) {
+	org, client := start(t)
+	org.Add("Account", values{"Name": "Lookalike", "Customer_Number__c": "K 20101"})
+	for stored, spellings := range map[string][]string{
+		"K 2001":  {"K 2001", "k2001", "Ｋ　２００１"},
+		"Ｋ－２００２":  {"Ｋ－２００２", "K-2002", "k - 2002"},
+		"Ｋー２００　３": {"Ｋー２００　３", "K-2003"},
+		"Ｋ-2004":  {"Ｋ-2004"},
+	} {
+		id := org.Add("Account", values{"Name": "Sample", "Customer_Number__c": stored})
+		for _, typed := range spellings {
+			account, err := client.AccountByNumber(t.Context(), typed)
+			require.NoError(t, err, typed)
+			assert.Equal(t, id, account.ID, typed)
+		}
+	}
+
+	org.Add("Account", values{"Name": "Twin", "Customer_Number__c": "K 20 01"})
+	_, err := client.AccountByNumber(t.Context(), "K2001")
+	assert.ErrorIs(t, err, salesforce.ErrAmbiguous)
 }
 
 func TestAnyCustomerNumberStaysText(t *testing.T) {

@@ -37,7 +37,8 @@ func (c *Client) OpenCase(ctx context.Context, issue Case) (string, error) {
 // Cancellation is a customer's request to end a service.
 type Cancellation struct {
 	// Key identifies the request across repeats, in at most 80 characters.
-	Key       string
+	Key string
+	// AccountID is empty for a user whom staff have unlinked, and who is still billed.
 	AccountID string
 	ServiceID int
 	// Month is the last month of service, as YYYY-MM.
@@ -52,7 +53,9 @@ func (c *Client) RequestCancellation(ctx context.Context, cancellation Cancellat
 		return "", err
 	}
 	d := m.draft(objectCancellation)
-	d.set(cancellationAccount, cancellation.AccountID)
+	if cancellation.AccountID != "" {
+		d.set(cancellationAccount, cancellation.AccountID)
+	}
 	d.set(cancellationService, strconv.Itoa(cancellation.ServiceID))
 	d.set(cancellationMonth, cancellation.Month)
 	d.set(cancellationReason, cancellation.Reason)

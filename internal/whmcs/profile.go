@@ -40,6 +40,9 @@ type Profile struct {
 	Address        ordering.Address
 }
 
+// Closed reports whether staff have closed the client. An Inactive one merely has no service yet.
+func (p Profile) Closed() bool { return text(p.Status).is("Closed") }
+
 var languageNames = map[string]string{"en": "english", "ja": "japanese"}
 
 type clientAdded struct {
