@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [compat, sweep]
+  build-tags: [compat, mailpit, sweep]
 
 linters:
   default: standard

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/mail"
+	"regexp"
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -19,6 +20,8 @@ const (
 
 const maxPort = 65535
 
+var domainName = regexp.MustCompile(`^[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+$`)
+
 // Config says how mail leaves and whom it names. With both routes set, SMTP is SendGrid's fallback.
 type Config struct {
 	SMTPHost     string `env:"SMTP_HOST"`
@@ -28,6 +31,8 @@ type Config struct {
 	SMTPTLS      string `env:"SMTP_TLS" envDefault:"starttls"`
 	// SMTPCAFile holds PEM certificates to trust in place of the system's.
 	SMTPCAFile string `env:"SMTP_CA_FILE"`
+	// SMTPHELOName is the name to greet the server with, in place of the sender's domain.
+	SMTPHELOName string `env:"SMTP_HELO_NAME"`
 
 	SendGridAPIKey string `env:"SENDGRID_API_KEY" secret:"true"`
 	SendGridURL    string `env:"SENDGRID_URL" envDefault:"https://api.sendgrid.com"`
@@ -68,6 +73,9 @@ func (c Config) validateSMTP() []error {
 	}
 	if (c.SMTPUsername == "") != (c.SMTPPassword == "") {
 		problems = append(problems, errors.New("SMTP_USERNAME and SMTP_PASSWORD must be set together"))
+	}
+	if c.SMTPHELOName != "" && !domainName.MatchString(c.SMTPHELOName) {
+		problems = append(problems, errors.New("SMTP_HELO_NAME must be a domain name, such as portal.example.com"))
 	}
 	switch c.SMTPTLS {
 	case tlsStartTLS, tlsImplicit:

@@ -38,6 +38,7 @@ type Mailer struct {
 
 // route is a way for mail to leave.
 type route interface {
+	name() string
 	send(ctx context.Context, out outgoing) error
 	check(ctx context.Context) error
 }
@@ -76,7 +77,7 @@ func New(cfg Config, brand Brand, caller *upstream.Caller) (*Mailer, error) {
 	mailer.parties.from.Name = cmp.Or(mailer.parties.from.Name, oneLine(brand.Name))
 
 	if cfg.SMTPHost != "" {
-		if mailer.primary, err = newSMTP(cfg, caller); err != nil {
+		if mailer.primary, err = newSMTP(cfg, mailer.parties.from, caller); err != nil {
 			return nil, err
 		}
 	}
@@ -136,7 +137,7 @@ func (m *Mailer) compose(message Message) (outgoing, error) {
 	digest := sha256.Sum256([]byte(string(message.Kind) + " " + message.Key))
 	out := outgoing{
 		rendered: content, from: from, replyTo: m.parties.replyTo, to: to,
-		messageID:     fmt.Sprintf("%x%s", digest[:16], from.Address[strings.LastIndex(from.Address, "@"):]),
+		messageID:     fmt.Sprintf("%x@%s", digest[:16], domainOf(from)),
 		correlationID: shown.CorrelationID,
 	}
 
@@ -165,6 +166,10 @@ func (r recipients) add(addresses []*mail.Address) []*mail.Address {
 		}
 	}
 	return added
+}
+
+func domainOf(address *mail.Address) string {
+	return address.Address[strings.LastIndex(address.Address, "@")+1:]
 }
 
 func failure(op string, kind upstream.Kind, code string, cause error) *upstream.Error {

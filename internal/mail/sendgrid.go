@@ -41,6 +41,8 @@ func newSendGrid(cfg Config, caller *upstream.Caller) *sendGridRoute {
 	return &sendGridRoute{base: base, apiKey: cfg.SendGridAPIKey, caller: caller}
 }
 
+func (*sendGridRoute) name() string { return "SendGrid" }
+
 func (r *sendGridRoute) send(ctx context.Context, out outgoing) error {
 	err := r.post(ctx, out)
 	if errors.Is(err, errCopyRefused) {
@@ -59,11 +61,16 @@ func (r *sendGridRoute) post(ctx context.Context, out outgoing) error {
 	}
 	return r.caller.Call(ctx, opSendGrid, func(ctx context.Context) error {
 		reply, err := r.exchange(ctx, http.MethodPost, sendPath, body)
-		// Only 202 means queued. A 200 comes from something that is not sending the mail.
-		if err != nil || reply.Status == http.StatusAccepted {
+		if err != nil {
 			return err
 		}
-		return r.rejection(reply)
+		// Only 202 means queued. A 200 comes from something that is not sending the mail.
+		if reply.Status != http.StatusAccepted {
+			return r.rejection(reply)
+		}
+		// SendGrid's activity feed and its support find a mail by this id.
+		slog.InfoContext(ctx, "SendGrid queued a mail", "sendGridMessageId", reply.Header.Get("X-Message-Id"), "messageId", out.messageID)
+		return nil
 	})
 }
 
@@ -96,33 +103,56 @@ func (r *sendGridRoute) exchange(ctx context.Context, method, path string, body 
 	return r.caller.Send(opSendGrid, req)
 }
 
+// objection is one of the errors in SendGrid's reply.
+type objection struct {
+	Message string `json:"message"`
+	Field   string `json:"field"`
+}
+
+func (o objection) isAboutSender() bool { return senderField.MatchString(o.Field) }
+
 func (r *sendGridRoute) rejection(reply upstream.Reply) *upstream.Error {
 	rejected := r.caller.Unreadable(opSendGrid, reply)
-	reset, err := strconv.ParseInt(reply.Header.Get("X-Ratelimit-Reset"), 10, 64)
-	if err == nil && reply.Status == http.StatusTooManyRequests && rejected.RetryAfter == 0 {
-		rejected.RetryAfter = min(max(time.Until(time.Unix(reset, 0)), 0), maxRateLimitWait)
+	if reply.Status == http.StatusTooManyRequests && rejected.RetryAfter == 0 {
+		rejected.RetryAfter = untilRateLimitReset(reply.Header)
 	}
-
-	var said struct {
-		Errors []struct {
-			Message string `json:"message"`
-			Field   string `json:"field"`
-		} `json:"errors"`
-	}
-	if json.Unmarshal(reply.Body, &said) != nil || len(said.Errors) == 0 {
+	objections := objectionsIn(reply.Body)
+	if len(objections) == 0 {
 		return rejected
 	}
-	rejected.Text = said.Errors[0].Message
-	if reply.Status == http.StatusBadRequest || reply.Status == http.StatusRequestEntityTooLarge {
-		rejected.Kind = upstream.Refused
-		switch field := said.Errors[0].Field; {
-		case copyField.MatchString(field):
-			rejected.Err = errCopyRefused
-		case senderField.MatchString(field):
-			rejected.Kind = upstream.Misconfigured
-		}
+	rejected.Text = objections[0].Message
+	if reply.Status != http.StatusBadRequest && reply.Status != http.StatusRequestEntityTooLarge {
+		return rejected
+	}
+
+	if i := slices.IndexFunc(objections, objection.isAboutSender); i >= 0 {
+		rejected.Kind = upstream.Misconfigured
+		rejected.Text = objections[i].Message
+		return rejected
+	}
+	rejected.Kind = upstream.Refused
+	if copyField.MatchString(objections[0].Field) {
+		rejected.Err = errCopyRefused
 	}
 	return rejected
+}
+
+func objectionsIn(body []byte) []objection {
+	var said struct {
+		Errors []objection `json:"errors"`
+	}
+	if err := json.Unmarshal(body, &said); err != nil {
+		return nil
+	}
+	return said.Errors
+}
+
+func untilRateLimitReset(header http.Header) time.Duration {
+	reset, err := strconv.ParseInt(header.Get("X-Ratelimit-Reset"), 10, 64)
+	if err != nil {
+		return 0
+	}
+	return min(max(time.Until(time.Unix(reset, 0)), 0), maxRateLimitWait)
 }
 
 type sendGridMail struct {

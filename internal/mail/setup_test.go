@@ -23,7 +23,7 @@ type postOffice struct {
 	board *sim.Switchboard
 }
 
-func newPostOffice(t *testing.T, tlsMode string) *postOffice {
+func newPostOffice(t *testing.T, tlsMode string, traits ...func(*mailsim.Config)) *postOffice {
 	t.Helper()
 	dir, board := t.TempDir(), &sim.Switchboard{}
 	certificate, caFile, err := sim.Certificate(dir)
@@ -31,6 +31,9 @@ func newPostOffice(t *testing.T, tlsMode string) *postOffice {
 	credentials := mailsim.Config{Username: "kaitsu", Password: "smtp-secret", APIKey: "SG.key"}
 	if tlsMode != tlsNone {
 		credentials.Certificate = certificate
+	}
+	for _, apply := range traits {
+		apply(&credentials)
 	}
 	simulator, err := mailsim.Open(dir, board, credentials)
 	require.NoError(t, err)

@@ -1,43 +1,40 @@
 package mail
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/mail"
 	"net/textproto"
 	"os"
-	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
+	"unicode"
 
 	gomail "github.com/wneessen/go-mail"
 	"github.com/wneessen/go-mail/smtp"
+	"golang.org/x/net/idna"
 
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
 const opSMTP = "smtp"
 
-// loginCodes are the replies that ask for a login, or for a better one.
-var loginCodes = []int{530, 534, 535, 538}
-
-// senderStatus matches the enhanced status codes of RFC 3463 for a bad sender and for a refusal by policy.
-var senderStatus = regexp.MustCompile(`^5\.(1\.[78]|7\.\d+)\b`)
-
 type smtpRoute struct {
-	cfg    Config
-	tls    *tls.Config
-	caller *upstream.Caller
+	cfg Config
+	// greeting is the name given in EHLO.
+	greeting string
+	tls      *tls.Config
+	caller   *upstream.Caller
 }
 
-func newSMTP(cfg Config, caller *upstream.Caller) (*smtpRoute, error) {
+func newSMTP(cfg Config, from *mail.Address, caller *upstream.Caller) (*smtpRoute, error) {
 	trust := &tls.Config{ServerName: cfg.SMTPHost, MinVersion: tls.VersionTLS12}
 	if cfg.SMTPCAFile != "" {
 		certificates, err := os.ReadFile(cfg.SMTPCAFile)
@@ -49,8 +46,15 @@ func newSMTP(cfg Config, caller *upstream.Caller) (*smtpRoute, error) {
 			return nil, fmt.Errorf("SMTP_CA_FILE: %s holds no PEM certificate", cfg.SMTPCAFile)
 		}
 	}
-	return &smtpRoute{cfg: cfg, tls: trust, caller: caller}, nil
+	// A container's host name is no domain, and Postfix refuses every mail that follows such a greeting.
+	greeting, err := idna.ToASCII(cmp.Or(cfg.SMTPHELOName, domainOf(from)))
+	if err != nil {
+		return nil, fmt.Errorf("SMTP_HELO_NAME: %w", err)
+	}
+	return &smtpRoute{cfg: cfg, greeting: greeting, tls: trust, caller: caller}, nil
 }
+
+func (*smtpRoute) name() string { return "SMTP" }
 
 func (r *smtpRoute) check(ctx context.Context) error {
 	return r.inSession(ctx, func(context.Context, *smtp.Client) error { return nil })
@@ -59,28 +63,29 @@ func (r *smtpRoute) check(ctx context.Context) error {
 // send speaks the envelope itself, because go-mail gives up a mail if any one recipient is refused.
 func (r *smtpRoute) send(ctx context.Context, out outgoing) error {
 	return r.inSession(ctx, func(ctx context.Context, session *smtp.Client) error {
+		session.SkipSMTPUTF8(!needsSMTPUTF8(out))
 		if err := session.Mail(envelopePath(out.from)); err != nil {
-			return smtpFailure(err, upstream.Misconfigured)
+			return smtpFailure(err, atSender)
 		}
 		if err := session.Rcpt(envelopePath(out.to)); err != nil {
-			return recipientFailure(err)
+			return smtpFailure(err, atRecipient)
 		}
 		for _, copyTo := range slices.Concat(out.cc, out.bcc) {
 			if err := session.Rcpt(envelopePath(copyTo)); err != nil {
-				slog.WarnContext(ctx, "a CC or BCC address was refused", "error", smtpFailure(err, upstream.Refused))
+				slog.WarnContext(ctx, "a CC or BCC address was refused", "error", smtpFailure(err, atRecipient))
 			}
 		}
 
 		data, err := session.Data()
 		if err != nil {
-			return smtpFailure(err, upstream.Refused)
+			return smtpFailure(err, atContent)
 		}
 		if _, err := mimeMessage(out).WriteTo(data); err != nil {
-			return smtpFailure(err, upstream.Refused)
+			return smtpFailure(err, atContent)
 		}
 		err = data.Close()
 		if _, answered := errors.AsType[*textproto.Error](err); answered {
-			return smtpFailure(err, upstream.Refused)
+			return smtpFailure(err, atContent)
 		}
 		if err != nil {
 			return failure(opSMTP, upstream.Uncertain, "no reply", err)
@@ -98,7 +103,7 @@ func (r *smtpRoute) inSession(ctx context.Context, do func(context.Context, *smt
 		}
 		session, err := client.DialToSMTPClientWithContext(ctx)
 		if err != nil {
-			return smtpFailure(err, upstream.Misconfigured)
+			return smtpFailure(err, atSender)
 		}
 		// By now the mail is accepted or not, whatever becomes of QUIT.
 		defer func() { _ = session.Quit() }()
@@ -109,6 +114,7 @@ func (r *smtpRoute) inSession(ctx context.Context, do func(context.Context, *smt
 func (r *smtpRoute) options(call context.Context) []gomail.Option {
 	options := []gomail.Option{
 		gomail.WithPort(r.cfg.SMTPPort),
+		gomail.WithHELO(r.greeting),
 		gomail.WithTLSConfig(r.tls),
 		// go-mail heeds a context only while it dials, and leaves the connection open after a failed
 		// login. So the end of the call closes it, and go-mail's own limit is put out of the way.
@@ -137,33 +143,16 @@ func (r *smtpRoute) options(call context.Context) []gomail.Option {
 	return options
 }
 
-// smtpFailure judges an error met before the mail was handed over. permanent is what a 5xx reply
-// means at that step: a verdict on this mail, or on Kaitsu's settings.
-func smtpFailure(err error, permanent upstream.Kind) *upstream.Error {
-	if reply, ok := errors.AsType[*textproto.Error](err); ok {
-		code := "SMTP " + strconv.Itoa(reply.Code)
-		switch {
-		case reply.Code/100 != 5:
-			return failure(opSMTP, upstream.Unavailable, code, err)
-		case slices.Contains(loginCodes, reply.Code):
-			return failure(opSMTP, upstream.Misconfigured, code, err)
-		}
-		return failure(opSMTP, permanent, code, err)
+// needsSMTPUTF8 reports whether an address is not ASCII. Names, the subject and the text are encoded
+// as ASCII, and a mail that asks for SMTPUTF8 without need bounces at a later server that lacks it.
+func needsSMTPUTF8(out outgoing) bool {
+	addresses := slices.Concat([]*mail.Address{out.from, out.to}, out.cc, out.bcc)
+	if out.replyTo != nil {
+		addresses = append(addresses, out.replyTo)
 	}
-	if _, network := errors.AsType[net.Error](err); network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return failure(opSMTP, upstream.Unavailable, "no connection", err)
-	}
-	// What is left is an untrusted certificate, or a server that lacks STARTTLS or a way to log in.
-	return failure(opSMTP, upstream.Misconfigured, "TLS or login not possible", err)
-}
-
-// recipientFailure judges a failed RCPT. Servers hold their objections to the sender, and to
-// relaying for it, until this step, and those would cost every customer's mail.
-func recipientFailure(err error) *upstream.Error {
-	if reply, ok := errors.AsType[*textproto.Error](err); ok && senderStatus.MatchString(reply.Msg) {
-		return smtpFailure(err, upstream.Misconfigured)
-	}
-	return smtpFailure(err, upstream.Refused)
+	return slices.ContainsFunc(addresses, func(address *mail.Address) bool {
+		return strings.ContainsFunc(address.Address, func(r rune) bool { return r > unicode.MaxASCII })
+	})
 }
 
 func envelopePath(address *mail.Address) string {

@@ -47,6 +47,8 @@ func (s *Simulator) send(w http.ResponseWriter, r *http.Request) {
 			return failure(http.StatusBadRequest, problem{Message: "Bad Request"})
 		case len(problems) > 0:
 			return failure(http.StatusBadRequest, problems...)
+		case s.refusesSender():
+			return failure(http.StatusForbidden, problemAt("from", "The from address does not match a verified Sender Identity."))
 		case req.Settings.Sandbox.Enable:
 			return sim.Reply{Status: http.StatusOK}
 		}

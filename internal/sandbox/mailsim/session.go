@@ -52,7 +52,9 @@ type session struct {
 	server     *Simulator
 	conn       net.Conn
 	transcript *bytes.Buffer
+	greeting   string
 	loggedIn   bool
+	utf8       bool
 	recipients []string
 }
 
@@ -70,17 +72,21 @@ func (s *session) Auth(mechanism string) (sasl.Server, error) {
 	}), nil
 }
 
-func (s *session) Mail(from string, _ *smtp.MailOptions) error {
+func (s *session) Mail(from string, options *smtp.MailOptions) error {
 	if !s.loggedIn {
 		return errNotLoggedIn
 	}
 	if !s.wellFormed("FROM", from) {
 		return errBadSender
 	}
+	s.utf8 = options.UTF8
 	return nil
 }
 
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
+	if err := s.server.checkGreeting(s.greeting); err != nil {
+		return err
+	}
 	if !s.wellFormed("TO", to) {
 		return errBadRecipient
 	}
@@ -112,12 +118,17 @@ func (s *session) Data(data io.Reader) error {
 		return smtpError(550, 6, 0, "Malformed message: "+strings.Join(strings.Fields(err.Error()), " "))
 	}
 	m.Recipients = s.recipients
+	m.Greeting = s.greeting
+	m.SMTPUTF8 = s.utf8
 	return s.accept(m)
 }
 
 // accept answers the final dot, misbehaving as the switchboard says.
 func (s *session) accept(m Message) error {
 	deliver := func() error {
+		if s.server.refusesSender() {
+			return s.server.cfg.SenderRefusal.reply(m.From)
+		}
 		if s.server.deliver(m) != nil {
 			return errNotStored
 		}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
@@ -24,7 +25,7 @@ const (
 	maxMessageBytes   = 10 << 20
 )
 
-// Config holds the credentials that senders must give.
+// Config holds the credentials that senders must give, and what else the servers ask of them.
 type Config struct {
 	// Username and Password are the SMTP login.
 	Username string
@@ -33,6 +34,11 @@ type Config struct {
 	Certificate tls.Certificate
 	// APIKey is SendGrid's bearer token.
 	APIKey string
+
+	// StrictGreeting refuses every recipient unless EHLO gave a domain name, as Postfix is often set to.
+	StrictGreeting bool
+	// SenderRefusal, if set, is how each mail is refused until AllowSender is called.
+	SenderRefusal SenderRefusal
 }
 
 // Message is a mail that was accepted. Addresses are bare, with no name and no quotes.
@@ -50,6 +56,11 @@ type Message struct {
 	CorrelationID string    `json:"correlationId,omitempty"`
 	Via           string    `json:"via"`
 	At            time.Time `json:"at"`
+	// Greeting is the name given in EHLO, and SMTPUTF8 says that the sender asked for that extension.
+	Greeting string `json:"greeting,omitempty"`
+	SMTPUTF8 bool   `json:"smtpUtf8,omitempty"`
+	// SendGridID is the X-Message-Id that SendGrid answered with.
+	SendGridID string `json:"sendGridId,omitempty"`
 }
 
 func (m Message) call() sim.Call {
@@ -65,6 +76,8 @@ type Simulator struct {
 	// open ends on Close, and takes the SMTP listeners and connections with it.
 	open  context.Context
 	close context.CancelFunc
+
+	senderAllowed atomic.Bool
 
 	mu    sync.Mutex
 	inbox []Message

@@ -46,9 +46,10 @@ func (s *Simulator) converse(conn net.Conn) {
 		if s.smtpOutage() {
 			return nil, errDown
 		}
-		return &session{server: s, conn: c.Conn(), transcript: &transcript}, nil
+		return &session{server: s, conn: c.Conn(), greeting: c.Hostname(), transcript: &transcript}, nil
 	}))
 	server.Domain, server.MaxMessageBytes, server.Debug = "mail.example.com", maxMessageBytes, &transcript
+	server.EnableSMTPUTF8 = true
 	server.ErrorLog = slog.NewLogLogger(slog.DiscardHandler, slog.LevelError)
 	if server.AllowInsecureAuth = s.cfg.Certificate.Certificate == nil; !server.AllowInsecureAuth {
 		server.TLSConfig = s.tlsConfig()
