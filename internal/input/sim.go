@@ -31,6 +31,11 @@ var (
 		"Enter the SIM card's product number: 2 letters and 13 digits.",
 		"SIMカードの製造番号（英字2文字と数字13桁）を入力してください。",
 	}
+	errNotAnActivationCode = Problem{
+		"INVALID_ACTIVATION_CODE",
+		"Enter the whole activation code, like 1$smdp.example.com$ABC-123. In a shell, put it in single quotes, or all after each $ is lost.",
+		"アクティベーションコードは 1$smdp.example.com$ABC-123 の形式で入力してください。シェルでは単一引用符で囲んでください。",
+	}
 	errNotAReservation = Problem{
 		"INVALID_RESERVATION_NUMBER",
 		"Enter the 10-digit MNP reservation number from your current carrier.",
@@ -41,6 +46,8 @@ var (
 	iccidShape       = regexp.MustCompile(`^89\d{17,18}$`)
 	cardNumberShape  = regexp.MustCompile(`^[A-Z]{2}\d{13}$`)
 	reservationShape = regexp.MustCompile(`^\d{10}$`)
+	// The parts are the format, the SM-DP+ server and the matching id, and may go on with an OID and a confirmation flag.
+	activationCodeShape = regexp.MustCompile(`^1\$[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)+(:\d+)?\$[A-Za-z0-9-]+(\$[\d.]*(\$1?)?)?$`)
 )
 
 // EID reads the 32 digits that name a phone's eSIM chip, and checks their check digits.
@@ -65,6 +72,15 @@ func EID(typed string) (string, error) {
 // a check digit, so none is asked for.
 func ICCID(typed string) (string, error) {
 	return matching(iccidShape, typed, strings.TrimSuffix(ungrouped(typed), "F"), errNotAnICCID)
+}
+
+// ActivationCode reads the code that installs an eSIM profile, without the "LPA:" that a QR code puts before it.
+func ActivationCode(typed string) (string, error) {
+	code := strings.TrimSpace(typed)
+	if prefix, rest, found := strings.Cut(code, ":"); found && strings.EqualFold(prefix, "LPA") {
+		code = rest
+	}
+	return matching(activationCodeShape, typed, code, errNotAnActivationCode)
 }
 
 // CardNumber reads the product number printed on a physical SIM.

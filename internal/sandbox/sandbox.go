@@ -178,6 +178,7 @@ func (s *Sandbox) openBackOffice(context.Context) error {
 		Driver:         s.Driver(),
 		RealSalesforce: slices.Contains(s.options.Real, "salesforce"),
 		Board:          s.Simulators.Board,
+		Salesforce:     s.Simulators.Salesforce,
 		WHMCS:          s.Simulators.WHMCS,
 		Freebit:        s.Simulators.Freebit,
 		Mail:           s.Simulators.Mail,

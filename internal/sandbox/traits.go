@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kaitsu/kaitsu/internal/sandbox/mailsim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/salesforcesim"
 )
 
@@ -33,6 +34,18 @@ func Traits() []Trait {
 		// WHMCS
 
 		// Mail
+		{
+			Name: "mail-strict-greeting", About: "the SMTP server refuses a greeting that is not a domain name", Livable: true,
+			Tweaks: Tweaks{Mail: func(server *mailsim.Config) { server.StrictGreeting = true }},
+		},
+		{
+			Name: "mail-unverified-sender", About: "the sender is not verified, which Amazon SES says after the final dot",
+			Tweaks: Tweaks{Mail: func(server *mailsim.Config) { server.SenderRefusal = mailsim.NotVerified }},
+		},
+		{
+			Name: "mail-send-as-denied", About: "the login may not send as the sender, which Microsoft 365 says after the final dot",
+			Tweaks: Tweaks{Mail: func(server *mailsim.Config) { server.SenderRefusal = mailsim.SendAsDenied }},
+		},
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/mailsim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/salesforcesim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
@@ -19,10 +20,11 @@ type Office struct {
 	// RealSalesforce means that Kaitsu does not use the simulated org, so there is nothing to show from it.
 	RealSalesforce bool
 
-	Board   *sim.Switchboard
-	WHMCS   *whmcssim.Simulator
-	Freebit *freebitsim.Simulator
-	Mail    *mailsim.Simulator
+	Board      *sim.Switchboard
+	Salesforce *salesforcesim.Org
+	WHMCS      *whmcssim.Simulator
+	Freebit    *freebitsim.Simulator
+	Mail       *mailsim.Simulator
 }
 
 // Handler serves the pages and the /sim routes. It has no login, so it belongs on loopback; other

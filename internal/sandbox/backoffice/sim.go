@@ -26,6 +26,7 @@ func (o *Office) routeSim(mux *http.ServeMux) {
 	mux.Handle("PUT /sim/prices/{id}", changing(o.setPrice))
 	mux.Handle("PUT /sim/promotions/{code}", changing(o.putPromotion))
 	mux.Handle("POST /sim/invoices/{id}/pay", changing(o.payInvoice))
+	mux.Handle("POST /sim/merges", changing(o.merge))
 }
 
 func reading[Row any](list func(*http.Request) []Row) http.HandlerFunc {
@@ -125,3 +126,11 @@ func (o *Office) putPromotion(r *http.Request) error {
 }
 
 func (o *Office) payInvoice(r *http.Request) error { return o.WHMCS.PayInvoice(pathID(r)) }
+
+func (o *Office) merge(r *http.Request) error {
+	var body struct{ Winner, Loser string }
+	if err := readJSON(r, &body); err != nil {
+		return err
+	}
+	return o.Salesforce.Merge(body.Winner, body.Loser)
+}

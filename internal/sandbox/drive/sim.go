@@ -53,6 +53,11 @@ func (s *Sim) PayInvoice(ctx context.Context, invoiceID int) error {
 	return s.call(ctx, http.MethodPost, "/invoices/"+strconv.Itoa(invoiceID)+"/pay", nil, nil)
 }
 
+// Merge merges two Salesforce Accounts, or two Contacts, and deletes the loser.
+func (s *Sim) Merge(ctx context.Context, winnerID, loserID string) error {
+	return s.call(ctx, http.MethodPost, "/merges", Fields{"winner": winnerID, "loser": loserID}, nil)
+}
+
 // AddFault switches a fault on.
 func (s *Sim) AddFault(ctx context.Context, fault sim.Fault) error {
 	return s.call(ctx, http.MethodPost, "/faults", fault, nil)
