@@ -70,10 +70,12 @@ func TestTheGreetingIsADomainName(t *testing.T) {
 	t.Parallel()
 	office := newPostOffice(t, tlsStartTLS, func(cfg *mailsim.Config) { cfg.StrictGreeting = true })
 	office.cfg.SendGridAPIKey = ""
-	assert.Equal(t, "example.com", office.deliver(t, specimen(Welcome, english)).Greeting)
+	office.deliver(t, specimen(Welcome, english))
+	assert.Equal(t, "example.com", office.LastHandshake().Greeting)
 
 	office.cfg.SMTPHELOName = "portal.example.net"
-	assert.Equal(t, "portal.example.net", office.deliver(t, specimen(Welcome, english)).Greeting)
+	office.deliver(t, specimen(Welcome, english))
+	assert.Equal(t, "portal.example.net", office.LastHandshake().Greeting)
 
 	office.cfg.SMTPHELOName = "web-1"
 	require.Len(t, office.cfg.Validate(), 1)
@@ -85,10 +87,12 @@ func TestSMTPUTF8IsAskedForOnlyWhenAnAddressNeedsIt(t *testing.T) {
 	office := newPostOffice(t, tlsStartTLS)
 	office.cfg.SendGridAPIKey = ""
 	office.cfg.From = (&mail.Address{Name: "そら通信", Address: "no-reply@example.com"}).String()
-	assert.False(t, office.deliver(t, specimen(Welcome, japanese)).SMTPUTF8)
+	office.deliver(t, specimen(Welcome, japanese))
+	assert.False(t, office.LastHandshake().SMTPUTF8)
 
 	office.cfg.ReplyTo = "窓口@example.com"
-	assert.True(t, office.deliver(t, specimen(Welcome, japanese)).SMTPUTF8)
+	office.deliver(t, specimen(Welcome, japanese))
+	assert.True(t, office.LastHandshake().SMTPUTF8)
 }
 
 func TestATestMailGoesThroughEachRouteAndToNobodyElse(t *testing.T) {

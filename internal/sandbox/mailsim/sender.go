@@ -44,3 +44,23 @@ func (s *Simulator) checkGreeting(name string) error {
 	}
 	return smtpError(504, 5, 2, "<"+name+">: Helo command rejected: need fully-qualified hostname")
 }
+
+// Handshake is how a sender began a mail over SMTP.
+type Handshake struct {
+	// Greeting is the name given in EHLO.
+	Greeting string
+	SMTPUTF8 bool
+}
+
+// LastHandshake is that of the latest mail.
+func (s *Simulator) LastHandshake() Handshake {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.lastHandshake
+}
+
+func (s *Simulator) noteHandshake(handshake Handshake) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.lastHandshake = handshake
+}

@@ -138,7 +138,7 @@ func (r sendRequest) messages(id string) []Message {
 		}
 		m := Message{
 			To: bare(p.To...), Cc: bare(p.Cc...), Recipients: bare(slices.Concat(p.To, p.Cc, p.Bcc)...),
-			From: bare(r.From)[0], Subject: cmp.Or(p.Subject, r.Subject), Via: viaSendGrid, SendGridID: id,
+			From: bare(r.From)[0], Subject: cmp.Or(p.Subject, r.Subject), Via: viaSendGrid,
 			MessageID: cmp.Or(header.Get("Message-Id"), "<"+id+"@sendgrid.example.com>"), CorrelationID: header.Get(correlationHeader),
 		}
 		if r.ReplyTo != nil {

@@ -54,7 +54,6 @@ type session struct {
 	transcript *bytes.Buffer
 	greeting   string
 	loggedIn   bool
-	utf8       bool
 	recipients []string
 }
 
@@ -79,7 +78,7 @@ func (s *session) Mail(from string, options *smtp.MailOptions) error {
 	if !s.wellFormed("FROM", from) {
 		return errBadSender
 	}
-	s.utf8 = options.UTF8
+	s.server.noteHandshake(Handshake{Greeting: s.greeting, SMTPUTF8: options.UTF8})
 	return nil
 }
 
@@ -118,8 +117,6 @@ func (s *session) Data(data io.Reader) error {
 		return smtpError(550, 6, 0, "Malformed message: "+strings.Join(strings.Fields(err.Error()), " "))
 	}
 	m.Recipients = s.recipients
-	m.Greeting = s.greeting
-	m.SMTPUTF8 = s.utf8
 	return s.accept(m)
 }
 

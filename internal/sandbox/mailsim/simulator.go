@@ -56,11 +56,6 @@ type Message struct {
 	CorrelationID string    `json:"correlationId,omitempty"`
 	Via           string    `json:"via"`
 	At            time.Time `json:"at"`
-	// Greeting is the name given in EHLO, and SMTPUTF8 says that the sender asked for that extension.
-	Greeting string `json:"greeting,omitempty"`
-	SMTPUTF8 bool   `json:"smtpUtf8,omitempty"`
-	// SendGridID is the X-Message-Id that SendGrid answered with.
-	SendGridID string `json:"sendGridId,omitempty"`
 }
 
 func (m Message) call() sim.Call {
@@ -79,8 +74,9 @@ type Simulator struct {
 
 	senderAllowed atomic.Bool
 
-	mu    sync.Mutex
-	inbox []Message
+	mu            sync.Mutex
+	inbox         []Message
+	lastHandshake Handshake
 }
 
 // Open loads the inbox kept in dir.
