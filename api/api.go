@@ -12,9 +12,12 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/auth"
+	"github.com/kaitsu/kaitsu/internal/brand"
 	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/documents"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/storefront"
@@ -30,6 +33,9 @@ type Deps struct {
 	WHMCS      *whmcs.Client
 	Freebit    *freebit.Client
 	Storefront *storefront.Storefront
+	Brand      brand.Brand
+	// Documents are the operator's legal documents, of which there may be none.
+	Documents documents.Edition
 	// Zone is the business time zone.
 	Zone *time.Location
 	// MNPMinDays is how many days a port-in's reservation must have left.
@@ -46,6 +52,7 @@ type server struct {
 	sessions       *auth.Sessions
 	proxies        addressRanges
 	webhookSources addressRanges
+	documentLinks  map[language][]wire.DocumentLink
 	listing        atomic.Pointer[listing]
 }
 
@@ -60,6 +67,8 @@ func New(cfg Config, deps Deps) (http.Handler, error) {
 	if err := errors.Join(proxiesErr, sourcesErr, passwordsErr, referenceErr); err != nil {
 		return nil, err
 	}
+
+	s.documentLinks = documentLinksOf(deps.Documents)
 
 	e := echo.New()
 	e.HTTPErrorHandler = s.answerError
@@ -92,6 +101,10 @@ func (s *server) addRoutes(r *echo.Group) {
 	r.GET("/billing/payment-methods/summary", s.forUser(s.getPaymentSummary))
 	r.GET("/billing/invoices", s.forUser(s.listInvoices))
 	r.GET("/billing/invoices/:id", s.forUser(s.getInvoice))
+
+	r.GET("/site", s.forAnyone(s.getSite))
+	r.GET("/site/logo", s.forAnyone(s.getLogo))
+	r.GET("/documents/:name", s.forAnyone(s.getDocument))
 
 	r.GET("/catalog", s.forAnyone(s.getCatalog))
 	r.GET("/catalog/personalized", s.forUser(s.getPersonalizedCatalog))

@@ -21,6 +21,8 @@ type Config struct {
 	TrustedProxies []string `env:"KAITSU_TRUSTED_PROXIES"`
 	CORSOrigins    []string `env:"KAITSU_CORS_ORIGINS"`
 	RateLimits     bool     `env:"KAITSU_RATE_LIMITS" envDefault:"true"`
+	// AgreementRequired refuses an order that does not say whether the operator's documents were accepted.
+	AgreementRequired bool `env:"KAITSU_AGREEMENT_REQUIRED" envDefault:"true"`
 	// RequestWait is how long a request waits for its workflow before it answers 202.
 	RequestWait     time.Duration `env:"KAITSU_REQUEST_WAIT" envDefault:"10s"`
 	StreamKeepAlive time.Duration `env:"KAITSU_STREAM_KEEPALIVE" envDefault:"15s"`

@@ -29,6 +29,8 @@ tags:
     description: Running services, and what a customer can do with them.
   - name: Billing
     description: Pay methods and invoices.
+  - name: Site
+    description: The operator's contact details, look and legal documents.
   - name: Salesforce
     description: The route that Salesforce calls.
 
@@ -263,6 +265,51 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Invoice"}
+        default: {$ref: "#/components/responses/Refused"}
+
+  /site:
+    get:
+      operationId: getSite
+      tags: [Site]
+      summary: Read the operator's contact details, look and list of documents
+      description: Show `contact` beside any message that says to contact support.
+      security: []
+      responses:
+        "200":
+          description: What the operator has set. It changes only with a restart.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Site"}
+        default: {$ref: "#/components/responses/Refused"}
+  /site/logo:
+    get:
+      operationId: getLogo
+      tags: [Site]
+      summary: Get the operator's logo
+      description: "Use the site's `logoPath`, which may be cached for good. Refusal: 404 `NOT_FOUND` if there is no logo."
+      security: []
+      responses:
+        "200":
+          description: The picture.
+          content:
+            image/*:
+              schema: {type: string, format: binary}
+        default: {$ref: "#/components/responses/Refused"}
+  /documents/{name}:
+    get:
+      operationId: getDocument
+      tags: [Site]
+      summary: Read one of the operator's legal documents
+      security: []
+      parameters:
+        - {name: name, in: path, required: true, description: "A `name` from the site's `documents`.", schema: {type: string}}
+        - {name: version, in: query, description: "The `version` of an order's `agreement`, for the text that was accepted. Defaults to the current one.", schema: {type: string}}
+      responses:
+        "200":
+          description: The document, in the language asked for if the operator wrote it in that one.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Document"}
         default: {$ref: "#/components/responses/Refused"}
 
   /catalog:
@@ -848,6 +895,47 @@ components:
       properties:
         description: {type: string}
         amount: {$ref: "#/components/schemas/Yen"}
+
+    Site:
+      type: object
+      additionalProperties: false
+      required: [contact, documents]
+      properties:
+        contact: {$ref: "#/components/schemas/Contact"}
+        logoPath: {type: string, description: Where this server has the logo.}
+        color: {type: string, description: For headings and banners. White text is readable on it., example: "#17356b"}
+        actionColor: {type: string, description: "The same, for buttons and links."}
+        documents:
+          type: array
+          description: Link to each from the footer, signup and checkout.
+          items: {$ref: "#/components/schemas/DocumentLink"}
+        documentsVersion: {type: string, description: "Set if there are documents: the `version` for an order's `agreement`."}
+    Contact:
+      type: object
+      description: How to reach support.
+      additionalProperties: false
+      properties:
+        phone: {type: string}
+        email: {type: string}
+        url: {type: string}
+        hours: {type: string}
+    DocumentLink:
+      type: object
+      additionalProperties: false
+      required: [name, title]
+      properties:
+        name: {type: string, description: "`terms`, `important-matters`, `privacy`, `seller` or `cancellation`."}
+        title: {type: string}
+    Document:
+      type: object
+      additionalProperties: false
+      required: [name, title, language, version, html]
+      properties:
+        name: {type: string}
+        title: {type: string}
+        language: {type: string, description: "`en` or `ja`."}
+        version: {type: string}
+        html: {type: string, description: The text without its title. It holds no script or style.}
 
     Yen:
       type: integer

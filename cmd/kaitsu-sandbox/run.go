@@ -70,6 +70,7 @@ func traitsHelp() string {
 
 func (r *run) readFlags() error {
 	r.options.NoRateLimits = !r.rateLimits
+	r.options.Documents = true
 	r.options.Settings = map[string]string{}
 	for _, setting := range r.settings {
 		name, value, found := strings.Cut(setting, "=")

@@ -125,6 +125,8 @@ type Options struct {
 	NoApp bool
 	// RateLimits keeps the API's rate limits and the caps on vendor calls.
 	RateLimits bool
+	// Documents turns on the sample legal documents, so that the portal's checkout asks for agreement.
+	Documents bool
 	// OwnTemporal starts a dev server that the test may stop. Otherwise it gets a namespace on the shared one.
 	OwnTemporal bool
 	// Restore fills the data folder and the database before the first start.
@@ -143,7 +145,7 @@ func Private(t testing.TB, options Options) *Sandbox {
 	}
 
 	full := &sandbox.Options{
-		Dir: dir, DatabaseURL: databaseURL, Traits: options.Traits,
+		Dir: dir, DatabaseURL: databaseURL, Traits: options.Traits, Documents: options.Documents,
 		NoApp: options.NoApp, NoRateLimits: !options.RateLimits, Settings: options.Settings, Tweaks: options.Tweaks,
 	}
 	if !options.OwnTemporal {

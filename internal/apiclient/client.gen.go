@@ -408,6 +408,14 @@ type ChangePasswordRequest struct {
 	NewPassword string `json:"newPassword"`
 }
 
+// Contact How to reach support.
+type Contact struct {
+	Email string `json:"email,omitempty,omitzero"`
+	Hours string `json:"hours,omitempty,omitzero"`
+	Phone string `json:"phone,omitempty,omitzero"`
+	URL   string `json:"url,omitempty,omitzero"`
+}
+
 // CycleTotal defines model for CycleTotal.
 type CycleTotal struct {
 	BillingCycle BillingCycle `json:"billingCycle"`
@@ -416,6 +424,25 @@ type CycleTotal struct {
 	//
 	// Example: 2500
 	Total Yen `json:"total"`
+}
+
+// Document defines model for Document.
+type Document struct {
+	// HTML The text without its title. It holds no script or style.
+	HTML string `json:"html"`
+
+	// Language `en` or `ja`.
+	Language string `json:"language"`
+	Name     string `json:"name"`
+	Title    string `json:"title"`
+	Version  string `json:"version"`
+}
+
+// DocumentLink defines model for DocumentLink.
+type DocumentLink struct {
+	// Name `terms`, `important-matters`, `privacy`, `seller` or `cancellation`.
+	Name  string `json:"name"`
+	Title string `json:"title"`
 }
 
 // ESIMProfile defines model for ESIMProfile.
@@ -931,6 +958,29 @@ type SignupRequest struct {
 	SFNumber string `json:"sfNumber"`
 }
 
+// Site defines model for Site.
+type Site struct {
+	// ActionColor The same, for buttons and links.
+	ActionColor string `json:"actionColor,omitempty,omitzero"`
+
+	// Color For headings and banners. White text is readable on it.
+	//
+	// Example: #17356b
+	Color string `json:"color,omitempty,omitzero"`
+
+	// Contact How to reach support.
+	Contact Contact `json:"contact"`
+
+	// Documents Link to each from the footer, signup and checkout.
+	Documents []DocumentLink `json:"documents"`
+
+	// DocumentsVersion Set if there are documents: the `version` for an order's `agreement`.
+	DocumentsVersion string `json:"documentsVersion,omitempty,omitzero"`
+
+	// LogoPath Where this server has the logo.
+	LogoPath string `json:"logoPath,omitempty,omitzero"`
+}
+
 // Subscription defines model for Subscription.
 type Subscription struct {
 	// Actions What the customer can do now.
@@ -1083,6 +1133,12 @@ type ListInvoicesParams struct {
 
 	// Offset How many to skip.
 	Offset Offset `form:"offset,omitempty" json:"offset,omitempty,omitzero"`
+}
+
+// GetDocumentParams defines parameters for GetDocument.
+type GetDocumentParams struct {
+	// Version The `version` of an order's `agreement`, for the text that was accepted. Defaults to the current one.
+	Version string `form:"version,omitempty" json:"version,omitempty,omitzero"`
 }
 
 // ListOrdersParams defines parameters for ListOrders.
@@ -1462,6 +1518,11 @@ type ClientInterface interface {
 	// Corresponds with GET /catalog/{sku} (the `GetProduct` operationId).
 	GetProduct(ctx context.Context, sku string, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// GetDocument Read one of the operator's legal documents
+	//
+	// Corresponds with GET /documents/{name} (the `GetDocument` operationId).
+	GetDocument(ctx context.Context, name string, params *GetDocumentParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// GetMe Read the profile and address
 	//
 	// Corresponds with GET /me (the `GetMe` operationId).
@@ -1578,6 +1639,20 @@ type ClientInterface interface {
 	//
 	// Corresponds with GET /requests/{requestId} (the `GetRequest` operationId).
 	GetRequest(ctx context.Context, requestID string, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetSite Read the operator's contact details, look and list of documents
+	//
+	// Show `contact` beside any message that says to contact support.
+	//
+	// Corresponds with GET /site (the `GetSite` operationId).
+	GetSite(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetLogo Get the operator's logo
+	//
+	// Use the site's `logoPath`, which may be cached for good. Refusal: 404 `NOT_FOUND` if there is no logo.
+	//
+	// Corresponds with GET /site/logo (the `GetLogo` operationId).
+	GetLogo(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ListSubscriptions List subscriptions, the newest order's first
 	//
@@ -2063,6 +2138,21 @@ func (c *Client) GetProduct(ctx context.Context, sku string, reqEditors ...Reque
 	return c.Client.Do(req)
 }
 
+// GetDocument Read one of the operator's legal documents
+//
+// Corresponds with GET /documents/{name} (the `GetDocument` operationId).
+func (c *Client) GetDocument(ctx context.Context, name string, params *GetDocumentParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetDocumentRequest(c.Server, name, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // GetMe Read the profile and address
 //
 // Corresponds with GET /me (the `GetMe` operationId).
@@ -2320,6 +2410,40 @@ func (c *Client) ListPrefectures(ctx context.Context, reqEditors ...RequestEdito
 // Corresponds with GET /requests/{requestId} (the `GetRequest` operationId).
 func (c *Client) GetRequest(ctx context.Context, requestID string, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetRequestRequest(c.Server, requestID)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetSite Read the operator's contact details, look and list of documents
+//
+// Show `contact` beside any message that says to contact support.
+//
+// Corresponds with GET /site (the `GetSite` operationId).
+func (c *Client) GetSite(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetSiteRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetLogo Get the operator's logo
+//
+// Use the site's `logoPath`, which may be cached for good. Refusal: 404 `NOT_FOUND` if there is no logo.
+//
+// Corresponds with GET /site/logo (the `GetLogo` operationId).
+func (c *Client) GetLogo(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetLogoRequest(c.Server)
 	if err != nil {
 		return nil, err
 	}
@@ -3046,6 +3170,63 @@ func NewGetProductRequest(server string, sku string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewGetDocumentRequest constructs an http.Request for the GetDocument method
+func NewGetDocumentRequest(server string, name string, params *GetDocumentParams) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "name", name, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/documents/" + pathParam0
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if queryFrag, err := runtime.StyleParamWithOptions("form", true, "version", params.Version, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+			return nil, err
+		} else {
+			for _, qp := range strings.Split(queryFrag, "&") {
+				rawQueryFragments = append(rawQueryFragments, qp)
+			}
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewGetMeRequest constructs an http.Request for the GetMe method
 func NewGetMeRequest(server string) (*http.Request, error) {
 	var err error
@@ -3507,6 +3688,60 @@ func NewGetRequestRequest(server string, requestID string) (*http.Request, error
 	}
 
 	operationPath := "/requests/" + pathParam0
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetSiteRequest constructs an http.Request for the GetSite method
+func NewGetSiteRequest(server string) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/site"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetLogoRequest constructs an http.Request for the GetLogo method
+func NewGetLogoRequest(server string) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/site/logo"
 	if operationPath[0] == '/' {
 		operationPath = "." + operationPath
 	}
@@ -4090,6 +4325,13 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /catalog/{sku} (the `GetProduct` operationId).
 	GetProductWithResponse(ctx context.Context, sku string, reqEditors ...RequestEditorFn) (*GetProductResponse, error)
 
+	// GetDocumentWithResponse Read one of the operator's legal documents
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /documents/{name} (the `GetDocument` operationId).
+	GetDocumentWithResponse(ctx context.Context, name string, params *GetDocumentParams, reqEditors ...RequestEditorFn) (*GetDocumentResponse, error)
+
 	// GetMeWithResponse Read the profile and address
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -4220,6 +4462,24 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /requests/{requestId} (the `GetRequest` operationId).
 	GetRequestWithResponse(ctx context.Context, requestID string, reqEditors ...RequestEditorFn) (*GetRequestResponse, error)
+
+	// GetSiteWithResponse Read the operator's contact details, look and list of documents
+	//
+	// Show `contact` beside any message that says to contact support.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /site (the `GetSite` operationId).
+	GetSiteWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetSiteResponse, error)
+
+	// GetLogoWithResponse Get the operator's logo
+	//
+	// Use the site's `logoPath`, which may be cached for good. Refusal: 404 `NOT_FOUND` if there is no logo.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /site/logo (the `GetLogo` operationId).
+	GetLogoWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetLogoResponse, error)
 
 	// ListSubscriptionsWithResponse List subscriptions, the newest order's first
 	//
@@ -5055,6 +5315,61 @@ func (r GetProductResponse) ContentType() string {
 	return ""
 }
 
+// GetDocumentResponseDefaultHeaders the declared response headers of an HTTP default response for GetDocument
+type GetDocumentResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type GetDocumentResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Document
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *GetDocumentResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetDocumentResponse) GetJSON200() *Document {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetDocumentResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetDocumentResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetDocumentResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetDocumentResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetDocumentResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // GetMeResponseDefaultHeaders the declared response headers of an HTTP default response for GetMe
 type GetMeResponseDefaultHeaders struct {
 	RetryAfter int
@@ -5682,6 +5997,109 @@ func (r GetRequestResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetRequestResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetSiteResponseDefaultHeaders the declared response headers of an HTTP default response for GetSite
+type GetSiteResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type GetSiteResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Site
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *GetSiteResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetSiteResponse) GetJSON200() *Site {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetSiteResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetSiteResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetSiteResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetSiteResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetSiteResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetLogoResponseDefaultHeaders the declared response headers of an HTTP default response for GetLogo
+type GetLogoResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type GetLogoResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *GetLogoResponseDefaultHeaders
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetLogoResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetLogoResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetLogoResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetLogoResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetLogoResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -6375,6 +6793,19 @@ func (c *ClientWithResponses) GetProductWithResponse(ctx context.Context, sku st
 	return ParseGetProductResponse(rsp)
 }
 
+// GetDocumentWithResponse Read one of the operator's legal documents
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /documents/{name} (the `GetDocument` operationId).
+func (c *ClientWithResponses) GetDocumentWithResponse(ctx context.Context, name string, params *GetDocumentParams, reqEditors ...RequestEditorFn) (*GetDocumentResponse, error) {
+	rsp, err := c.GetDocument(ctx, name, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetDocumentResponse(rsp)
+}
+
 // GetMeWithResponse Read the profile and address
 //
 // Returns a wrapper object for the known response body format(s).
@@ -6594,6 +7025,36 @@ func (c *ClientWithResponses) GetRequestWithResponse(ctx context.Context, reques
 		return nil, err
 	}
 	return ParseGetRequestResponse(rsp)
+}
+
+// GetSiteWithResponse Read the operator's contact details, look and list of documents
+//
+// Show `contact` beside any message that says to contact support.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /site (the `GetSite` operationId).
+func (c *ClientWithResponses) GetSiteWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetSiteResponse, error) {
+	rsp, err := c.GetSite(ctx, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetSiteResponse(rsp)
+}
+
+// GetLogoWithResponse Get the operator's logo
+//
+// Use the site's `logoPath`, which may be cached for good. Refusal: 404 `NOT_FOUND` if there is no logo.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /site/logo (the `GetLogo` operationId).
+func (c *ClientWithResponses) GetLogoWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetLogoResponse, error) {
+	rsp, err := c.GetLogo(ctx, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetLogoResponse(rsp)
 }
 
 // ListSubscriptionsWithResponse List subscriptions, the newest order's first
@@ -7369,6 +7830,52 @@ func ParseGetProductResponse(rsp *http.Response) (*GetProductResponse, error) {
 	return response, nil
 }
 
+// ParseGetDocumentResponse parses an HTTP response from a GetDocumentWithResponse call
+func ParseGetDocumentResponse(rsp *http.Response) (*GetDocumentResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetDocumentResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Document
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers GetDocumentResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
 // ParseGetMeResponse parses an HTTP response from a GetMeWithResponse call
 func ParseGetMeResponse(rsp *http.Response) (*GetMeResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -7890,6 +8397,91 @@ func ParseGetRequestResponse(rsp *http.Response) (*GetRequestResponse, error) {
 	switch {
 	case true:
 		var headers GetRequestResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetSiteResponse parses an HTTP response from a GetSiteWithResponse call
+func ParseGetSiteResponse(rsp *http.Response) (*GetSiteResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetSiteResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Site
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers GetSiteResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetLogoResponse parses an HTTP response from a GetLogoWithResponse call
+func ParseGetLogoResponse(rsp *http.Response) (*GetLogoResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetLogoResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers GetLogoResponseDefaultHeaders
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {

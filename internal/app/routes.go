@@ -18,6 +18,7 @@ func (s *System) publicHandler(front *storefront.Storefront, ready *readiness, c
 	cfg := s.Config
 	apiHandler, err := api.New(cfg.API, api.Deps{
 		Store: s.Store, Starter: s.Starter, Salesforce: s.Salesforce, WHMCS: s.WHMCS, Freebit: s.Freebit,
+		Brand: cfg.Brand, Documents: cfg.Documents,
 		Storefront: front, Zone: cfg.Business.Zone, MNPMinDays: cfg.Business.MNPMinDays, Logger: s.Logger, Closing: closing,
 	})
 	if err != nil {

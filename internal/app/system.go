@@ -102,7 +102,8 @@ func newVendors(cfg config.Config, hooks upstream.Hooks) (Vendors, error) {
 	v := Vendors{WHMCS: whmcs.New(cfg.WHMCS, caller(upstream.WHMCS)), Freebit: freebit.New(cfg.Freebit, caller(upstream.Freebit))}
 	var salesforceErr, mailErr error
 	v.Salesforce, salesforceErr = salesforce.New(cfg.Salesforce, caller(upstream.Salesforce))
-	v.Mailer, mailErr = mail.New(cfg.Mail, mail.Brand{Name: cfg.Service.BrandName, PortalURL: cfg.Service.PublicURL}, caller(upstream.Mail))
+	sender := mail.Brand{Name: cfg.Service.BrandName, PortalURL: cfg.Service.PublicURL, Brand: cfg.Brand, Documents: cfg.Documents}
+	v.Mailer, mailErr = mail.New(cfg.Mail, sender, caller(upstream.Mail))
 	return v, errors.Join(salesforceErr, mailErr)
 }
 

@@ -13,6 +13,8 @@ import (
 
 	"github.com/kaitsu/kaitsu/api"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/brand"
+	"github.com/kaitsu/kaitsu/internal/documents"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/mail"
 	"github.com/kaitsu/kaitsu/internal/policy"
@@ -26,6 +28,7 @@ import (
 // Config is every setting. Each package declares and validates its own.
 type Config struct {
 	Service    Service
+	Branding   brand.Config
 	Database   db.Config
 	API        api.Config
 	Waits      policy.Waits
@@ -41,6 +44,10 @@ type Config struct {
 	Temporal client.Options `env:"-"`
 	// Keys is Service.EncryptionKeys, parsed.
 	Keys *sealing.Keyring `env:"-"`
+	// Brand is Branding, checked and with its logo read.
+	Brand brand.Brand `env:"-"`
+	// Documents are those in Service.DocumentsFolder, if it is set.
+	Documents documents.Edition `env:"-"`
 }
 
 // Service is the settings of the process itself.
@@ -49,6 +56,8 @@ type Service struct {
 	PublicURL string `env:"KAITSU_PUBLIC_URL"`
 	Portal    bool   `env:"KAITSU_PORTAL" envDefault:"true"`
 	BrandName string `env:"KAITSU_BRAND_NAME" envDefault:"Kaitsu"`
+	// DocumentsFolder holds the operator's terms and other legal documents.
+	DocumentsFolder string `env:"KAITSU_DOCUMENTS"`
 
 	OpsAddr string `env:"KAITSU_OPS_ADDR" envDefault:"127.0.0.1:9090"`
 	// OpsToken turns on the codec endpoint and the profiler.

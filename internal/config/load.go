@@ -16,6 +16,7 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/contrib/envconfig"
 
+	"github.com/kaitsu/kaitsu/internal/documents"
 	"github.com/kaitsu/kaitsu/internal/sealing"
 )
 
@@ -85,6 +86,7 @@ func Load(environment map[string]string) (Config, error) {
 		return cfg, append(problems, err)
 	}
 	problems = append(problems, cfg.validate()...)
+	problems = append(problems, cfg.loadOperatorFiles()...)
 
 	var err error
 	if cfg.Keys, err = sealing.ParseKeyring(cfg.Service.EncryptionKeys); err != nil {
@@ -97,6 +99,21 @@ func Load(environment map[string]string) (Config, error) {
 		return cfg, problems
 	}
 	return cfg, nil
+}
+
+// loadOperatorFiles fills in Brand and Documents.
+func (c *Config) loadOperatorFiles() []error {
+	var problems []error
+	c.Brand, problems = c.Branding.Load()
+	if c.Service.DocumentsFolder == "" {
+		return problems
+	}
+	edition, err := documents.Load(c.Service.DocumentsFolder)
+	if err != nil {
+		return append(problems, fmt.Errorf("KAITSU_DOCUMENTS: %w", err))
+	}
+	c.Documents = edition
+	return problems
 }
 
 func expected(setting Setting) string {

@@ -19,13 +19,6 @@ import (
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
-// Brand is who the mails come from.
-type Brand struct {
-	Name string
-	// PortalURL is the base of every link.
-	PortalURL string
-}
-
 // Mailer sends mail. It is safe for concurrent use.
 type Mailer struct {
 	brand     Brand

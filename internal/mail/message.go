@@ -70,6 +70,8 @@ type Message struct {
 // details is what a mail's template can show. Every text is one line, ready to read, and empty
 // if it is not known.
 type details struct {
+	brandDetails
+
 	Brand, PortalURL, Link string
 	Kind                   Kind
 	Language               string
@@ -86,6 +88,7 @@ type details struct {
 func (m Message) details(brand Brand) details {
 	portal := strings.TrimRight(brand.PortalURL, "/")
 	shown := details{
+		brandDetails:  brand.details(m.Language),
 		Brand:         oneLine(brand.Name),
 		PortalURL:     portal,
 		Link:          portal + m.portalPath(),

@@ -3,6 +3,7 @@ package mail
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -54,7 +55,7 @@ func (t *templates) render(shown details) (rendered, error) {
 		Facts:    factsOf(lines("facts"), shown),
 		Button:   strings.Join(lines("button"), " "),
 		Notes:    lines("notes"),
-		Footer:   lines("footer"),
+		Footer:   slices.Concat(lines("contact"), lines("footer")),
 	}
 	if err := errors.Join(errs...); err != nil {
 		return rendered{}, err

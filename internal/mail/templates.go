@@ -16,15 +16,16 @@ import (
 const (
 	textLayout = "layout.txt"
 	htmlLayout = "layout.html"
-	// commonWording is the file of a language that holds what all its mails share.
-	commonWording = "common"
 )
 
 //go:embed templates
 var builtIn embed.FS
 
+// sharedWordings are the files of a language that hold what all its mails share.
+var sharedWordings = []string{"common", "contact"}
+
 // blocks are the parts that a wording file may define.
-var blocks = []string{"subject", "greeting", "body", "facts", "button", "notes", "footer"}
+var blocks = []string{"subject", "greeting", "body", "facts", "button", "notes", "contact", "footer"}
 
 type templates struct {
 	text *template.Template
@@ -34,6 +35,15 @@ type templates struct {
 }
 
 func wordingFile(mail, language string) string { return mail + "." + language + ".tmpl" }
+
+// filesOf lists the files that a mail's wording comes from, its own last.
+func filesOf(kind Kind, language string) []string {
+	var files []string
+	for _, shared := range sharedWordings {
+		files = append(files, wordingFile(shared, language))
+	}
+	return append(files, wordingFile(string(kind), language))
+}
 
 // loadTemplates parses the built-in templates with those in overrideDir in their place, and
 // renders them all, so that a mistake stops start-up and not a customer's mail.
@@ -52,7 +62,7 @@ func loadTemplates(overrideDir string) (*templates, error) {
 	for _, language := range languages {
 		for _, kind := range kinds {
 			name := wordingFile(string(kind), language)
-			if loaded.wordings[name], err = parseWording(sources, wordingFile(commonWording, language), name); err != nil {
+			if loaded.wordings[name], err = parseWording(sources, filesOf(kind, language)...); err != nil {
 				return nil, err
 			}
 			// With every detail and with none, so that both sides of an "if" are tried.
@@ -104,7 +114,7 @@ func readSources(overrideDir string) (map[string]string, error) {
 		case !known:
 			return nil, fmt.Errorf("%s is not the name of a template; they are named like welcome.ja.tmpl or %s", name, htmlLayout)
 		case !utf8.ValidString(source):
-			return nil, fmt.Errorf("%s must be saved as UTF-8", name)
+			return nil, fmt.Errorf("%s must be saved as UTF-8, not Shift_JIS or another encoding", name)
 		case strings.TrimSpace(source) == "":
 			return nil, fmt.Errorf("%s is empty", name)
 		}

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/portal/view"
@@ -32,6 +33,8 @@ type Options struct {
 
 type portal struct {
 	Options
+	// sites holds an apiclient.Site for each view.Language.
+	sites         sync.Map
 	secure        bool
 	contentPolicy string
 	origins       *http.CrossOriginProtection
@@ -71,6 +74,8 @@ func originOf(address string) (*url.URL, error) {
 func (p *portal) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /static/{name}", view.ServeAsset)
+	mux.Handle("GET /colors.css", p.forAnyone(serveColors))
+	mux.Handle("GET /documents/{name}", p.forAnyone(showDocument))
 	mux.Handle("/", p.forAnyone(showNotFound))
 
 	mux.Handle("GET /signup", p.forAnyone(showSignup))

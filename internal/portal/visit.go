@@ -114,7 +114,7 @@ func (v *visit) frame() view.Page {
 	notice := v.cookies.get(noticeCookie)
 	v.cookies.remove(noticeCookie)
 	return view.Page{
-		Brand: v.BrandName, Language: v.lang, Zone: v.Zone, URL: v.r.URL, FormToken: token,
+		Brand: v.BrandName, Site: v.site(), Language: v.lang, Zone: v.Zone, URL: v.r.URL, FormToken: token,
 		SignedIn: v.session.open(), CartSize: len(v.cart().Entries), Notice: view.Notice(notice),
 	}
 }

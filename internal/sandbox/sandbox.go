@@ -39,6 +39,8 @@ type Options struct {
 	NoRateLimits bool
 	// FullWaits keeps production's settle times, polls and reconcile interval, which are otherwise cut to seconds.
 	FullWaits bool
+	// Documents gives the provider the sample legal documents, so that the portal's checkout asks for agreement.
+	Documents bool
 	// Real lists the vendors whose settings come from the environment: salesforce, whmcs, freebit, mail.
 	Real []string
 	// Settings override the sandbox's own. An empty value unsets one.
@@ -81,7 +83,7 @@ func Start(ctx context.Context, options Options) (*Sandbox, error) {
 	}
 	s := &Sandbox{options: options, listeners: map[service]net.Listener{}, failed: make(chan error, 1)}
 	for _, step := range []func(context.Context) error{
-		s.claimFolder, s.takePorts, s.startSimulators, s.startTemporal, s.startKaitsu, s.openBackOffice, s.writeManifest,
+		s.claimFolder, s.writeDocuments, s.takePorts, s.startSimulators, s.startTemporal, s.startKaitsu, s.openBackOffice, s.writeManifest,
 	} {
 		if err := step(ctx); err != nil {
 			return nil, errors.Join(err, s.Close())

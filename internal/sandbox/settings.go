@@ -51,6 +51,7 @@ func checkReal(vendors []string) error {
 // settings are all that kaitsu needs. Only those of real vendors are read from the environment.
 func (s *Sandbox) settings() map[string]string {
 	env := merge(s.ownSettings(), s.simulated)
+	maps.Copy(env, s.providerSettings())
 	if len(s.options.Real) == 0 && !s.options.FullWaits {
 		maps.Copy(env, shortWaits)
 	}

@@ -400,6 +400,14 @@ type ChangePasswordRequest struct {
 	NewPassword string `json:"newPassword"`
 }
 
+// Contact How to reach support.
+type Contact struct {
+	Email string `json:"email,omitempty,omitzero"`
+	Hours string `json:"hours,omitempty,omitzero"`
+	Phone string `json:"phone,omitempty,omitzero"`
+	URL   string `json:"url,omitempty,omitzero"`
+}
+
 // CycleTotal defines model for CycleTotal.
 type CycleTotal struct {
 	BillingCycle BillingCycle `json:"billingCycle"`
@@ -408,6 +416,25 @@ type CycleTotal struct {
 	//
 	// Example: 2500
 	Total Yen `json:"total"`
+}
+
+// Document defines model for Document.
+type Document struct {
+	// HTML The text without its title. It holds no script or style.
+	HTML string `json:"html"`
+
+	// Language `en` or `ja`.
+	Language string `json:"language"`
+	Name     string `json:"name"`
+	Title    string `json:"title"`
+	Version  string `json:"version"`
+}
+
+// DocumentLink defines model for DocumentLink.
+type DocumentLink struct {
+	// Name `terms`, `important-matters`, `privacy`, `seller` or `cancellation`.
+	Name  string `json:"name"`
+	Title string `json:"title"`
 }
 
 // ESIMProfile defines model for ESIMProfile.
@@ -923,6 +950,29 @@ type SignupRequest struct {
 	SFNumber string `json:"sfNumber"`
 }
 
+// Site defines model for Site.
+type Site struct {
+	// ActionColor The same, for buttons and links.
+	ActionColor string `json:"actionColor,omitempty,omitzero"`
+
+	// Color For headings and banners. White text is readable on it.
+	//
+	// Example: #17356b
+	Color string `json:"color,omitempty,omitzero"`
+
+	// Contact How to reach support.
+	Contact Contact `json:"contact"`
+
+	// Documents Link to each from the footer, signup and checkout.
+	Documents []DocumentLink `json:"documents"`
+
+	// DocumentsVersion Set if there are documents: the `version` for an order's `agreement`.
+	DocumentsVersion string `json:"documentsVersion,omitempty,omitzero"`
+
+	// LogoPath Where this server has the logo.
+	LogoPath string `json:"logoPath,omitempty,omitzero"`
+}
+
 // Subscription defines model for Subscription.
 type Subscription struct {
 	// Actions What the customer can do now.
@@ -1075,6 +1125,12 @@ type ListInvoicesParams struct {
 
 	// Offset How many to skip.
 	Offset Offset `form:"offset,omitempty" json:"offset,omitempty,omitzero"`
+}
+
+// GetDocumentParams defines parameters for GetDocument.
+type GetDocumentParams struct {
+	// Version The `version` of an order's `agreement`, for the text that was accepted. Defaults to the current one.
+	Version string `form:"version,omitempty" json:"version,omitempty,omitzero"`
 }
 
 // ListOrdersParams defines parameters for ListOrders.

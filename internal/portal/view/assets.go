@@ -8,6 +8,8 @@ import (
 	"net/http"
 )
 
+const keepForGood = "public, max-age=31536000, immutable"
+
 //go:embed static
 var assets embed.FS
 
@@ -28,7 +30,7 @@ func asset(name string) string { return "/static/" + name + "?v=" + assetVersion
 func ServeAsset(w http.ResponseWriter, r *http.Request) {
 	// During a rollout, an old replica must not have its file kept under the new version.
 	if r.URL.Query().Get("v") == assetVersion {
-		w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
+		w.Header().Set("Cache-Control", keepForGood)
 	}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	http.ServeFileFS(w, r, assets, "static/"+r.PathValue("name"))

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/kaitsu/kaitsu/internal/apiclient"
 )
 
 //go:generate templ generate -include-version=false
@@ -34,6 +36,7 @@ func (l Language) t(english, japanese string) string {
 type Page struct {
 	Language
 	Brand string
+	Site  apiclient.Site
 	Zone  *time.Location
 	URL   *url.URL
 	// FormToken goes into every form, against cross-site request forgery.

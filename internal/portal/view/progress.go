@@ -27,7 +27,7 @@ func subscriptionOf(order apiclient.Order) int {
 }
 
 func (p Page) orderByline(order apiclient.Order) string {
-	return "No. " + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
+	return p.t("Order number ", "注文番号 ") + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
 }
 
 // step is one stop on an order's timeline. One still to come has no time.
