@@ -8,6 +8,7 @@ import (
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -106,11 +107,17 @@ func (s *server) topUp(ctx context.Context, c *call) error {
 		if err := s.refuseClosedClient(ctx, c.user); err != nil {
 			return db.RequestInput{}, err
 		}
-		onFile, err := s.WHMCS.HasPayMethod(ctx, c.user.WHMCSClientID)
-		if err == nil && !onFile {
-			err = errNoPaymentMethod
+		if body.ExpectedTotal != nil && money.Yen(*body.ExpectedTotal) != chosen.Price {
+			return db.RequestInput{}, errTopUpPriceChanged
 		}
-		return db.RequestInput{TopUp: &db.TopUp{Name: chosen.Name, MB: chosen.MB, Price: chosen.Price}}, err
+		onFile, err := s.WHMCS.HasPayMethod(ctx, c.user.WHMCSClientID)
+		if err != nil {
+			return db.RequestInput{}, err
+		}
+		if !onFile {
+			return db.RequestInput{}, errNoPaymentMethod
+		}
+		return db.RequestInput{TopUp: &db.TopUp{Name: chosen.Name, MB: chosen.MB, Price: chosen.Price}}, nil
 	})
 }
 

@@ -73,13 +73,20 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 	if err := buyer.qualifyFor(draft, s.today()); err != nil {
 		return ordering.Checkout{}, err
 	}
+	if body.QuoteID != "" && body.QuoteID != buyer.quoteID(draft) {
+		return ordering.Checkout{}, errQuoteChanged
+	}
 	if user.Flagged {
 		draft.FlagForReview()
 	}
-	return ordering.Checkout{
+	checkout := ordering.Checkout{
 		AccountID: user.AccountID, ContactID: user.ContactID, OpportunityID: buyer.account.OpportunityID,
 		PriceBookID: draft.PriceBookID(), Date: s.today(), Address: buyer.address, Gateway: buyer.gateway, Orders: draft.Orders,
-	}, nil
+	}
+	if draft.PromoCode != "" {
+		checkout.Promotion = &buyer.promotion
+	}
+	return checkout, nil
 }
 
 // buyer is what the vendors know of a customer, as far as one cart needs it.

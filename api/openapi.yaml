@@ -376,7 +376,7 @@ paths:
       description: |
         Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 
-        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
       requestBody:
@@ -563,7 +563,7 @@ paths:
       operationId: topUp
       tags: [Subscriptions]
       summary: Buy more data
-      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
+      description: "Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -1046,6 +1046,7 @@ components:
         activation: {$ref: "#/components/schemas/CartActivation"}
         promoCode: {type: string}
         notes: {type: string, description: For staff.}
+        quoteId: {type: string, description: "The `quoteId` of the quote that the customer saw. If the cart would now be quoted otherwise, checkout answers 409 `QUOTE_CHANGED`. A quote ignores it."}
     CartItem:
       type: object
       additionalProperties: false
@@ -1106,10 +1107,13 @@ components:
         scheduledAt: {type: string, description: "A future time, in RFC 3339. A date alone, or a time with no offset, is read in the business time zone."}
     Quote:
       type: object
-      description: Totals are before any promo code, which WHMCS takes off the invoice.
+      description: Totals are before any promo code. `discount` is what the code takes off the first invoices, and `firstPayment` is what they then come to.
       additionalProperties: false
-      required: [orders, monthlyTotal, oneTimeTotal, canOrder, blockers]
+      required: [quoteId, orders, monthlyTotal, oneTimeTotal, discount, firstPayment, canOrder, blockers]
       properties:
+        quoteId: {type: string, description: "Stands for these prices, this discount and the customer's address. Send it with the order."}
+        discount: {$ref: "#/components/schemas/Yen"}
+        firstPayment: {$ref: "#/components/schemas/Yen"}
         orders:
           type: array
           items: {$ref: "#/components/schemas/QuotedOrder"}
@@ -1126,9 +1130,11 @@ components:
     QuotedOrder:
       type: object
       additionalProperties: false
-      required: [type, items, monthlyTotal, oneTimeTotal]
+      required: [type, items, monthlyTotal, oneTimeTotal, discount, firstPayment]
       properties:
         type: {$ref: "#/components/schemas/OrderType"}
+        discount: {$ref: "#/components/schemas/Yen"}
+        firstPayment: {$ref: "#/components/schemas/Yen"}
         items:
           type: array
           items: {$ref: "#/components/schemas/OrderItem"}
@@ -1354,11 +1360,12 @@ components:
         password: {type: string, description: Needed with a new `eid`.}
     TopUpRequest:
       type: object
-      description: Give one of the two.
+      description: Give either `packageCode` or `amount`.
       additionalProperties: false
       properties:
         packageCode: {type: string, description: A top-up package's SKU.}
         amount: {type: integer, x-go-type-skip-optional-pointer: false, description: "How many of the 1 GB package, from 1 to 50."}
+        expectedTotal: {type: integer, x-go-type-skip-optional-pointer: false, description: "The price in yen that the customer saw. If it is now another, the answer is 409 `QUOTE_CHANGED`."}
     CancellationRequest:
       type: object
       additionalProperties: false

@@ -2,6 +2,7 @@ package api
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"net/http"
 	"slices"
@@ -32,16 +33,40 @@ func (s *server) quoteOrder(ctx context.Context, c *call) error {
 		return err
 	}
 
-	totals, blockers, lang := draft.Totals(), buyer.blockers(draft), c.language()
+	totals := draft.Totals()
+	blockers := buyer.blockers(draft)
 	quote := wire.Quote{
-		Orders:       mapped(draft.Orders, quotedOrderOf),
-		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
-		OtherTotals: otherTotals(totals), CanOrder: len(blockers) == 0,
+		QuoteID:      buyer.quoteID(draft),
+		MonthlyTotal: wire.Yen(totals[catalog.Monthly]),
+		OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
+		OtherTotals:  otherTotals(totals),
+		CanOrder:     len(blockers) == 0,
 		Blockers: mapped(blockers, func(blocker *refusalError) wire.Blocker {
-			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(lang)}
+			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(c.language())}
 		}),
 	}
+	for _, order := range draft.Orders {
+		quoted := quotedOrderOf(order, buyer.promotion)
+		quote.Orders = append(quote.Orders, quoted)
+		quote.Discount += quoted.Discount
+		quote.FirstPayment += quoted.FirstPayment
+	}
 	return c.JSON(http.StatusOK, quote)
+}
+
+// quoteID is a digest of what a customer agrees to: each line, what each unit costs, and the address.
+// Nothing is stored for it, so a quote holds for as long as those stay the same.
+func (b buyer) quoteID(draft ordering.Draft) string {
+	terms := []string{fmt.Sprintf("%q", b.address)}
+	for _, order := range draft.Orders {
+		for _, line := range order.Lines {
+			terms = append(terms, fmt.Sprintf("%s %s", line.Product.SKU, line.Cycle))
+		}
+		for _, charge := range order.Charges(b.promotion) {
+			terms = append(terms, fmt.Sprintf("%d %d %d", charge.Discount, charge.First, charge.Renewal))
+		}
+	}
+	return fingerprint(terms...)
 }
 
 func otherTotals(totals map[catalog.Cycle]money.Yen) (others []wire.CycleTotal) {
@@ -61,11 +86,13 @@ func (s *server) accountAsCached(ctx context.Context, accountID string, draft or
 	return account, err
 }
 
-func quotedOrderOf(order ordering.Order) wire.QuotedOrder {
+func quotedOrderOf(order ordering.Order, promotion ordering.Promotion) wire.QuotedOrder {
 	totals := order.Totals()
+	charged := order.Charges(promotion).Total()
 	quoted := wire.QuotedOrder{
 		Type: wire.OrderType(order.Type), Items: mapped(db.ItemsOf(order.Lines), orderItemOf), PromoCode: order.PromoCode,
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
+		Discount: wire.Yen(charged.Discount), FirstPayment: wire.Yen(charged.First),
 	}
 	if !order.ScheduledAt.IsZero() {
 		quoted.ScheduledAt = new(order.ScheduledAt.UTC())

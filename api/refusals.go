@@ -103,6 +103,13 @@ var (
 	errAccountClosed = refusal(http.StatusConflict, "ACCOUNT_CLOSED",
 		"Your billing account has been closed. Please contact support.",
 		"お客様のご請求アカウントは閉鎖されています。サポートへご連絡ください。")
+	errQuoteChanged = refusal(http.StatusConflict, "QUOTE_CHANGED",
+		"The price, the discount or your address has changed, so nothing was ordered. Check the details and confirm again.",
+		"料金、割引またはご住所が変更されたため、お申し込みは完了していません。内容をご確認のうえ、もう一度お申し込みください。")
+	errTopUpPriceChanged = errQuoteChanged.because(text{
+		"The price has changed, so nothing was charged. Check the new price and confirm again.",
+		"料金が変更されたため、決済は行っていません。新しい料金をご確認のうえ、もう一度お手続きください。",
+	})
 	errActionNotAvailable = refusal(http.StatusConflict, "ACTION_NOT_AVAILABLE",
 		"This cannot be done with this service.",
 		"このサービスではご利用いただけません。")

@@ -178,6 +178,8 @@ type Checkout struct {
 	Date          calendar.Date `json:"date,omitzero"`
 	Address       Address       `json:"address,omitzero"`
 	// Gateway is the WHMCS client's default gateway, if it has one.
-	Gateway string  `json:"gateway,omitzero"`
-	Orders  []Order `json:"orders,omitzero"`
+	Gateway string `json:"gateway,omitzero"`
+	// Promotion is the cart's promo code with the terms that the customer saw; nil without one.
+	Promotion *Promotion `json:"promotion,omitzero"`
+	Orders    []Order    `json:"orders,omitzero"`
 }

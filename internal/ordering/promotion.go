@@ -7,9 +7,10 @@ import (
 	"github.com/kaitsu/kaitsu/internal/catalog"
 )
 
-// Promotion is a promo code's conditions as WHMCS holds them. WHMCS works out the discount.
+// Promotion is a promo code's discount and conditions as WHMCS holds them.
 type Promotion struct {
-	Code string
+	Code     string
+	Discount Discount
 	// AppliesTo lists the WHMCS products that it discounts. With none it fits nothing, as in WHMCS.
 	AppliesTo []int
 	// Requires lists the WHMCS products that must all be in the same order.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -177,7 +178,8 @@ func TestPromotion(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, ordering.Promotion{
 			Code: "SPRING", AppliesTo: []int{3, 4}, Requires: []int{5},
-			Cycles: []catalog.Cycle{catalog.OneTime, catalog.SemiAnnually}, Expiry: "2030-03-31", MaxUses: 9, Uses: 2,
+			Discount: ordering.Discount{Kind: ordering.PercentOff, Value: decimal.NewFromInt(5)},
+			Cycles:   []catalog.Cycle{catalog.OneTime, catalog.SemiAnnually}, Expiry: "2030-03-31", MaxUses: 9, Uses: 2,
 		}, promotion)
 
 		for _, unknown := range []string{"SPRIN", ""} {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"net/url"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
@@ -18,6 +20,12 @@ type promotionRow struct {
 	Expiry    day    `json:"expirationdate"`
 	MaxUses   number `json:"maxuses"`
 	Uses      number `json:"uses"`
+
+	Type      text     `json:"type"`
+	Value     fraction `json:"value"`
+	ApplyOnce number   `json:"applyonce"`
+	Recurring number   `json:"recurring"`
+	RecurFor  number   `json:"recurfor"`
 
 	NewSignups     number `json:"newsignups"`
 	ExistingClient number `json:"existingclient"`
@@ -60,20 +68,33 @@ func (c *Client) Promotion(ctx context.Context, code string, clientID int) (orde
 		if !row.Code.is(code) {
 			continue
 		}
-		if open, err := c.openTo(ctx, row, clientID); err != nil {
+		open, err := c.openTo(ctx, row, clientID)
+		if err != nil {
 			return ordering.Promotion{}, err
-		} else if open {
-			return ordering.Promotion{
-				Code:      string(row.Code),
-				AppliesTo: row.AppliesTo,
-				Requires:  row.Requires,
-				Cycles:    convert(commaList(string(row.Cycles)), cycleOf),
-				Start:     calendar.Date(row.Start),
-				Expiry:    calendar.Date(row.Expiry),
-				MaxUses:   int(row.MaxUses),
-				Uses:      int(row.Uses),
-			}, nil
+		}
+		if open {
+			return row.promotion(), nil
 		}
 	}
 	return ordering.Promotion{}, notFound(action)
+}
+
+func (r promotionRow) promotion() ordering.Promotion {
+	return ordering.Promotion{
+		Code: string(r.Code),
+		Discount: ordering.Discount{
+			Kind:      ordering.DiscountKind(r.Type),
+			Value:     decimal.Decimal(r.Value),
+			OneUnit:   r.ApplyOnce != 0,
+			Recurring: r.Recurring != 0,
+			RecurFor:  int(r.RecurFor),
+		},
+		AppliesTo: r.AppliesTo,
+		Requires:  r.Requires,
+		Cycles:    convert(commaList(string(r.Cycles)), cycleOf),
+		Start:     calendar.Date(r.Start),
+		Expiry:    calendar.Date(r.Expiry),
+		MaxUses:   int(r.MaxUses),
+		Uses:      int(r.Uses),
+	}
 }

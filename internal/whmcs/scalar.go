@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/shopspring/decimal"
+
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/money"
 )
@@ -64,6 +66,27 @@ func (n *number) UnmarshalJSON(data []byte) error {
 	}
 	value, err := strconv.Atoi(digits)
 	*n = number(value)
+	return err
+}
+
+var fractionForm = regexp.MustCompile(`^-?\d{1,16}(?:\.\d{1,16})?$`)
+
+// fraction is a number whose decimals matter, such as 12.5 percent. Blank is 0.
+type fraction decimal.Decimal
+
+func (f *fraction) UnmarshalJSON(data []byte) error {
+	digits, err := scalar(data)
+	if err != nil {
+		return err
+	}
+	if digits == "" {
+		return nil
+	}
+	if !fractionForm.MatchString(digits) {
+		return fmt.Errorf("%.32q is not a number", digits)
+	}
+	value, err := decimal.NewFromString(digits)
+	*f = fraction(value)
 	return err
 }
 
