@@ -27,6 +27,7 @@ func (o *Office) routeSim(mux *http.ServeMux) {
 	mux.Handle("PUT /sim/promotions/{code}", changing(o.putPromotion))
 	mux.Handle("POST /sim/invoices/{id}/pay", changing(o.payInvoice))
 	mux.Handle("POST /sim/merges", changing(o.merge))
+	o.routeBilling(mux)
 }
 
 func reading[Row any](list func(*http.Request) []Row) http.HandlerFunc {
@@ -98,11 +99,14 @@ func (o *Office) lines(r *http.Request) []freebitsim.Line {
 }
 
 func (o *Office) setCard(r *http.Request) error {
-	var body struct{ State whmcssim.CardState }
+	var body struct {
+		State   whmcssim.CardState
+		Gateway string
+	}
 	if err := readJSON(r, &body); err != nil {
 		return err
 	}
-	return o.WHMCS.SetCard(pathID(r), body.State)
+	return o.WHMCS.SetCardAt(pathID(r), body.State, body.Gateway)
 }
 
 func (o *Office) setPrice(r *http.Request) error {

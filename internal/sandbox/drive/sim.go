@@ -30,6 +30,7 @@ func (s *Sim) call(ctx context.Context, method, path string, body, result any) e
 const (
 	CardValid     = whmcssim.CardValid
 	CardDeclining = whmcssim.CardDeclining
+	CardExpired   = whmcssim.CardExpired
 	CardNone      = whmcssim.CardNone
 )
 

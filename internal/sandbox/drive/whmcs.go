@@ -180,10 +180,11 @@ func (w *WHMCS) Invoices(ctx context.Context, clientID int) ([]Invoice, error) {
 	return list[Invoice](ctx, w, "GetInvoices", "invoices", Params{"userid": strconv.Itoa(clientID)})
 }
 
-// Transaction is money that moved at a gateway.
+// Transaction is money that moved at a gateway or, with no Gateway, an entry such as a credit note.
 type Transaction struct {
 	ID                  int
 	InvoiceID           int
+	Gateway             string
 	AmountIn, AmountOut int
 }
 

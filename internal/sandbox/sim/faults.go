@@ -60,6 +60,14 @@ const (
 	ExpireReplay Mode = "expire-replay" // Pub/Sub refuses stored replay ids
 )
 
+// Quirks in which WHMCS's reply disagrees with what it did.
+const (
+	ErrorAfterSave Mode = "error-after-save" // takes effect, then answers an error, as when a hook fails
+	FalseSuccess   Mode = "false-success"    // answers success with a warning, and has no effect
+	NoOrders       Mode = "no-orders"        // GetOrders lists none
+	HalfAccept     Mode = "half-accept"      // AcceptOrder sets one service up, and the next one's module fails
+)
+
 var (
 	callModes = []Mode{Down, Refuse, LoseReply, LateCommit, Slow, RateLimit, ExpireToken, HoldBefore, HoldAfter}
 	httpModes = slices.Concat(callModes, []Mode{HTMLError, Truncate, Endless, Forbidden})
@@ -71,7 +79,7 @@ func Modes(system System) []Mode {
 	case Salesforce, Mail:
 		return slices.Concat(httpModes, []Mode{Echo})
 	case WHMCS:
-		return slices.Concat(httpModes, []Mode{Echo, DropNotes})
+		return slices.Concat(httpModes, []Mode{Echo, DropNotes, ErrorAfterSave, FalseSuccess, NoOrders, HalfAccept})
 	case Freebit:
 		return slices.Concat(httpModes, []Mode{Echo, NoLookup, NeverLive})
 	case PubSub:

@@ -34,6 +34,9 @@ func (a amount) String() string {
 	return fmt.Sprintf("%d.%02d", int64(a/yen), int64(a%yen))
 }
 
+// percent is that share of the amount, in whole yen.
+func (a amount) percent(share int64) amount { return a * amount(share) / 100 / yen * yen }
+
 // Display is the amount as customers see it: ¥22,800 JPY.
 func (a amount) Display() string {
 	if a < 0 {

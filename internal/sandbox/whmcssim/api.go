@@ -74,10 +74,11 @@ var actions = []action{
 	define("GetPaymentMethods", (*Simulator).getPaymentMethods, ""),
 	define("CreateSsoToken", (*Simulator).createSSOToken, "Token could not be provisioned: refused"),
 	define("GetProducts", (*Simulator).getProducts, ""),
+	define("GetCurrencies", (*Simulator).getCurrencies, ""),
 	define("GetPromotions", (*Simulator).getPromotions, ""),
 	define("AddOrder", (*Simulator).addOrder, errEmptyCart),
 	define("GetOrders", (*Simulator).getOrders, ""),
-	define("AcceptOrder", (*Simulator).acceptOrder, "Module Command Error: the server refused to create the account"),
+	define("AcceptOrder", (*Simulator).acceptOrder, errModule),
 	define("CancelOrder", (*Simulator).cancelOrder, "Subscription Cancellation Failed - Please check the gateway log for further information"),
 	define("PendingOrder", (*Simulator).pendingOrder, ""),
 	define("DeleteOrder", (*Simulator).deleteOrder, errNotDeletable),
@@ -112,9 +113,7 @@ func (s *Simulator) serveAPI(w http.ResponseWriter, httpRequest *http.Request) {
 		Do: func() sim.Reply {
 			var fields []byte
 			err := s.transact(func() (err error) {
-				if err = s.admit(r); err == nil {
-					fields, err = act.run(s, r)
-				}
+				fields, err = s.perform(act, r)
 				return err
 			})
 			return r.reply(fields, err)
@@ -138,7 +137,7 @@ func (s *Simulator) serveAPI(w http.ResponseWriter, httpRequest *http.Request) {
 
 // readRequest, like PHP, sees no parameters in a body that is not a posted form.
 func readRequest(httpRequest *http.Request) request {
-	r := request{baseURL: "http://" + httpRequest.Host}
+	r := request{baseURL: "http://" + httpRequest.Host, onlooker: httpRequest.Header.Get(sim.OnlookerHeader) != ""}
 	if httpRequest.TLS != nil {
 		r.baseURL = "https://" + httpRequest.Host
 	}

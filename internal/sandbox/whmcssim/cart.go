@@ -20,10 +20,10 @@ type placedOrder struct {
 // addOrder knows nothing of earlier calls: sent twice, it bills twice.
 func (s *Simulator) addOrder(r request) (placedOrder, error) {
 	c := s.clients.byID[r.number("clientid")]
-	if err := checkOrder(c, r); err != nil {
+	if err := s.checkOrder(c, r); err != nil {
 		return placedOrder{}, err
 	}
-	services := s.cart(r)
+	services := s.cart(r, c.currency())
 	if len(services) == 0 {
 		return placedOrder{}, errEmptyCart
 	}
@@ -43,9 +43,9 @@ func (s *Simulator) addOrder(r request) (placedOrder, error) {
 		return invoiceItem{Type: "Hosting", ServiceID: sv.ID, Description: s.products.byID[sv.ProductID].Name, Amount: sv.FirstPayment}
 	})
 	items = append(items, s.applyPromotion(r, o, services)...)
-	for _, item := range items {
-		o.Amount += item.Amount
-	}
+	items = append(items, groupDiscount(c, items)...)
+	o.Amount = sumOf(items)
+	o.Amount += o.Amount.percent(s.setup.TaxPercent)
 	if !r.flag("noinvoice") && (o.Amount > 0 || s.cfg.InvoiceFreeOrders) {
 		o.InvoiceID = s.invoiceOrder(o, items).ID
 	}
@@ -57,7 +57,17 @@ func (s *Simulator) addOrder(r request) (placedOrder, error) {
 	return placedOrder{OrderID: o.ID, ProductIDs: joinIDs(ids), ServiceIDs: joinIDs(ids), InvoiceID: o.InvoiceID}, nil
 }
 
-func checkOrder(c *client, r request) error {
+func sumOf(items []invoiceItem) amount { return (&invoice{Items: items}).subtotal() }
+
+// groupDiscount shows only on the invoice: the services keep their amounts.
+func groupDiscount(c *client, items []invoiceItem) []invoiceItem {
+	if c.Terms.GroupDiscountPercent == 0 {
+		return nil
+	}
+	return []invoiceItem{{Type: "GroupDiscount", Description: "Client Discount", Amount: -sumOf(items).percent(c.Terms.GroupDiscountPercent)}}
+}
+
+func (s *Simulator) checkOrder(c *client, r request) error {
 	if c == nil {
 		return errClientID
 	}
@@ -69,12 +79,12 @@ func checkOrder(c *client, r request) error {
 			return refusal(fmt.Sprintf("Expecting parameter '%s' to be an array", name))
 		}
 	}
-	return checkGateway(r.text("paymentmethod"))
+	return s.checkGateway(r.text("paymentmethod"))
 }
 
 // cart turns the lines into services. It skips a line whose product is unknown, and ignores qty,
 // since no product allows a quantity.
-func (s *Simulator) cart(r request) []*service {
+func (s *Simulator) cart(r request, in currency) []*service {
 	var (
 		productIDs, billingCycles, overrides = r.array("pid"), r.array("billingcycle"), r.array("priceoverride")
 		domains, fields, options             = r.array("domain"), r.array("customfields"), r.array("configoptions")
@@ -88,8 +98,12 @@ func (s *Simulator) cart(r request) []*service {
 		billed := p.cycleFor(billingCycles[i])
 		sv := &service{
 			ProductID: p.ID, Status: pending, Cycle: billed.out, Domain: domains[i], Registered: s.today(), NextDue: s.today(),
-			FirstPayment: p.Prices[billed.in], Recurring: p.Prices[billed.in], Fields: map[int]string{}, Choices: map[int]int{},
+			Fields: map[int]string{}, Choices: map[int]int{},
 		}
+		sv.fill(p.orderFormFields(), unserialize(fields[i]))
+		sv.choose(p.Options, unserialize(options[i]))
+		sv.Recurring = in.convert(p.Prices[billed.in] + s.optionsPrice(p, sv))
+		sv.FirstPayment = sv.Recurring
 		if price, overridden := parseAmount(overrides[i]); overridden {
 			sv.FirstPayment = price
 			if !s.cfg.OverrideFirstPaymentOnly {
@@ -99,11 +113,22 @@ func (s *Simulator) cart(r request) []*service {
 		if billed.in == oneTime {
 			sv.Recurring, sv.NextDue = 0, zeroDate
 		}
-		sv.fill(p.orderFormFields(), unserialize(fields[i]))
-		sv.choose(p.Options, unserialize(options[i]))
+		if billed.in == monthly {
+			sv.FirstPayment += sv.FirstPayment * amount(s.setup.ProrataDays) / daysAMonth / yen * yen
+		}
 		services = append(services, sv)
 	}
 	return services
+}
+
+const daysAMonth = 30
+
+func (s *Simulator) optionsPrice(p *product, sv *service) amount {
+	var price amount
+	for _, option := range p.Options {
+		price += amount(s.setup.OptionPrices[sv.chosen(option).ID]) * yen
+	}
+	return price
 }
 
 // applyPromotion discounts the services that the code fits, and returns the invoice's lines for that.
@@ -130,6 +155,9 @@ func (s *Simulator) applyPromotion(r request, o *order, services []*service) []i
 			sv.Recurring -= p.discount(sv.Recurring)
 		}
 		items = append(items, invoiceItem{Type: "PromoHosting", ServiceID: sv.ID, Description: "Promotional Code: " + p.Code, Amount: -discount})
+		if p.ApplyOnce {
+			break
+		}
 	}
 	if len(items) > 0 {
 		o.PromotionID = p.ID
@@ -140,7 +168,11 @@ func (s *Simulator) applyPromotion(r request, o *order, services []*service) []i
 
 func (s *Simulator) invoiceOrder(o *order, items []invoiceItem) *invoice {
 	inv := s.invoices.save(&invoice{row: row{ClientID: o.ClientID}, Status: unpaid, Gateway: o.Gateway, Date: s.today(), DueDate: s.today()})
+	inv.TaxPercent = s.setup.TaxPercent
 	for _, item := range items {
+		if inv.TaxPercent > 0 {
+			item.Taxed = 1
+		}
 		inv.add(item)
 	}
 	if s.cfg.ApplyCreditToOrders {

@@ -11,6 +11,8 @@ import (
 // customerNumberField is the installation's one custom client field.
 const customerNumberField = 198
 
+const errRequiredField refusal = "You did not provide required custom field value for "
+
 var (
 	phoneCharacters = regexp.MustCompile(`^[0-9 .()+-]+$`)
 	countryCode     = regexp.MustCompile(`^[A-Z]{2}$`)
@@ -26,6 +28,9 @@ func (s *Simulator) addClient(r request) (addedClient, error) {
 		if err := checkClientDetails(r); err != nil {
 			return addedClient{}, err
 		}
+	}
+	if s.setup.RequiredClientField != "" {
+		return addedClient{}, errRequiredField + refusal(s.setup.RequiredClientField)
 	}
 	email, owner := r.text("email"), s.users.byID[r.number("owner_user_id")]
 	switch {
@@ -46,6 +51,7 @@ func (s *Simulator) addClient(r request) (addedClient, error) {
 	}
 
 	c := &client{OwnerID: owner.ID, UUID: uuid.NewString(), Status: active, Created: s.today(), Fields: map[int]string{}}
+	c.Terms.Currency = s.setup.DefaultCurrency
 	s.saveClient(c, r)
 	owner.Clients = append(owner.Clients, c.ID)
 	s.users.save(owner)
@@ -70,7 +76,7 @@ func checkClientDetails(r request) error {
 		return refusal("Valid country required")
 	}
 	if unserialize(r.text("customfields"))[customerNumberField] == "" {
-		return refusal("You did not provide required custom field value for Customer Number")
+		return errRequiredField + "Customer Number"
 	}
 	return nil
 }
@@ -85,6 +91,11 @@ func (s *Simulator) saveClient(c *client, r request) {
 		"language": &c.Language, "notes": &c.Notes,
 	} {
 		r.set(parameter, field)
+	}
+	for _, known := range currencies {
+		if known.ID == r.number("currency") {
+			c.Terms.Currency = known.Code
+		}
 	}
 	if number, sent := unserialize(r.text("customfields"))[customerNumberField]; sent {
 		c.Fields[customerNumberField] = number

@@ -13,10 +13,11 @@ import (
 
 // request is one API call, whose form is read the way PHP reads it.
 type request struct {
-	form    url.Values
-	call    sim.Call
-	baseURL string
-	ip      string
+	form     url.Values
+	call     sim.Call
+	baseURL  string
+	ip       string
+	onlooker bool
 }
 
 func (r request) has(name string) bool { return r.form.Has(name) }

@@ -28,7 +28,7 @@ type invoiceHead struct {
 func (s *Simulator) invoiceHead(inv *invoice) invoiceHead {
 	return invoiceHead{
 		ClientID: inv.ClientID, Date: inv.Date, DueDate: inv.DueDate, Paid: cmp.Or(inv.Paid, zeroTime),
-		Subtotal: inv.subtotal(), Credit: inv.Credit, Total: inv.total(),
+		Subtotal: inv.subtotal(), Credit: inv.Credit, Tax: inv.tax(), TaxRate: amount(inv.TaxPercent) * yen, Total: inv.total(),
 		Status: inv.Status, Gateway: inv.Gateway, Notes: s.escape(inv.Notes),
 	}
 }
@@ -69,7 +69,10 @@ func (s *Simulator) getInvoices(r request) (invoiceList, error) {
 	}
 	invoices, counts := page(r, invoices)
 	return invoiceList{counts, wrap(s, "invoice", emptyArray, invoices, func(inv *invoice) invoiceRow {
-		return invoiceRow{ID: inv.ID, invoiceHead: s.invoiceHead(inv), CaptureAttempted: cmp.Or(inv.CaptureAttempted, zeroTime), Currency: currency}
+		return invoiceRow{
+			ID: inv.ID, invoiceHead: s.invoiceHead(inv), CaptureAttempted: cmp.Or(inv.CaptureAttempted, zeroTime),
+			Currency: s.clients.byID[inv.ClientID].currency().Code,
+		}
 	})}, nil
 }
 

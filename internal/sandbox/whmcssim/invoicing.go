@@ -32,7 +32,7 @@ func (s *Simulator) createInvoice(r request) (createdInvoice, error) {
 		return createdInvoice{}, errClientID
 	}
 	gateway := cmp.Or(r.text("paymentmethod"), c.Gateway, Gateway)
-	if err := cmp.Or(checkInvoiceStatus(r), checkGateway(gateway)); err != nil {
+	if err := cmp.Or(checkInvoiceStatus(r), s.checkGateway(gateway)); err != nil {
 		return createdInvoice{}, err
 	}
 	status := cmp.Or(r.text("status"), unpaid)
@@ -45,6 +45,7 @@ func (s *Simulator) createInvoice(r request) (createdInvoice, error) {
 
 	inv := s.invoices.save(&invoice{
 		row: row{ClientID: c.ID}, Status: status, Gateway: gateway, Notes: r.text("notes"), Date: s.today(), DueDate: s.today(),
+		TaxPercent: s.setup.TaxPercent,
 	})
 	r.setDate("date", &inv.Date)
 	r.setDate("duedate", &inv.DueDate)
@@ -81,7 +82,7 @@ func (s *Simulator) updateInvoice(r request) (invoiceID, error) {
 		return invoiceID{}, errInvoiceID
 	case publish && inv.Status != draft:
 		return invoiceID{}, refusal("Invoice must be in Draft status to be published")
-	case s.cfg.ImmutableInvoices && inv.Status != draft:
+	case s.invoicesAreImmutable() && inv.Status != draft:
 		return invoiceID{}, errImmutable
 	}
 	if err := checkInvoiceStatus(r); err != nil {
@@ -91,6 +92,9 @@ func (s *Simulator) updateInvoice(r request) (invoiceID, error) {
 		return invoiceID{}, err
 	}
 	inv.Status = cmp.Or(r.text("status"), inv.Status)
+	if r.text("status") == cancelled {
+		s.cancelInvoice(inv)
+	}
 	if publish {
 		inv.Status = unpaid
 	}

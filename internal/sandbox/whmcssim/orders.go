@@ -1,6 +1,10 @@
 package whmcssim
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+)
 
 const (
 	errOrderID      refusal = "Order ID not found"
@@ -51,6 +55,9 @@ func (s *Simulator) getOrders(r request) (orderList, error) {
 		return r.matchesID("userid", o.ClientID) && r.matches("status", o.Status) &&
 			r.matchesID("requestor_id", s.clients.byID[o.ClientID].OwnerID)
 	})
+	if s.quirk(r, sim.NoOrders) {
+		orders = nil
+	}
 	if !s.cfg.OldestOrdersFirst {
 		slices.Reverse(orders)
 	}
@@ -92,6 +99,10 @@ func (s *Simulator) acceptOrder(r request) (nothing, error) {
 	if inv := s.invoices.byID[o.InvoiceID]; s.cfg.AcceptNeedsPayment && inv != nil && inv.Status != paid {
 		return nothing{}, refusal("Module Command Error: the order has not been paid")
 	}
+	if s.quirk(r, sim.HalfAccept) {
+		s.services.save(s.servicesOf(o)[0]).Status = active
+		return nothing{}, errModule
+	}
 	s.orders.save(o).Status = active
 	if s.cfg.AcceptLeavesServicesPending && !r.flag("autosetup") {
 		return nothing{}, nil
@@ -112,7 +123,7 @@ func (s *Simulator) cancelOrder(r request) (nothing, error) {
 	}
 	s.moveOrder(o, cancelled)
 	if inv := s.invoices.byID[o.InvoiceID]; inv != nil && inv.Status == unpaid && !s.cfg.CancelLeavesInvoiceUnpaid {
-		s.invoices.save(inv).Status = cancelled
+		s.cancelInvoice(inv)
 	}
 	return nothing{}, nil
 }

@@ -38,7 +38,7 @@ func (s *Simulator) capture(inv *invoice) error {
 	s.invoices.save(inv).CaptureAttempted = s.now()
 	cards := s.cards.of(inv.ClientID)
 	switch {
-	case inv.Gateway != Gateway || len(cards) == 0 || cards[len(cards)-1].Declines:
+	case len(cards) == 0 || !cards[len(cards)-1].pays(inv):
 		return errPaymentFailed
 	case s.cfg.CaptureSettlesLater:
 		inv.Status = paymentPending
@@ -46,6 +46,10 @@ func (s *Simulator) capture(inv *invoice) error {
 		s.pay(inv)
 	}
 	return nil
+}
+
+func (c *card) pays(inv *invoice) bool {
+	return c.gateway() == inv.Gateway && !c.Declines && !c.Expired
 }
 
 func (s *Simulator) pay(inv *invoice) {
@@ -135,13 +139,22 @@ type transactionRow struct {
 	Out         amount `json:"amountout"`
 	Reference   string `json:"transid"`
 	InvoiceID   int    `json:"invoiceid,string"`
+	Type        string `json:"type,omitempty"`
+	NoteID      int    `json:"billingnoteid,omitempty"`
 }
 
 func (s *Simulator) transactionRow(t *transaction) transactionRow {
-	return transactionRow{
+	listed := transactionRow{
 		ID: t.ID, ClientID: t.ClientID, Gateway: t.Gateway, Date: t.Date, Description: s.escape(t.Description),
-		In: t.In, Fees: t.Fees, Out: t.Out, Reference: s.escape(t.Reference), InvoiceID: t.InvoiceID,
+		In: t.In, Fees: t.Fees, Out: t.Out, Reference: s.escape(t.Reference), InvoiceID: t.InvoiceID, Type: t.Type,
 	}
+	if t.Type == creditNote {
+		listed.NoteID = t.ID
+	}
+	if t.Type == "" && t.In > 0 && s.booksCreditNotes() {
+		listed.Type = gatewayFundsIn
+	}
+	return listed
 }
 
 func (s *Simulator) getTransactions(r request) (transactionList, error) {

@@ -13,13 +13,19 @@ type CardState string
 const (
 	CardValid     CardState = "valid"
 	CardDeclining CardState = "declining"
+	CardExpired   CardState = "expired"
 	CardNone      CardState = "none"
 )
 
 // SetCard replaces a client's pay methods.
 func (s *Simulator) SetCard(clientID int, state CardState) error {
-	if !slices.Contains([]CardState{CardValid, CardDeclining, CardNone}, state) {
-		return fmt.Errorf("a card is valid, declining or none, not %q", state)
+	return s.SetCardAt(clientID, state, "")
+}
+
+// SetCardAt is SetCard for a card that another gateway keeps, which makes that gateway active.
+func (s *Simulator) SetCardAt(clientID int, state CardState, gateway string) error {
+	if !slices.Contains([]CardState{CardValid, CardDeclining, CardExpired, CardNone}, state) {
+		return fmt.Errorf("a card is valid, declining, expired or none, not %q", state)
 	}
 	return s.transact(func() error {
 		if s.clients.byID[clientID] == nil {
@@ -27,18 +33,25 @@ func (s *Simulator) SetCard(clientID int, state CardState) error {
 		}
 		s.cards.delete(s.cards.of(clientID)...)
 		if state != CardNone {
-			s.addCard(clientID, state)
+			s.addCard(clientID, state).Gateway = gateway
 		}
 		return nil
 	})
 }
 
-func (s *Simulator) addCard(clientID int, state CardState) {
-	added := &card{row: row{ClientID: clientID}, LastFour: "4242", Added: s.now()}
+func (s *Simulator) addCard(clientID int, state CardState) *card {
+	added := &card{row: row{ClientID: clientID}, LastFour: "4242", Added: s.now(), Expired: state == CardExpired}
 	if state == CardDeclining {
 		added.LastFour, added.Declines = "0341", true
 	}
-	s.cards.save(added)
+	return s.cards.save(added)
+}
+
+func (c *card) expiry() string {
+	if c.Expired {
+		return "01/20"
+	}
+	return "12/39"
 }
 
 type payMethodList struct {
@@ -74,8 +87,8 @@ func (s *Simulator) getPayMethods(r request) (payMethodList, error) {
 	cards := where(s.cards.of(c.ID), func(c *card) bool { return r.matches("type", "CreditCard") && r.matchesID("paymethodid", c.ID) })
 	return payMethodList{c.ID, rowsOf(cards, func(c *card) payMethodRow {
 		return payMethodRow{
-			ID: c.ID, Type: "RemoteCreditCard", Description: "Test card", Gateway: Gateway, ContactType: "Client", ContactID: c.ClientID,
-			LastFour: c.LastFour, Expiry: "12/39", CardType: "Visa", RemoteToken: fmt.Sprintf("pm_test_%d", c.ID), Updated: c.Added,
+			ID: c.ID, Type: "RemoteCreditCard", Description: "Test card", Gateway: c.gateway(), ContactType: "Client", ContactID: c.ClientID,
+			LastFour: c.LastFour, Expiry: c.expiry(), CardType: "Visa", RemoteToken: fmt.Sprintf("pm_test_%d", c.ID), Updated: c.Added,
 		}
 	})}, nil
 }
@@ -85,10 +98,18 @@ type gateway struct {
 	Name   string `json:"displayname"`
 }
 
-var gateways = []gateway{{Gateway, "Credit Card"}, {"banktransfer", "Bank Transfer"}}
+func (s *Simulator) gateways() []gateway {
+	active := []gateway{{Gateway, "Credit Card"}, {"banktransfer", "Bank Transfer"}}
+	for _, c := range s.cards.all {
+		if keeper := (gateway{c.gateway(), "Credit Card"}); !slices.Contains(active, keeper) {
+			active = append(active, keeper)
+		}
+	}
+	return active
+}
 
-func checkGateway(module string) error {
-	modules := rowsOf(gateways, func(g gateway) string { return g.Module })
+func (s *Simulator) checkGateway(module string) error {
+	modules := rowsOf(s.gateways(), func(g gateway) string { return g.Module })
 	if !slices.Contains(modules, module) {
 		return refusal("Invalid Payment Method. Valid options include " + strings.Join(modules, ","))
 	}
@@ -101,5 +122,6 @@ type gatewayList struct {
 }
 
 func (s *Simulator) getPaymentMethods(request) (gatewayList, error) {
+	gateways := s.gateways()
 	return gatewayList{len(gateways), list[gateway]{shape: s.cfg.Lists, name: "paymentmethod", rows: gateways}}, nil
 }

@@ -9,9 +9,8 @@ import (
 )
 
 const (
-	currency = "JPY"
-	oneTime  = "onetime"
-	monthly  = "monthly"
+	oneTime = "onetime"
+	monthly = "monthly"
 )
 
 // ErrNotFound means that the installation has no such client, product or invoice.
@@ -105,8 +104,9 @@ type optionRow struct {
 }
 
 type choiceRow struct {
-	ID   int    `json:"id"`
-	Name string `json:"name"`
+	ID      int                `json:"id"`
+	Name    string             `json:"name"`
+	Pricing map[string]pricing `json:"pricing"`
 }
 
 func (s *Simulator) getProducts(r request) (productList, error) {
@@ -117,31 +117,49 @@ func (s *Simulator) getProducts(r request) (productList, error) {
 	return productList{len(products), wrap(s, "product", emptyText, products, s.productRow)}, nil
 }
 
-func (s *Simulator) productRow(p *product) productRow {
-	price := func(cycle string) amount {
-		if price, sold := p.Prices[cycle]; sold {
-			return price
+// pricingOf gives prices in every currency. A cycle that has none reads as unpriced.
+func pricingOf(prices map[string]amount, unpriced amount) map[string]pricing {
+	all := map[string]pricing{}
+	for _, in := range currencies {
+		price := func(cycle string) amount {
+			if price, sold := prices[cycle]; sold {
+				return in.convert(price)
+			}
+			return unpriced
 		}
-		return disabled
+		listed := pricing{
+			Prefix: in.Prefix, Suffix: in.Suffix,
+			Monthly: price(monthly), Quarterly: price("quarterly"), Semiannually: price("semiannually"),
+			Annually: price("annually"), Biennially: price("biennially"), Triennially: price("triennially"),
+		}
+		if _, sold := prices[oneTime]; sold {
+			listed.Monthly = price(oneTime)
+		}
+		all[in.Code] = listed
 	}
-	payType, prices := "recurring", pricing{
-		Prefix: "¥", Suffix: " " + currency,
-		Monthly: price(monthly), Quarterly: price("quarterly"), Semiannually: price("semiannually"),
-		Annually: price("annually"), Biennially: price("biennially"), Triennially: price("triennially"),
-	}
-	if price(oneTime) != disabled {
-		payType, prices.Monthly = oneTime, price(oneTime)
+	return all
+}
+
+func (s *Simulator) choiceRow(c choice) choiceRow {
+	prices := map[string]amount{monthly: amount(s.setup.OptionPrices[c.ID]) * yen}
+	return choiceRow{ID: c.ID, Name: c.Name, Pricing: pricingOf(prices, 0)}
+}
+
+func (s *Simulator) productRow(p *product) productRow {
+	payType := "recurring"
+	if _, sold := p.Prices[oneTime]; sold {
+		payType = oneTime
 	}
 	return productRow{
 		ID: p.ID, GroupID: p.GroupID, Type: "other", Name: s.escape(p.Name), PayType: payType,
-		Pricing: map[string]pricing{currency: prices},
+		Pricing: pricingOf(p.Prices, disabled),
 		Fields: wrap(s, "customfield", emptyWrapped, p.orderFormFields(), func(f customField) fieldRow {
 			return fieldRow{ID: f.ID, Name: s.escape(f.Name)}
 		}),
 		Options: wrap(s, "configoption", emptyWrapped, p.Options, func(o configOption) optionRow {
 			return optionRow{
 				ID: o.ID, Name: s.escape(o.Name), Type: "1",
-				Choices: wrap(s, "option", emptyWrapped, o.Choices, func(c choice) choiceRow { return choiceRow(c) }),
+				Choices: wrap(s, "option", emptyWrapped, o.Choices, s.choiceRow),
 			}
 		}),
 	}

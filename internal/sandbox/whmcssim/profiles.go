@@ -113,7 +113,7 @@ func (s *Simulator) getClientsDetails(r request) (clientDetails, error) {
 		UserID: c.ID, ClientID: c.ID, OwnerID: c.OwnerID, UUID: c.UUID, FullName: s.escape(c.name()),
 		Address1: s.escape(c.Address1), Address2: s.escape(c.Address2), City: s.escape(c.City),
 		State: s.escape(c.State), Postcode: s.escape(c.Postcode), Country: s.escape(c.Country),
-		Credit: c.Credit, Currency: 1, CurrencyCode: currency,
+		Credit: c.Credit, Currency: c.currency().ID, CurrencyCode: c.currency().Code,
 		Gateway: c.Gateway, Language: c.Language, Notes: s.escape(c.Notes),
 		Users: wrap(s, "user", emptyWrapped, s.users.only(c.OwnerID), func(u *user) clientUser {
 			return clientUser{ID: u.ID, Name: s.escape(u.FirstName + " " + u.LastName), Email: s.escape(u.Email), IsOwner: true}

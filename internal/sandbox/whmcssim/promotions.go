@@ -15,6 +15,10 @@ type Promotion struct {
 	Yen     int64 `json:"yen,omitempty"`
 	// Recurring takes the discount off every renewal too.
 	Recurring bool `json:"recurring,omitempty"`
+	// RecurFor is how many renewals that holds for; 0 means all.
+	RecurFor int `json:"recurFor,omitempty"`
+	// ApplyOnce discounts only the first line that the code fits.
+	ApplyOnce bool `json:"applyOnce,omitempty"`
 	// AppliesTo lists the products that the code fits; with none, it fits none.
 	AppliesTo []int `json:"appliesTo,omitempty"`
 	// Requires lists products that the order must hold.
@@ -65,7 +69,7 @@ func (p *promotion) discount(price amount) amount {
 	if p.Percent == 0 {
 		return min(amount(p.Yen)*yen, price)
 	}
-	return price * amount(p.Percent) / 100 / yen * yen
+	return price.percent(p.Percent)
 }
 
 func (p *promotion) terms() (kind string, value int64) {
@@ -111,6 +115,10 @@ func (s *Simulator) getPromotions(r request) (promotionList, error) {
 		listed.Type, listed.Value = p.terms()
 		if p.Recurring {
 			listed.Recurring = 1
+		}
+		listed.RecurFor = p.RecurFor
+		if p.ApplyOnce {
+			listed.ApplyOnce = 1
 		}
 		if p.OncePerClient {
 			listed.OncePerClient = 1

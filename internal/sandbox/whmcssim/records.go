@@ -1,6 +1,9 @@
 package whmcssim
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Statuses of clients, orders, services and invoices.
 const (
@@ -30,15 +33,22 @@ type client struct {
 	Status, Gateway, Language, Notes, Created          string
 	Fields                                             map[int]string
 	Credit                                             amount
+	Terms                                              Terms
 }
+
+func (c *client) currency() currency { return currencyOf(c.Terms.Currency) }
 
 func (c *client) name() string { return c.FirstName + " " + c.LastName }
 
 type card struct {
 	row
-	LastFour, Added string
-	Declines        bool
+	LastFour, Added   string
+	Declines, Expired bool
+	// Gateway is empty for the usual one.
+	Gateway string
 }
+
+func (c *card) gateway() string { return cmp.Or(c.Gateway, Gateway) }
 
 type product struct {
 	row
@@ -97,6 +107,7 @@ type invoice struct {
 	row
 	Status, Gateway, Notes, Date, DueDate, Paid, CaptureAttempted string
 	Credit                                                        amount
+	TaxPercent                                                    int64
 	Items                                                         []invoiceItem
 	// ItemsAdded counts deleted lines too, so that no line id is used twice.
 	ItemsAdded int
@@ -132,13 +143,24 @@ func (inv *invoice) subtotal() (sum amount) {
 	return sum
 }
 
+func (inv *invoice) tax() amount {
+	var taxed amount
+	for _, item := range inv.Items {
+		if item.Taxed != 0 {
+			taxed += item.Amount
+		}
+	}
+	return taxed.percent(inv.TaxPercent)
+}
+
 // total is net of applied credit, as in WHMCS.
-func (inv *invoice) total() amount { return inv.subtotal() - inv.Credit }
+func (inv *invoice) total() amount { return inv.subtotal() + inv.tax() - inv.Credit }
 
 type transaction struct {
 	row
 	InvoiceID                             int
 	Gateway, Date, Description, Reference string
+	Type                                  string
 	In, Out, Fees                         amount
 }
 

@@ -33,6 +33,7 @@ type Config struct {
 	Now func() time.Time
 
 	Readings
+	Setup
 }
 
 // Readings choose between the ways that a real installation may behave where WHMCS's documentation
@@ -75,6 +76,7 @@ type Simulator struct {
 
 	mu sync.Mutex
 	*store
+	setup        Setup
 	failedLogins int
 	ssoTokens    map[string]grant
 	sessions     map[string]grant
@@ -96,7 +98,7 @@ func Open(dir string, board *sim.Switchboard, cfg Config) (*Simulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Simulator{cfg: cfg, board: board, store: records, ssoTokens: map[string]grant{}, sessions: map[string]grant{}}
+	s := &Simulator{cfg: cfg, board: board, store: records, setup: cfg.Setup, ssoTokens: map[string]grant{}, sessions: map[string]grant{}}
 	if len(s.products.all) == 0 {
 		if err := s.transact(s.seed); err != nil {
 			return nil, errors.Join(err, s.Close())
