@@ -47,6 +47,9 @@ type Error struct {
 	Text string
 	// Relayed marks an Unavailable that a proxy may have said of a call which it had already passed on.
 	Relayed bool
+	// Unconfirmed marks a Refused in words that are not known to mean "no effect". WHMCS, for one,
+	// answers with an error when it has saved an order and then fails to mail it.
+	Unconfirmed bool
 	// RetryAfter is the wait that the vendor asked for, if any.
 	RetryAfter time.Duration
 	// Err is a sentinel or transport error for errors.Is. Error does not print it.
@@ -79,4 +82,10 @@ func KindOf(err error) Kind {
 		return vendorErr.Kind
 	}
 	return ""
+}
+
+// IsUnconfirmed reports whether err is a refusal that must not be believed until the write has been looked up.
+func IsUnconfirmed(err error) bool {
+	vendorErr, ok := errors.AsType[*Error](err)
+	return ok && vendorErr.Unconfirmed
 }

@@ -27,6 +27,8 @@ type Config struct {
 	AccessKey string `env:"WHMCS_ACCESS_KEY" secret:"true"`
 	// CustomerNumberFieldID is the client custom field that holds the Customer Number.
 	CustomerNumberFieldID int `env:"WHMCS_CUSTOMER_NUMBER_FIELD_ID" envDefault:"198"`
+	// CurrencyID is the currency of new clients. With 0 they get the installation's default.
+	CurrencyID int `env:"WHMCS_CURRENCY_ID"`
 }
 
 // Validate names each bad setting.
@@ -43,6 +45,9 @@ func (c Config) Validate() []error {
 	}
 	if c.CustomerNumberFieldID <= 0 {
 		problems = append(problems, errors.New("WHMCS_CUSTOMER_NUMBER_FIELD_ID must be the id of a client custom field"))
+	}
+	if c.CurrencyID < 0 {
+		problems = append(problems, errors.New("WHMCS_CURRENCY_ID must be the id of the currency JPY"))
 	}
 	return problems
 }
@@ -67,9 +72,12 @@ type answer interface {
 }
 
 // acknowledgement is the answer of a write that returns nothing.
-type acknowledgement struct{}
+type acknowledgement struct {
+	// Warning is how some failures come, beside a result of "success".
+	Warning remark `json:"warning"`
+}
 
-func (acknowledgement) whole() bool { return true }
+func (a acknowledgement) whole() bool { return a.Warning == "" }
 
 // call runs one action and returns its answer.
 func call[A answer](ctx context.Context, c *Client, action string, form url.Values) (A, error) {
@@ -103,9 +111,10 @@ func read[A answer](caller *upstream.Caller, action string, reply upstream.Reply
 	body := bytes.TrimLeft(reply.Body, "\ufeff")
 
 	var verdict struct {
-		Result  text `json:"result"`
-		Status  text `json:"status"`
-		Message text `json:"message"`
+		Result  text   `json:"result"`
+		Status  text   `json:"status"`
+		Message text   `json:"message"`
+		Warning remark `json:"warning"`
 	}
 	switch err := json.Unmarshal(body, &verdict); {
 	case err != nil:
@@ -121,8 +130,11 @@ func read[A answer](caller *upstream.Caller, action string, reply upstream.Reply
 		unreadable.Text = err.Error()
 		return none, unreadable
 	}
-	if !result.whole() {
-		return none, failure(action, upstream.Uncertain, "incomplete reply", nil)
+	if result.whole() {
+		return result, nil
 	}
-	return result, nil
+	if verdict.Warning != "" {
+		return none, rejection(caller, action, reply, string(verdict.Warning))
+	}
+	return none, failure(action, upstream.Uncertain, "incomplete reply", nil)
 }

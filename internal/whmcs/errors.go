@@ -14,6 +14,8 @@ var (
 	ErrNotFound = errors.New("not found")
 	// ErrEmailTaken means a WHMCS login already has the address.
 	ErrEmailTaken = errors.New("e-mail address taken")
+	// ErrFieldRequired means that WHMCS insists on a custom field, which its words name.
+	ErrFieldRequired = errors.New("custom field required")
 	// ErrNotPending means the order is missing or no longer pending; WHMCS does not say which.
 	ErrNotPending = errors.New("order not pending")
 	// ErrDeclined means the gateway did not take the payment.
@@ -26,6 +28,7 @@ var (
 var ErrNotPermitted = errors.New("action not permitted")
 
 // knownMessages tells errors apart by how they begin, in lower case: WHMCS has no error codes.
+// WHMCS gives each refusal here before it saves anything. Any other text may come after the save.
 // A prefix holds no customer data, so it serves as the code in logs.
 var knownMessages = []struct {
 	prefix   string
@@ -43,14 +46,17 @@ var knownMessages = []struct {
 	{"order id not found or status not pending", upstream.Refused, ErrNotPending},
 	{"payment attempt failed", upstream.Refused, ErrDeclined},
 	{"invoice not found or not unpaid", upstream.Refused, ErrNotUnpaid},
+	{"you did not provide required custom field", upstream.Refused, ErrFieldRequired},
 	{"invalid payment method", upstream.Refused, nil},
+	{"no items added to cart", upstream.Refused, nil},
+	{"unable to add order when client status is closed", upstream.Refused, nil},
+	{"the email address you entered was not valid", upstream.Refused, nil},
 
 	{"authentication failed", upstream.Misconfigured, nil},
 	{"invalid ip", upstream.Misconfigured, nil},
 	{"invalid access key", upstream.Misconfigured, nil},
 	{"invalid permissions", upstream.Misconfigured, ErrNotPermitted},
 	{"command not found", upstream.Misconfigured, nil},
-	{"you did not provide required custom field", upstream.Misconfigured, nil},
 
 	// A database fault can strike half way through a write.
 	{"sqlstate", upstream.Uncertain, nil},
@@ -64,13 +70,17 @@ func rejection(caller *upstream.Caller, action string, reply upstream.Reply, mes
 	folded := strings.ToLower(strings.TrimSpace(message))
 	for _, known := range knownMessages {
 		if strings.HasPrefix(folded, known.prefix) {
-			rejected.Kind, rejected.Code, rejected.Err = known.kind, known.prefix, known.sentinel
+			rejected.Kind = known.kind
+			rejected.Code = known.prefix
+			rejected.Err = known.sentinel
 			return rejected
 		}
 	}
 	// An action's own refusal comes with 200. Any other status speaks for itself.
 	if reply.Status == http.StatusOK {
-		rejected.Kind, rejected.Code = upstream.Refused, "action refused"
+		rejected.Kind = upstream.Refused
+		rejected.Code = "action refused"
+		rejected.Unconfirmed = true
 	}
 	return rejected
 }

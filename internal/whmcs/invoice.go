@@ -23,8 +23,8 @@ const (
 	InvoiceCollections    InvoiceStatus = "Collections"
 )
 
-// Invoice is a bill. Balance, Items and Transactions are filled by Client.Invoice only:
-// WHMCS leaves them out of lists.
+// Invoice is a bill. Balance, Items and Transactions are filled by Client.Invoice only, and
+// Currency by Client.Invoices only: WHMCS leaves each out of the other's reply.
 type Invoice struct {
 	ID       int
 	ClientID int
@@ -34,7 +34,9 @@ type Invoice struct {
 	Date     calendar.Date
 	DueDate  calendar.Date
 	PaidDate calendar.Date
-	Total    money.Yen
+	Currency CurrencyCode
+	// Total is what is left to pay once Credit is taken off.
+	Total money.Yen
 	// Credit is the part paid from the client's credit balance.
 	Credit       money.Yen
 	Balance      money.Yen
@@ -43,29 +45,16 @@ type Invoice struct {
 	Transactions []Transaction
 }
 
+// Cost is what the invoice costs the customer, tax included, however it is paid.
+func (i Invoice) Cost() money.Yen { return i.Total + i.Credit }
+
 // InvoiceItem is one line of an invoice.
 type InvoiceItem struct {
 	ID          int
 	Description string
 	Amount      money.Yen
-}
-
-// Transaction is a payment or a refund.
-type Transaction struct {
-	ID      int
-	Date    calendar.Date
-	Gateway string
-	In      money.Yen
-	Out     money.Yen
-}
-
-// Received is what the customer has paid on an invoice from Client.Invoice, whatever its status.
-func (i Invoice) Received() money.Yen {
-	received := i.Credit
-	for _, transaction := range i.Transactions {
-		received += transaction.In - transaction.Out
-	}
-	return received
+	// ServiceID is 0 unless the line bills a service.
+	ServiceID int
 }
 
 // NewInvoice is an invoice of one line, due on its date.
@@ -89,6 +78,7 @@ type invoiceRow struct {
 	Date         day                  `json:"date"`
 	DueDate      day                  `json:"duedate"`
 	PaidDate     day                  `json:"datepaid"`
+	Currency     text                 `json:"currencycode"`
 	Total        amount               `json:"total"`
 	Credit       amount               `json:"credit"`
 	Balance      amount               `json:"balance"`
@@ -116,6 +106,7 @@ func (r invoiceRow) invoice() Invoice {
 		Date:         calendar.Date(r.Date),
 		DueDate:      calendar.Date(r.DueDate),
 		PaidDate:     calendar.Date(r.PaidDate),
+		Currency:     CurrencyCode(r.Currency),
 		Total:        money.Yen(r.Total),
 		Credit:       money.Yen(r.Credit),
 		Balance:      money.Yen(r.Balance),
@@ -127,6 +118,8 @@ func (r invoiceRow) invoice() Invoice {
 
 type itemRow struct {
 	ID          number `json:"id"`
+	Type        text   `json:"type"`
+	RelatedID   number `json:"relid"`
 	Description text   `json:"description"`
 	Amount      amount `json:"amount"`
 }
@@ -134,24 +127,12 @@ type itemRow struct {
 func (r itemRow) whole() bool { return r.ID > 0 }
 
 func (r itemRow) item() InvoiceItem {
-	return InvoiceItem{ID: int(r.ID), Description: string(r.Description), Amount: money.Yen(r.Amount)}
-}
-
-type transactionRow struct {
-	ID      number `json:"id"`
-	Date    day    `json:"date"`
-	Gateway text   `json:"gateway"`
-	In      amount `json:"amountin"`
-	Out     amount `json:"amountout"`
-}
-
-func (r transactionRow) whole() bool { return r.ID > 0 }
-
-func (r transactionRow) transaction() Transaction {
-	return Transaction{
-		ID: int(r.ID), Date: calendar.Date(r.Date), Gateway: string(r.Gateway),
-		In: money.Yen(r.In), Out: money.Yen(r.Out),
+	item := InvoiceItem{ID: int(r.ID), Description: string(r.Description), Amount: money.Yen(r.Amount)}
+	// WHMCS calls any product's line "Hosting". On other lines the id is a domain's or an add-on's.
+	if r.Type.is("Hosting") {
+		item.ServiceID = int(r.RelatedID)
 	}
+	return item
 }
 
 // Invoices lists all of a client's invoices, drafts too, newest first.

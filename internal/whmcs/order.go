@@ -29,6 +29,9 @@ type Order struct {
 	Status    OrderStatus
 	Notes     string
 	PromoCode string
+	// Unlisted means that GetOrders left the order out, and it is known only from its services:
+	// InvoiceID, Notes and PromoCode are then unknown.
+	Unlisted bool
 }
 
 // NewOrder is an order to place.

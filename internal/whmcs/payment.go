@@ -7,25 +7,6 @@ import (
 	"github.com/kaitsu/kaitsu/internal/money"
 )
 
-type payMethodRow struct {
-	ID number `json:"id"`
-}
-
-func (r payMethodRow) whole() bool { return r.ID > 0 }
-
-type payMethodList struct {
-	ClientID number             `json:"clientid"`
-	Methods  list[payMethodRow] `json:"paymethods"`
-}
-
-func (l payMethodList) whole() bool { return l.Methods != nil || l.ClientID > 0 }
-
-// HasPayMethod reports whether a client has a stored card or bank account.
-func (c *Client) HasPayMethod(ctx context.Context, clientID int) (bool, error) {
-	reply, err := call[payMethodList](ctx, c, "GetPayMethods", byID("clientid", clientID))
-	return len(reply.Methods) > 0, err
-}
-
 type gatewayRow struct {
 	Module text `json:"module"`
 }

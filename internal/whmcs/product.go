@@ -19,6 +19,7 @@ type Product struct {
 
 	prices    map[catalog.Cycle]money.Yen
 	setupFees map[catalog.Cycle]money.Yen
+	options   []optionRow
 }
 
 // Price returns the price a cycle, and false if the product is not sold on that cycle
@@ -67,6 +68,24 @@ type tariff struct {
 	TrienniallyFee  amount `json:"tsetupfee"`
 }
 
+type offer struct {
+	price text
+	fee   amount
+}
+
+func (t tariff) offers() map[catalog.Cycle]offer {
+	return map[catalog.Cycle]offer{
+		// A one-time product keeps its price in the monthly column.
+		catalog.OneTime:      {cmp.Or(t.OneTime, t.Monthly), t.MonthlyFee},
+		catalog.Monthly:      {t.Monthly, t.MonthlyFee},
+		catalog.Quarterly:    {t.Quarterly, t.QuarterlyFee},
+		catalog.SemiAnnually: {t.SemiAnnually, t.SemiAnnuallyFee},
+		catalog.Annually:     {t.Annually, t.AnnuallyFee},
+		catalog.Biennially:   {t.Biennially, t.BienniallyFee},
+		catalog.Triennially:  {t.Triennially, t.TrienniallyFee},
+	}
+}
+
 type pricing struct{ yen tariff }
 
 func (p *pricing) UnmarshalJSON(data []byte) error {
@@ -83,42 +102,35 @@ func (p *pricing) UnmarshalJSON(data []byte) error {
 }
 
 type productRow struct {
-	ID      number         `json:"pid"`
-	Name    text           `json:"name"`
-	PayType text           `json:"paytype"`
-	Pricing pricing        `json:"pricing"`
-	Fields  list[fieldRow] `json:"customfields"`
+	ID      number          `json:"pid"`
+	Name    text            `json:"name"`
+	PayType text            `json:"paytype"`
+	Pricing pricing         `json:"pricing"`
+	Fields  list[fieldRow]  `json:"customfields"`
+	Options list[optionRow] `json:"configoptions"`
 }
 
 func (r productRow) whole() bool { return r.ID > 0 }
 
 func (r productRow) product() Product {
 	product := Product{
-		ID: int(r.ID), Name: string(r.Name), Fields: convert(r.Fields, fieldRow.field),
+		ID: int(r.ID), Name: string(r.Name), Fields: convert(r.Fields, fieldRow.field), options: r.Options,
 		prices: map[catalog.Cycle]money.Yen{}, setupFees: map[catalog.Cycle]money.Yen{},
 	}
-	yen := r.Pricing.yen
-	for _, offer := range []struct {
-		cycle catalog.Cycle
-		price text
-		fee   amount
-	}{
-		// A one-time product keeps its price in the monthly column.
-		{catalog.OneTime, cmp.Or(yen.OneTime, yen.Monthly), yen.MonthlyFee},
-		{catalog.Monthly, yen.Monthly, yen.MonthlyFee},
-		{catalog.Quarterly, yen.Quarterly, yen.QuarterlyFee},
-		{catalog.SemiAnnually, yen.SemiAnnually, yen.SemiAnnuallyFee},
-		{catalog.Annually, yen.Annually, yen.AnnuallyFee},
-		{catalog.Biennially, yen.Biennially, yen.BienniallyFee},
-		{catalog.Triennially, yen.Triennially, yen.TrienniallyFee},
-	} {
+	for cycle, offer := range r.Pricing.yen.offers() {
+		if r.PayType.is("free") {
+			product.prices[cycle] = 0
+			continue
+		}
 		price, err := money.Parse(string(offer.price))
-		switch {
-		case r.PayType.is("free"):
-			product.prices[offer.cycle] = 0
+		if err != nil {
+			continue
+		}
+		fitsPayType := r.PayType.is("onetime") == (cycle == catalog.OneTime)
 		// A price of -1 switches its cycle off.
-		case err == nil && price >= 0 && r.PayType.is("onetime") == (offer.cycle == catalog.OneTime):
-			product.prices[offer.cycle], product.setupFees[offer.cycle] = price, max(money.Yen(offer.fee), 0)
+		if fitsPayType && price >= 0 {
+			product.prices[cycle] = price
+			product.setupFees[cycle] = max(money.Yen(offer.fee), 0)
 		}
 	}
 	return product

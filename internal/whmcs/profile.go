@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"net/url"
+	"strconv"
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -34,6 +35,7 @@ type Profile struct {
 	Notes string
 	// DefaultGateway is empty if the client has none of its own.
 	DefaultGateway string
+	Currency       CurrencyCode
 	// Status is Active, Inactive or Closed.
 	Status         string
 	CustomerNumber string
@@ -51,7 +53,7 @@ type clientAdded struct {
 
 func (a clientAdded) whole() bool { return a.ClientID > 0 }
 
-// AddClient creates a client and its login, and sends no mail. It fails with ErrEmailTaken.
+// AddClient creates a client and its login, and sends no mail. It fails with ErrEmailTaken or ErrFieldRequired.
 // Nobody learns the password: customers enter WHMCS through SSOLink.
 func (c *Client) AddClient(ctx context.Context, client NewClient) (int, error) {
 	form := url.Values{
@@ -67,6 +69,9 @@ func (c *Client) AddClient(ctx context.Context, client NewClient) (int, error) {
 	setIfAny(form, "phonenumber", dottedPhone(client.Phone))
 	setIfAny(form, "language", languageNames[client.Language])
 	setIfAny(form, "notes", client.Notes)
+	if c.cfg.CurrencyID != 0 {
+		form.Set("currency", strconv.Itoa(c.cfg.CurrencyID))
+	}
 	added, err := call[clientAdded](ctx, c, "AddClient", form)
 	return int(added.ClientID), err
 }
@@ -89,6 +94,7 @@ type clientDetails struct {
 		PhoneFormatted text           `json:"phonenumberformatted"`
 		Notes          text           `json:"notes"`
 		DefaultGateway text           `json:"defaultgateway"`
+		Currency       text           `json:"currency_code"`
 		Status         text           `json:"status"`
 		Fields         list[fieldRow] `json:"customfields"`
 	} `json:"client"`
@@ -121,6 +127,7 @@ func (c *Client) profile(ctx context.Context, form url.Values) (Profile, error) 
 		Phone:          plainPhone(string(row.Phone), string(row.PhoneCountry), string(row.PhoneFormatted)),
 		Notes:          string(row.Notes),
 		DefaultGateway: string(row.DefaultGateway),
+		Currency:       CurrencyCode(row.Currency),
 		Status:         string(row.Status),
 		Address: ordering.Address{
 			Street:     string(row.Address1),
@@ -151,8 +158,19 @@ func (c *Client) UpdateAddress(ctx context.Context, clientID int, address orderi
 	form.Set("country", address.Country)
 	form.Set("skipvalidation", flag(true))
 	setIfAny(form, "phonenumber", dottedPhone(phone))
-	_, err := call[acknowledgement](ctx, c, "UpdateClient", form)
-	return err
+	_, refusal := call[acknowledgement](ctx, c, "UpdateClient", form)
+	if !upstream.IsUnconfirmed(refusal) {
+		return refusal
+	}
+	saved, err := c.Profile(ctx, clientID)
+	if err != nil {
+		return err
+	}
+	phoneSaved := phone == "" || saved.Phone == phone
+	if saved.Address == address && phoneSaved {
+		return nil
+	}
+	return refusal
 }
 
 type ssoToken struct {

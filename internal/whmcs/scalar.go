@@ -45,6 +45,18 @@ func (t *text) UnmarshalJSON(data []byte) error {
 
 func (t text) is(word string) bool { return strings.EqualFold(string(t), word) }
 
+// remark is words of any shape: one text, or a list of them. PHP's empty values are all "".
+type remark string
+
+func (r *remark) UnmarshalJSON(data []byte) error {
+	words, err := scalar(data)
+	if err != nil {
+		words = strings.Trim(string(data), "[]{} ")
+	}
+	*r = remark(words)
+	return nil
+}
+
 // commaList splits a comma-joined value, leaving blanks out.
 func commaList(joined string) []string {
 	var parts []string

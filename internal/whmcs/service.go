@@ -40,10 +40,12 @@ type Service struct {
 	Cycle        catalog.Cycle
 	FirstPayment money.Yen
 	Recurring    money.Yen
-	Registered   calendar.Date
-	NextDue      calendar.Date
-	Notes        string
-	Fields       []Field
+	// Discounted means that WHMCS applied a promo code to it.
+	Discounted bool
+	Registered calendar.Date
+	NextDue    calendar.Date
+	Notes      string
+	Fields     []Field
 }
 
 type serviceRow struct {
@@ -57,6 +59,7 @@ type serviceRow struct {
 	Cycle        text           `json:"billingcycle"`
 	FirstPayment amount         `json:"firstpaymentamount"`
 	Recurring    amount         `json:"recurringamount"`
+	PromotionID  number         `json:"promoid"`
 	Registered   day            `json:"regdate"`
 	NextDue      day            `json:"nextduedate"`
 	Notes        text           `json:"notes"`
@@ -79,6 +82,7 @@ func (r serviceRow) service() Service {
 		Cycle:        cycleOf(string(r.Cycle)),
 		FirstPayment: money.Yen(r.FirstPayment),
 		Recurring:    money.Yen(r.Recurring),
+		Discounted:   r.PromotionID > 0,
 		Registered:   calendar.Date(r.Registered),
 		NextDue:      calendar.Date(r.NextDue),
 		Notes:        string(r.Notes),
@@ -115,6 +119,14 @@ func (c *Client) UpdateService(ctx context.Context, serviceID int, notes string,
 	form := byID("serviceid", serviceID)
 	setIfAny(form, "notes", notes)
 	setIfAny(form, "customfields", serialized(fields))
+	_, err := call[acknowledgement](ctx, c, "UpdateClientProduct", form)
+	return err
+}
+
+// SetRenewal sets what a service costs at each renewal. It is safe to repeat.
+func (c *Client) SetRenewal(ctx context.Context, serviceID int, price money.Yen) error {
+	form := byID("serviceid", serviceID)
+	form.Set("recurringamount", numeral(price))
 	_, err := call[acknowledgement](ctx, c, "UpdateClientProduct", form)
 	return err
 }

@@ -1,0 +1,93 @@
+package whmcs
+
+import (
+	"slices"
+
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/money"
+)
+
+// TransactionKind says whether money stands behind a row of an invoice's transactions.
+type TransactionKind int
+
+// The kinds of transaction.
+const (
+	// UnknownTransaction may or may not be money.
+	UnknownTransaction TransactionKind = iota
+	// Payment is money that moved at a gateway, in or out.
+	Payment
+	// FromBalance is the client's credit balance being spent on the invoice, or taken off it again.
+	FromBalance
+	// Adjustment is a credit or debit note. WHMCS 9 books one for a cancelled invoice, and no money moves.
+	Adjustment
+)
+
+// transactionKinds are by the type that WHMCS 9 gives. WHMCS 8 gives none.
+var transactionKinds = map[text]TransactionKind{
+	"gateway_funds_in":                  Payment,
+	"gateway_funds_out":                 Payment,
+	"invoice_credit_applied":            FromBalance,
+	"invoice_credit_removed":            FromBalance,
+	"invoice_billing_adjustment_credit": Adjustment,
+	"invoice_billing_adjustment_debit":  Adjustment,
+}
+
+// Transaction is a row that changes an invoice's balance.
+type Transaction struct {
+	ID      int
+	Date    calendar.Date
+	Gateway string
+	Kind    TransactionKind
+	In      money.Yen
+	Out     money.Yen
+}
+
+// Received is what the customer has surely paid on an invoice from Client.Invoice, whatever its status.
+func (i Invoice) Received() money.Yen {
+	sums := map[TransactionKind]money.Yen{}
+	for _, transaction := range i.Transactions {
+		sums[transaction.Kind] += transaction.In - transaction.Out
+	}
+	// Spent credit can show both in the invoice's head and as rows.
+	return sums[Payment] + max(i.Credit, sums[FromBalance])
+}
+
+// UnknownTransaction returns a row that Received had to leave out, if there is one.
+func (i Invoice) UnknownTransaction() (Transaction, bool) {
+	first := slices.IndexFunc(i.Transactions, func(t Transaction) bool { return t.Kind == UnknownTransaction && t.In != t.Out })
+	if first < 0 {
+		return Transaction{}, false
+	}
+	return i.Transactions[first], true
+}
+
+type transactionRow struct {
+	ID      number `json:"id"`
+	Date    day    `json:"date"`
+	Gateway text   `json:"gateway"`
+	Type    text   `json:"type"`
+	NoteID  number `json:"billingnoteid"`
+	In      amount `json:"amountin"`
+	Out     amount `json:"amountout"`
+}
+
+func (r transactionRow) whole() bool { return r.ID > 0 }
+
+func (r transactionRow) kind() TransactionKind {
+	switch {
+	case r.Type != "":
+		return transactionKinds[r.Type]
+	case r.NoteID > 0:
+		return Adjustment
+	case r.Gateway != "":
+		return Payment
+	}
+	return UnknownTransaction
+}
+
+func (r transactionRow) transaction() Transaction {
+	return Transaction{
+		ID: int(r.ID), Date: calendar.Date(r.Date), Gateway: string(r.Gateway), Kind: r.kind(),
+		In: money.Yen(r.In), Out: money.Yen(r.Out),
+	}
+}
