@@ -655,6 +655,9 @@ type OrderRequest struct {
 	// Notes For staff.
 	Notes     string `json:"notes,omitempty,omitzero"`
 	PromoCode string `json:"promoCode,omitempty,omitzero"`
+
+	// QuoteID The `quoteId` of the quote that the customer saw. If the cart would now be quoted otherwise, checkout answers 409 `QUOTE_CHANGED`. A quote ignores it.
+	QuoteID string `json:"quoteId,omitempty,omitzero"`
 }
 
 // OrderStatus Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
@@ -841,12 +844,22 @@ type ProgressKind string
 // ProgressStatus defines model for Progress.Status.
 type ProgressStatus string
 
-// Quote Totals are before any promo code, which WHMCS takes off the invoice.
+// Quote Totals are before any promo code. `discount` is what the code takes off the first invoices, and `firstPayment` is what they then come to.
 type Quote struct {
 	Blockers []Blocker `json:"blockers"`
 
 	// CanOrder True when there are no blockers.
 	CanOrder bool `json:"canOrder"`
+
+	// Discount Whole yen, tax included.
+	//
+	// Example: 2500
+	Discount Yen `json:"discount"`
+
+	// FirstPayment Whole yen, tax included.
+	//
+	// Example: 2500
+	FirstPayment Yen `json:"firstPayment"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -861,11 +874,23 @@ type Quote struct {
 
 	// OtherTotals Totals of lines billed less often than monthly.
 	OtherTotals []CycleTotal `json:"otherTotals,omitempty,omitzero"`
+
+	// QuoteID Stands for these prices, this discount and the customer's address. Send it with the order.
+	QuoteID string `json:"quoteId"`
 }
 
 // QuotedOrder defines model for QuotedOrder.
 type QuotedOrder struct {
-	Items []OrderItem `json:"items"`
+	// Discount Whole yen, tax included.
+	//
+	// Example: 2500
+	Discount Yen `json:"discount"`
+
+	// FirstPayment Whole yen, tax included.
+	//
+	// Example: 2500
+	FirstPayment Yen         `json:"firstPayment"`
+	Items        []OrderItem `json:"items"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -1056,10 +1081,13 @@ type TopUpPackage struct {
 	Price Yen `json:"price"`
 }
 
-// TopUpRequest Give one of the two.
+// TopUpRequest Give either `packageCode` or `amount`.
 type TopUpRequest struct {
 	// Amount How many of the 1 GB package, from 1 to 50.
 	Amount *int `json:"amount,omitempty"`
+
+	// ExpectedTotal The price in yen that the customer saw. If it is now another, the answer is 409 `QUOTE_CHANGED`.
+	ExpectedTotal *int `json:"expectedTotal,omitempty"`
 
 	// PackageCode A top-up package's SKU.
 	PackageCode string `json:"packageCode,omitempty,omitzero"`
@@ -1569,7 +1597,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1580,7 +1608,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1709,7 +1737,7 @@ type ClientInterface interface {
 
 	// TopUpWithBody Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1718,7 +1746,7 @@ type ClientInterface interface {
 
 	// TopUp Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -2259,7 +2287,7 @@ func (c *Client) ListOrders(ctx context.Context, params *ListOrdersParams, reqEd
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2280,7 +2308,7 @@ func (c *Client) PlaceOrderWithBody(ctx context.Context, params *PlaceOrderParam
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2579,7 +2607,7 @@ func (c *Client) ReissueESIM(ctx context.Context, id SubscriptionID, params *Rei
 
 // TopUpWithBody Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2598,7 +2626,7 @@ func (c *Client) TopUpWithBody(ctx context.Context, id SubscriptionID, params *T
 
 // TopUp Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -4382,7 +4410,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4393,7 +4421,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4542,7 +4570,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithBodyWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4551,7 +4579,7 @@ type ClientWithResponsesInterface interface {
 
 	// TopUpWithResponse Buy more data
 	//
-	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+	// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -6892,7 +6920,7 @@ func (c *ClientWithResponses) ListOrdersWithResponse(ctx context.Context, params
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6909,7 +6937,7 @@ func (c *ClientWithResponses) PlaceOrderWithBodyWithResponse(ctx context.Context
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7160,7 +7188,7 @@ func (c *ClientWithResponses) ReissueESIMWithResponse(ctx context.Context, id Su
 
 // TopUpWithBodyWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7175,7 +7203,7 @@ func (c *ClientWithResponses) TopUpWithBodyWithResponse(ctx context.Context, id 
 
 // TopUpWithResponse Buy more data
 //
-// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
+// Charges the pay method on file, then adds the data. Refusals: 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `PAYMENT_METHOD_MISSING`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -2,6 +2,7 @@ package whmcs_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -110,4 +111,42 @@ func TestAmountForms(t *testing.T) {
 	}
 	_, err := succeeding(t, `"invoiceid":5,"userid":1,"status":"Paid","total":"$15.95 USD"`).Invoice(t.Context(), 5)
 	assert.Error(t, err, "dollars are not yen")
+}
+
+func TestOnlyMoneyCountsAsReceived(t *testing.T) {
+	t.Parallel()
+	for row, want := range map[string]struct {
+		received money.Yen
+		unknown  bool
+	}{
+		`"gateway":"stripe"`:                                      {received: 550},
+		`"gateway":"stripe","type":"gateway_funds_in"`:            {received: 550},
+		`"gateway":"","type":"invoice_credit_applied"`:            {received: 550},
+		`"gateway":"","type":"invoice_billing_adjustment_credit"`: {},
+		`"gateway":"","billingnoteid":"4"`:                        {},
+		`"gateway":"stripe","type":"loyalty_points"`:              {unknown: true},
+		`"gateway":""`: {unknown: true},
+	} {
+		reply := `"invoiceid":1,"userid":1,"status":"Cancelled","transactions":[{"id":1,"amountin":"550.00",` + row + `}]`
+		invoice, err := succeeding(t, reply).Invoice(t.Context(), 1)
+		require.NoError(t, err)
+		_, unknown := invoice.UnknownTransaction()
+		assert.Equal(t, want.received, invoice.Received(), row)
+		assert.Equal(t, want.unknown, unknown, row)
+	}
+}
+
+func TestACardLastsToTheEndOfItsMonth(t *testing.T) {
+	t.Parallel()
+	now := time.Now().UTC()
+	for expiry, want := range map[string]bool{
+		now.Format("01/06"):                           true,
+		now.AddDate(0, 0, -now.Day()).Format("01/06"): false,
+		"12/99": true,
+		"":      true,
+	} {
+		has, err := succeeding(t, `"paymethods":[{"id":1,"expiry_date":"`+expiry+`"}]`).HasPayMethod(t.Context(), 1)
+		require.NoError(t, err)
+		assert.Equal(t, want, has, expiry)
+	}
 }

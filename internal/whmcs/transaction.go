@@ -64,7 +64,7 @@ func (i Invoice) UnknownTransaction() (Transaction, bool) {
 type transactionRow struct {
 	ID      number `json:"id"`
 	Date    day    `json:"date"`
-	Gateway text   `json:"gateway"`
+	Gateway *text  `json:"gateway"`
 	Type    text   `json:"type"`
 	NoteID  number `json:"billingnoteid"`
 	In      amount `json:"amountin"`
@@ -79,15 +79,17 @@ func (r transactionRow) kind() TransactionKind {
 		return transactionKinds[r.Type]
 	case r.NoteID > 0:
 		return Adjustment
-	case r.Gateway != "":
-		return Payment
+	case r.Gateway != nil && *r.Gateway == "":
+		// Money always comes through a gateway, so this may be a note that lacks its type.
+		return UnknownTransaction
 	}
-	return UnknownTransaction
+	return Payment
 }
 
 func (r transactionRow) transaction() Transaction {
-	return Transaction{
-		ID: int(r.ID), Date: calendar.Date(r.Date), Gateway: string(r.Gateway), Kind: r.kind(),
-		In: money.Yen(r.In), Out: money.Yen(r.Out),
+	transaction := Transaction{ID: int(r.ID), Date: calendar.Date(r.Date), Kind: r.kind(), In: money.Yen(r.In), Out: money.Yen(r.Out)}
+	if r.Gateway != nil {
+		transaction.Gateway = string(*r.Gateway)
 	}
+	return transaction
 }

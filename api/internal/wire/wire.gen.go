@@ -647,6 +647,9 @@ type OrderRequest struct {
 	// Notes For staff.
 	Notes     string `json:"notes,omitempty,omitzero"`
 	PromoCode string `json:"promoCode,omitempty,omitzero"`
+
+	// QuoteID The `quoteId` of the quote that the customer saw. If the cart would now be quoted otherwise, checkout answers 409 `QUOTE_CHANGED`. A quote ignores it.
+	QuoteID string `json:"quoteId,omitempty,omitzero"`
 }
 
 // OrderStatus Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
@@ -833,12 +836,22 @@ type ProgressKind string
 // ProgressStatus defines model for Progress.Status.
 type ProgressStatus string
 
-// Quote Totals are before any promo code, which WHMCS takes off the invoice.
+// Quote Totals are before any promo code. `discount` is what the code takes off the first invoices, and `firstPayment` is what they then come to.
 type Quote struct {
 	Blockers []Blocker `json:"blockers"`
 
 	// CanOrder True when there are no blockers.
 	CanOrder bool `json:"canOrder"`
+
+	// Discount Whole yen, tax included.
+	//
+	// Example: 2500
+	Discount Yen `json:"discount"`
+
+	// FirstPayment Whole yen, tax included.
+	//
+	// Example: 2500
+	FirstPayment Yen `json:"firstPayment"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -853,11 +866,23 @@ type Quote struct {
 
 	// OtherTotals Totals of lines billed less often than monthly.
 	OtherTotals []CycleTotal `json:"otherTotals,omitempty,omitzero"`
+
+	// QuoteID Stands for these prices, this discount and the customer's address. Send it with the order.
+	QuoteID string `json:"quoteId"`
 }
 
 // QuotedOrder defines model for QuotedOrder.
 type QuotedOrder struct {
-	Items []OrderItem `json:"items"`
+	// Discount Whole yen, tax included.
+	//
+	// Example: 2500
+	Discount Yen `json:"discount"`
+
+	// FirstPayment Whole yen, tax included.
+	//
+	// Example: 2500
+	FirstPayment Yen         `json:"firstPayment"`
+	Items        []OrderItem `json:"items"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -1048,10 +1073,13 @@ type TopUpPackage struct {
 	Price Yen `json:"price"`
 }
 
-// TopUpRequest Give one of the two.
+// TopUpRequest Give either `packageCode` or `amount`.
 type TopUpRequest struct {
 	// Amount How many of the 1 GB package, from 1 to 50.
 	Amount *int `json:"amount,omitempty"`
+
+	// ExpectedTotal The price in yen that the customer saw. If it is now another, the answer is 409 `QUOTE_CHANGED`.
+	ExpectedTotal *int `json:"expectedTotal,omitempty"`
 
 	// PackageCode A top-up package's SKU.
 	PackageCode string `json:"packageCode,omitempty,omitzero"`
