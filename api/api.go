@@ -128,4 +128,4 @@ func (s *server) addRoutes(r *echo.Group) {
 	r.GET("/requests/:requestId", s.forBearer(s.getRequest))
 }
 
-func (s *server) today() calendar.Date { return calendar.Of(time.Now().In(s.Zone)) }
+func (s *server) today() calendar.Date { return calendar.Today(s.Zone) }

@@ -3,7 +3,7 @@ package api
 import (
 	"net/http"
 
-	textlanguage "golang.org/x/text/language"
+	"github.com/kaitsu/kaitsu/internal/input"
 )
 
 type language = string
@@ -13,19 +13,9 @@ const (
 	japanese language = "ja"
 )
 
-// maxAcceptLanguage is far above what browsers send. Parsing a long header is slow.
-const maxAcceptLanguage = 256
-
 // languageOf returns the one of English and Japanese that the caller prefers, or else English.
 func languageOf(r *http.Request) language {
-	header := r.Header.Get("Accept-Language")
-	preferred, _, _ := textlanguage.ParseAcceptLanguage(header[:min(len(header), maxAcceptLanguage)])
-	for _, tag := range preferred {
-		if base, _ := tag.Base(); base.String() == english || base.String() == japanese {
-			return base.String()
-		}
-	}
-	return english
+	return input.PreferredLanguage(r.Header.Get("Accept-Language"))
 }
 
 // text is something said to a customer.

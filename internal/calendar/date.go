@@ -17,3 +17,6 @@ func (d Date) Time(zone *time.Location) time.Time {
 
 // AddDays returns the day n days later.
 func (d Date) AddDays(n int) Date { return Of(d.Time(time.UTC).AddDate(0, 0, n)) }
+
+// Today returns the date in zone now.
+func Today(zone *time.Location) Date { return Of(time.Now().In(zone)) }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/catalog"
@@ -18,7 +17,7 @@ const (
 	defaultInstallation = "INTERNET-INSTALL-SINGLE"
 )
 
-func (e examination) today() calendar.Date { return calendar.Of(time.Now().In(e.cfg.Business.Zone)) }
+func (e examination) today() calendar.Date { return calendar.Today(e.cfg.Business.Zone) }
 
 // catalogFindings are what is wrong with the products as Salesforce alone has them.
 func catalogFindings(products *catalog.Catalog, faults []error, today calendar.Date) []Finding {
