@@ -56,7 +56,7 @@ func New(deps Deps) *Activities {
 	})}
 }
 
-func (a *Activities) today() calendar.Date { return calendar.Of(time.Now().In(a.deps.Business.Zone)) }
+func (a *Activities) today() calendar.Date { return calendar.Today(a.deps.Business.Zone) }
 
 // subject is what a write or a Case is for: an order or a request. The other is nil.
 type subject struct {
@@ -65,9 +65,10 @@ type subject struct {
 }
 
 func (a *Activities) subject(ctx context.Context, id string) (subject, error) {
-	if order, err := a.deps.Store.Order(ctx, id); !errors.Is(err, db.ErrNotFound) {
-		return subject{order: &order}, err
+	order, err := a.deps.Store.Order(ctx, id)
+	if errors.Is(err, db.ErrNotFound) {
+		request, err := a.deps.Store.Request(ctx, id)
+		return subject{request: &request}, err
 	}
-	request, err := a.deps.Store.Request(ctx, id)
-	return subject{request: &request}, err
+	return subject{order: &order}, err
 }

@@ -41,10 +41,10 @@ var refusalCodes = map[upstream.System]ordering.Code{
 // A vendor's Retry-After is honoured up to this many times the longest backoff.
 const maxRetryAfterFactor = 3
 
-// judge decides what Temporal does with an activity's error. A Failure or a refusal goes to the
+// toTemporalError decides what Temporal does with an activity's error. A Failure or a refusal goes to the
 // workflow; all else is retried for as long as it takes. Vendors' words travel only in the details,
 // which are encrypted and which the SDK does not log.
-func (a *Activities) judge(ctx context.Context, activity string, err error) error {
+func (a *Activities) toTemporalError(ctx context.Context, activity string, err error) error {
 	if errors.Is(err, errOvertaken) {
 		return temporal.NewApplicationErrorWithOptions(err.Error(), typeOvertaken, temporal.ApplicationErrorOptions{
 			NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign,
@@ -98,8 +98,11 @@ func refusedAs(code ordering.Code, doing string, err error) error {
 // FailureOf returns the Failure that an activity ended with, or nil for any other error.
 func FailureOf(err error) *ordering.Failure {
 	appErr, ok := errors.AsType[*temporal.ApplicationError](err)
+	if !ok || !appErr.NonRetryable() || !appErr.HasDetails() {
+		return nil
+	}
 	var failure ordering.Failure
-	if !ok || !appErr.NonRetryable() || !appErr.HasDetails() || appErr.Details(&failure) != nil {
+	if appErr.Details(&failure) != nil {
 		return nil
 	}
 	return &failure
@@ -111,6 +114,14 @@ func IsOvertaken(err error) bool {
 	return ok && appErr.Type() == typeOvertaken
 }
 
+// unlessFailure returns nil for a Failure or a refusal, and any other error as it is.
+func unlessFailure(err error) error {
+	if asFailure(err) != nil {
+		return nil
+	}
+	return err
+}
+
 func ignore(err, harmless error) error {
 	if errors.Is(err, harmless) {
 		return nil
@@ -118,7 +129,8 @@ func ignore(err, harmless error) error {
 	return err
 }
 
-// orFound judges a refusal that WHMCS also gives when the write has already happened.
+// orFound looks a write up after a refusal that WHMCS also gives when the write has already happened,
+// such as "not Pending" for an order that an earlier send accepted. It returns the refusal if nothing is found.
 func orFound[Plan any](ctx context.Context, plan Plan, find func(context.Context, Plan) ([]effect, error), refusal error) (effect, error) {
 	found, err := find(ctx, plan)
 	if vendorErr, ok := errors.AsType[*upstream.Error](err); ok && vendorErr.Kind != upstream.Refused {

@@ -44,15 +44,15 @@ func TestWhatIsRetriedAndWhen(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			judged := a.judge(t.Context(), "Activity", test.err)
-			appErr, ok := errors.AsType[*temporal.ApplicationError](judged)
+			converted := a.toTemporalError(t.Context(), "Activity", test.err)
+			appErr, ok := errors.AsType[*temporal.ApplicationError](converted)
 			require.True(t, ok)
 			assert.Equal(t, test.retried, !appErr.NonRetryable())
 			assert.Equal(t, test.pause, appErr.NextRetryDelay())
-			assert.Equal(t, test.overtaken, IsOvertaken(judged))
-			assert.NotContains(t, judged.Error(), echo, "the SDK logs this text")
+			assert.Equal(t, test.overtaken, IsOvertaken(converted))
+			assert.NotContains(t, converted.Error(), echo, "the SDK logs this text")
 
-			if failure := FailureOf(judged); test.code == "" {
+			if failure := FailureOf(converted); test.code == "" {
 				assert.Nil(t, failure)
 			} else if assert.NotNil(t, failure) {
 				assert.Equal(t, test.code, failure.Code)

@@ -21,6 +21,13 @@ type activationPlan struct {
 	Settings catalog.SIMSettings `json:"settings"`
 }
 
+func (plan activationPlan) couldHaveOpened(line freebit.Line) bool {
+	if line.State == freebit.StateObsolete {
+		return false
+	}
+	return plan.SIM.PortIn == nil || plan.SIM.PortIn.PhoneNumber == line.Account
+}
+
 // ActivateSIM asks Freebit to open the order's line. It reads the Order once more first, because
 // this is the last moment at which a cancellation can be honoured.
 func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
@@ -29,15 +36,19 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 		return err
 	}
 	id := orderWriteID(record, kindActivateSIM)
-	if _, opened, err := a.activateSIM().happened(ctx, a, id); err != nil || opened {
+	_, opened, err := a.activateSIM().happened(ctx, a, id)
+	if err != nil {
 		return err
+	}
+	if opened {
+		return nil
 	}
 
 	order, record, err := a.readOrder(ctx, orderID, func(*db.Order) {})
 	if err != nil {
 		return err
 	}
-	if record.CalledOff() || record.Undoing || record.WHMCSOrderID == 0 {
+	if !record.MayGoForward() || !record.IsBilled() {
 		return errOvertaken
 	}
 	if failure := order.CheckBillable(a.today(), a.deps.Business.MNPMinDays); failure != nil {
@@ -56,7 +67,7 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	key := writeKey{id, orderID, simWriter(plan.SIM.EID + plan.SIM.CardNumber)}
 	// Kaitsu has written neither yet, so staff have finished the order themselves.
 	if order.WHMCSOrderID != "" || order.Activation == ordering.ActivationActivated {
-		if err := a.activateSIM().suspect(ctx, a, key, plan); err != nil {
+		if err := a.activateSIM().markInDoubt(ctx, a, key, plan); err != nil {
 			return err
 		}
 	}
@@ -86,13 +97,13 @@ func (a *Activities) activateSIM() vendorWrite[activationPlan] {
 		find: func(ctx context.Context, plan activationPlan) (found []effect, err error) {
 			lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
 			for _, line := range lines {
-				if port := plan.SIM.PortIn; line.State != freebit.StateObsolete && (port == nil || port.PhoneNumber == line.Account) {
+				if plan.couldHaveOpened(line) {
 					found = append(found, effect{ID: line.Account})
 				}
 			}
 			return found, cannotAskFreebit(err)
 		},
-		vouch: func(_ context.Context, plan activationPlan, word ordering.Resolution) (effect, error) {
+		fromResolution: func(_ context.Context, plan activationPlan, word ordering.Resolution) (effect, error) {
 			if plan.SIM.PortIn != nil {
 				return effect{ID: plan.SIM.PortIn.PhoneNumber}, nil
 			}
@@ -132,7 +143,7 @@ func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, erro
 	if err != nil {
 		return "", err
 	}
-	line := db.SIMLine{ServiceID: mainServiceID(record), OrderID: orderID, Type: j.intent.Plan.SIM.Type, Identity: identity}
+	line := db.SIMLine{ServiceID: record.MainServiceID(), OrderID: orderID, Type: j.intent.Plan.SIM.Type, Identity: identity}
 	if err := a.deps.Store.PutSIMLine(ctx, line); err != nil {
 		return "", err
 	}
@@ -145,15 +156,17 @@ func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, erro
 func (a *Activities) awaitProfile(ctx context.Context, write db.Write, was db.LineIdentity) (db.LineIdentity, error) {
 	identity := db.LineIdentity{PhoneNumber: was.PhoneNumber, EID: was.EID}
 	if word := write.Verdict; word != nil && word.ICCID != "" {
-		identity.ICCID, identity.ActivationCode = word.ICCID, word.ActivationCode
+		identity.ICCID = word.ICCID
+		identity.ActivationCode = word.ActivationCode
 		return identity, nil
 	}
 
 	line, err := a.deps.Freebit.Line(ctx, was.PhoneNumber)
-	if err != nil && asFailure(err) == nil {
+	if err := unlessFailure(err); err != nil {
 		return identity, err
 	}
-	if line.State == freebit.StateActive && (was.ICCID == "" || line.ICCID != was.ICCID) {
+	isNewProfile := was.ICCID == "" || line.ICCID != was.ICCID
+	if line.State == freebit.StateActive && isNewProfile {
 		identity.ICCID = line.ICCID
 		return identity, nil
 	}

@@ -8,7 +8,7 @@ import (
 	"go.temporal.io/sdk/interceptor"
 )
 
-// Interceptor must wrap every worker that runs a's activities. It judges their errors, and sends
+// Interceptor must wrap every worker that runs a's activities. It converts their errors for Temporal, and sends
 // heartbeats for them, so that a dead worker is noticed long before a slow vendor would time out.
 func Interceptor(a *Activities) interceptor.WorkerInterceptor {
 	return &workerInterceptor{activities: a}
@@ -37,7 +37,7 @@ func (i *activityInterceptor) ExecuteActivity(ctx context.Context, in *intercept
 	}
 	result, err := i.Next.ExecuteActivity(ctx, in)
 	if err != nil {
-		return nil, i.activities.judge(ctx, info.ActivityType.Name, err)
+		return nil, i.activities.toTemporalError(ctx, info.ActivityType.Name, err)
 	}
 	return result, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/correlation"
 	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/requestkind"
 )
 
 const kindSendMail = "send-mail"
@@ -38,8 +39,11 @@ func (a *Activities) orderMail(ctx context.Context, kind mail.Kind, record db.Or
 	}
 	message := addressedTo(user, kind, record.ID)
 	message.CorrelationID = correlation.ID(ctx)
-	message.OrderID, message.OrderNumber, message.MaskedICCID = record.ID, record.Number, record.MaskedICCID
-	message.ServiceID, message.InvoiceID = mainServiceID(record), record.WHMCSInvoiceID
+	message.OrderID = record.ID
+	message.OrderNumber = record.Number
+	message.MaskedICCID = record.MaskedICCID
+	message.ServiceID = record.MainServiceID()
+	message.InvoiceID = record.WHMCSInvoiceID
 	for _, item := range record.Items {
 		message.Items = append(message.Items, item.Name)
 		if item.ItemType == catalog.Service {
@@ -49,19 +53,16 @@ func (a *Activities) orderMail(ctx context.Context, kind mail.Kind, record db.Or
 	return &message, nil
 }
 
-var requestMails = map[db.RequestKind]mail.Kind{
-	db.SignupRequest:       mail.Welcome,
-	db.TopUpRequest:        mail.ToppedUp,
-	db.ReissueRequest:      mail.ESIMReissued,
-	db.CancellationRequest: mail.CancellationReceived,
-}
-
 func requestMail(request db.Request, user db.User) mail.Message {
-	message := addressedTo(user, requestMails[request.Kind], request.ID)
-	message.CorrelationID, message.ServiceID, message.ServiceName = request.CorrelationID, request.ServiceID, request.Input.ServiceName
-	message.InvoiceID, message.MaskedICCID = request.Result.InvoiceID, request.Result.MaskedICCID
+	message := addressedTo(user, requestkind.Of(request).Mail, request.ID)
+	message.CorrelationID = request.CorrelationID
+	message.ServiceID = request.ServiceID
+	message.ServiceName = request.Input.ServiceName
+	message.InvoiceID = request.Result.InvoiceID
+	message.MaskedICCID = request.Result.MaskedICCID
 	if topUp := request.Input.TopUp; topUp != nil {
-		message.Amount, message.DataMB = topUp.Price, topUp.MB
+		message.Amount = topUp.Price
+		message.DataMB = topUp.MB
 	}
 	if cancellation := request.Input.Cancellation; cancellation != nil {
 		message.Month = cancellation.Month

@@ -184,7 +184,7 @@ func TestAnUndoStopsASendThatWasAlreadyBeingPrepared(t *testing.T) {
 	t.Parallel()
 	a, vendor := journalOnly(t), &till{mishap: always(true, "")}
 	_, err := vendor.write(0).once(t.Context(), a, writeKey{id: "write"}, func(ctx context.Context) (intent[string], error) {
-		_, happened, err := vendor.write(0).happenedOrNever(ctx, a, "write")
+		_, happened, err := vendor.write(0).happenedOrPrevent(ctx, a, "write")
 		assert.False(t, happened)
 		return intent[string]{}, err
 	})
@@ -213,7 +213,7 @@ func TestWhatAPersonMayHaveDoneIsSentOnlyIfNothingLikeItIsThere(t *testing.T) {
 	t.Parallel()
 	for _, there := range [][]string{nil, {"1"}} {
 		a, vendor := journalOnly(t), &till{made: there, mishap: always(true, "")}
-		require.NoError(t, vendor.write(0).suspect(t.Context(), a, writeKey{id: "write", writer: "customer"}, ""))
+		require.NoError(t, vendor.write(0).markInDoubt(t.Context(), a, writeKey{id: "write", writer: "customer"}, ""))
 		_, err := vendor.once(t.Context(), a, "write", 0)
 		assert.Equal(t, there != nil, asFailure(err) != nil, "%v", err)
 		assert.Len(t, vendor.things(), 1)

@@ -21,15 +21,13 @@ type CancelInput struct {
 // interrupted, because one that has sent a write must first learn what became of it.
 func (a *Activities) RecordCancel(ctx context.Context, in CancelInput) error {
 	_, err := a.deps.Store.UpdateOrder(ctx, in.Subject, func(order *db.Order) error {
-		if order.Status != ordering.StatusActivated {
-			order.CancelAskedAt = &in.At
-		}
+		order.AskToCancel(in.At)
 		return nil
 	})
 	if errors.Is(err, db.ErrNotFound) {
 		_, err = a.deps.Store.UpdateRequest(ctx, in.Subject, func(request *db.Request) { request.Cancelling = true })
 	}
-	return ignore(err, db.ErrNotFound)
+	return db.IgnoreNotFound(err)
 }
 
 // ResolveInput is an operator's word on the write that a workflow stopped at.
@@ -39,7 +37,8 @@ type ResolveInput struct {
 	Resolution ordering.Resolution `json:"resolution"`
 	// Code is what the workflow stopped with.
 	Code ordering.Code `json:"code"`
-	// FoundAt is that of the failure which the word answers. It keeps a word that a Reset plays again from a later send.
+	// FoundAt is when the failure that this answers was found. A Reset plays old signals again, and
+	// a resolve must not then be applied to a send that was made after it.
 	FoundAt time.Time `json:"foundAt"`
 }
 
@@ -54,19 +53,33 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 	if err != nil {
 		return err
 	}
-	slices.Reverse(writes)
-	inDoubt := slices.IndexFunc(writes, func(w db.Write) bool { return w.State == db.WriteSent && w.Kind != kindSendMail })
-	if in.Code == ordering.CodeSIMNotLive {
-		inDoubt = slices.IndexFunc(writes, func(w db.Write) bool { return w.Kind == kindActivateSIM || w.Kind == kindReissue })
-	}
-	if inDoubt < 0 || writes[inDoubt].State == db.WriteUnsent || writes[inDoubt].SentAt.After(in.FoundAt) {
+	write := writeInDoubt(writes, in.Code)
+	if write == nil || write.SentAt.After(in.FoundAt) {
 		return nil
 	}
 
-	write := writes[inDoubt]
-	if write.Verdict = &resolution; !*resolution.Happened {
+	write.Verdict = &resolution
+	if !*resolution.Happened {
 		write.Result = nil
-		a.giveUp(&write)
+		a.giveUp(write)
 	}
-	return a.deps.Store.SaveWrite(ctx, &write)
+	return a.deps.Store.SaveWrite(ctx, write)
+}
+
+// writeInDoubt returns the write that a workflow stopped at with a code, or nil. writes are oldest first.
+func writeInDoubt(writes []db.Write, code ordering.Code) *db.Write {
+	isIt := func(w db.Write) bool { return w.State == db.WriteSent && w.Kind != kindSendMail }
+	if code == ordering.CodeSIMNotLive {
+		isIt = func(w db.Write) bool { return w.Kind == kindActivateSIM || w.Kind == kindReissue }
+	}
+	for _, write := range slices.Backward(writes) {
+		if !isIt(write) {
+			continue
+		}
+		if write.State == db.WriteUnsent {
+			return nil
+		}
+		return &write
+	}
+	return nil
 }

@@ -10,40 +10,51 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
-// takeUp returns a request and marks it begun, after which the API can no longer withdraw it.
+// beginRequest returns a request and marks it begun, after which the API can no longer withdraw it.
 // One that was reported terminated evidently has a workflow again.
-func (a *Activities) takeUp(ctx context.Context, id string) (db.Request, error) {
+func (a *Activities) beginRequest(ctx context.Context, id string) (db.Request, error) {
 	request, err := a.deps.Store.Request(ctx, id)
-	if err == nil && (!request.Begun || request.ErrorCode == ordering.CodeWorkflowTerminated) {
-		request, err = a.deps.Store.UpdateRequest(ctx, id, func(request *db.Request) {
-			request.Begun, request.ErrorCode, request.ErrorDetail = true, "", ""
-		})
+	if err != nil {
+		return request, overtakenIfGone(err)
 	}
-	if errors.Is(err, db.ErrNotFound) {
-		err = errOvertaken
+	if request.Begun && request.ErrorCode != ordering.CodeWorkflowTerminated {
+		return request, nil
 	}
-	return request, err
+	request, err = a.deps.Store.UpdateRequest(ctx, id, func(request *db.Request) {
+		request.Begun = true
+		request.ErrorCode = ""
+		request.ErrorDetail = ""
+	})
+	return request, overtakenIfGone(err)
 }
 
-func (a *Activities) takeUpWithUser(ctx context.Context, id string) (db.Request, db.User, error) {
-	request, err := a.takeUp(ctx, id)
+// overtakenIfGone is for a request that the API withdrew, or the user of a signup that failed.
+func overtakenIfGone(err error) error {
+	if errors.Is(err, db.ErrNotFound) {
+		return errOvertaken
+	}
+	return err
+}
+
+func (a *Activities) beginUsersRequest(ctx context.Context, id string) (db.Request, db.User, error) {
+	request, err := a.beginRequest(ctx, id)
 	if err != nil {
 		return request, db.User{}, err
 	}
 	user, err := a.deps.Store.User(ctx, request.UserID)
-	if errors.Is(err, db.ErrNotFound) {
-		err = errOvertaken
-	}
-	return request, user, err
+	return request, user, overtakenIfGone(err)
 }
 
 // stillWanted declines a write for a request that has ended or is being undone.
 func (a *Activities) stillWanted(ctx context.Context, requestID string) error {
 	request, err := a.deps.Store.Request(ctx, requestID)
-	if err == nil && (request.Status != db.RequestInProgress || request.Cancelling) {
+	if err != nil {
+		return err
+	}
+	if !request.MayGoForward() {
 		return errOvertaken
 	}
-	return err
+	return nil
 }
 
 // whileWanted is a prepare function for a request's write that has nothing else to check first.
@@ -65,7 +76,9 @@ type Completion struct {
 // CompleteRequest gives the waiting customer their answer.
 func (a *Activities) CompleteRequest(ctx context.Context, requestID string) (Completion, error) {
 	request, err := a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
-		request.Status, request.ErrorCode, request.ErrorDetail = db.RequestCompleted, "", ""
+		request.Status = db.RequestCompleted
+		request.ErrorCode = ""
+		request.ErrorDetail = ""
 	})
 	if err != nil {
 		return Completion{}, err
@@ -97,14 +110,25 @@ func (a *Activities) PauseRequest(ctx context.Context, in RequestFailureInput) e
 
 func (a *Activities) stopRequest(ctx context.Context, in RequestFailureInput, status db.RequestStatus) error {
 	_, err := a.deps.Store.UpdateRequest(ctx, in.RequestID, func(request *db.Request) {
-		request.Status, request.Result.Credited = status, in.Credited
-		request.ErrorCode, request.ErrorDetail = in.Failure.Code, in.Failure.Detail
+		request.Status = status
+		request.Result.Credited = in.Credited
+		request.ErrorCode = in.Failure.Code
+		request.ErrorDetail = in.Failure.Detail
 	})
-	if errors.Is(err, db.ErrNotFound) {
-		return nil
+	if err != nil {
+		return db.IgnoreNotFound(err)
 	}
-	if err == nil && in.Failure.Code != "" {
+	if in.Failure.Code != "" {
 		a.deps.Logger.WarnContext(ctx, "request stopped", "requestId", in.RequestID, "status", status, "errorCode", in.Failure.Code)
 	}
-	return err
+	return nil
+}
+
+func (a *Activities) beginLineRequest(ctx context.Context, requestID string) (db.Request, db.User, db.SIMLine, error) {
+	request, user, err := a.beginUsersRequest(ctx, requestID)
+	if err != nil {
+		return request, user, db.SIMLine{}, err
+	}
+	line, err := a.deps.Store.SIMLine(ctx, request.ServiceID)
+	return request, user, line, err
 }

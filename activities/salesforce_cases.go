@@ -37,14 +37,16 @@ func (a *Activities) OpenCase(ctx context.Context, in CaseInput) (string, error)
 	if err != nil {
 		return "", err
 	}
-	report.AccountID, report.ContactID, report.SuppliedEmail = user.AccountID, user.ContactID, user.Email
+	report.AccountID = user.AccountID
+	report.ContactID = user.ContactID
+	report.SuppliedEmail = user.Email
 	report.Description = fmt.Sprintf("%s\n\nRequest: %s\nWHMCS client %d, service %d", in.Text, in.Subject, user.WHMCSClientID, about.request.ServiceID)
 	return a.openCase(ctx, report)
 }
 
 // OpenReviewCase asks staff to confirm a signup whose e-mail address its Account does not have.
 func (a *Activities) OpenReviewCase(ctx context.Context, requestID string) (string, error) {
-	request, user, err := a.takeUpWithUser(ctx, requestID)
+	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
 		return "", err
 	}
@@ -66,11 +68,15 @@ If not, free the Account: kaitsu users unlink %[5]s`,
 // openOrderCase names the customer too: an org with an auto-response rule refuses a Case with no address.
 func (a *Activities) openOrderCase(ctx context.Context, order db.Order, report salesforce.Case) (string, error) {
 	report.AccountID = order.AccountID
-	if user, err := a.customer(ctx, order); err == nil {
-		report.ContactID, report.SuppliedEmail = user.ContactID, user.Email
-	} else if asFailure(err) == nil {
+	user, err := a.customer(ctx, order)
+	if asFailure(err) != nil {
+		return a.openCase(ctx, report)
+	}
+	if err != nil {
 		return "", err
 	}
+	report.ContactID = user.ContactID
+	report.SuppliedEmail = user.Email
 	return a.openCase(ctx, report)
 }
 

@@ -14,12 +14,16 @@ import (
 
 // CreateOrders creates a checkout's Orders, all or nothing, stores them and completes the request.
 func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]string, error) {
-	request, err := a.takeUp(ctx, requestID)
-	if err != nil || request.Status != db.RequestInProgress {
-		return request.Result.OrderIDs, err
+	request, err := a.beginRequest(ctx, requestID)
+	if err != nil {
+		return nil, err
+	}
+	if request.HasEnded() {
+		return request.Result.OrderIDs, nil
 	}
 	checkout := *request.Input.Checkout
-	eids, options := map[string]string{}, map[string]map[string]string{}
+	eids := map[string]string{}
+	options := map[string]map[string]string{}
 	for i := range checkout.Orders {
 		order := &checkout.Orders[i]
 		order.RequestKey = fmt.Sprintf("%s.%02d", requestID, i+1)
@@ -39,7 +43,9 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		if _, err := a.deps.Store.PutOrder(ctx, order.ID, func(record *db.Order) error {
 			record.PlacedOptions = options[order.RequestKey]
 			record.Mirror(order, sentAt)
-			record.PlacedBy, record.EID, record.Gateway = request.UserID, eids[order.RequestKey], &checkout.Gateway
+			record.PlacedBy = request.UserID
+			record.EID = eids[order.RequestKey]
+			record.Gateway = &checkout.Gateway
 			return nil
 		}); err != nil {
 			return nil, err
@@ -47,7 +53,9 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		ids = append(ids, order.ID)
 	}
 	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
-		request.Status, request.Result.OrderIDs, request.ErrorCode = db.RequestCompleted, ids, ""
+		request.Status = db.RequestCompleted
+		request.Result.OrderIDs = ids
+		request.ErrorCode = ""
 	})
 	return ids, err
 }
@@ -59,7 +67,7 @@ func requestOfKey(requestKey string) string {
 
 // CreateCancellation files a customer's cancellation request for staff, and returns the record's id.
 func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (string, error) {
-	request, user, err := a.takeUpWithUser(ctx, requestID)
+	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
 		return "", err
 	}

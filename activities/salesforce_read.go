@@ -46,12 +46,11 @@ type OrderFacts struct {
 // ReadOrder reads an Order from Salesforce and stores Kaitsu's copy of it.
 func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFacts, error) {
 	order, record, err := a.readOrder(ctx, in.OrderID, func(record *db.Order) {
-		weighRetry(record, in.RaisedAt)
-		if idle(*record) || record.Status == ordering.StatusActivated {
-			record.BusySince = nil
-		} else if !in.Peek {
-			markBusy(record)
+		record.TakeTrigger(in.RaisedAt)
+		if !in.Peek {
+			record.BeginWork(time.Now())
 		}
+		record.RestIfIdle()
 	})
 	if errors.Is(err, db.ErrNotFound) {
 		return OrderFacts{Idle: true}, nil
@@ -65,36 +64,13 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 	}
 
 	facts := OrderFacts{
-		Status: record.Status, ReadAt: time.Now(), Attempt: record.Attempts,
-		Idle: idle(record), CalledOff: record.CalledOff(), Undoing: record.Undoing,
+		Status: record.Status, ReadAt: time.Now(), Attempt: record.NextAttempt(),
+		Idle: record.HasNothingToDo(), CalledOff: record.CalledOff(), Undoing: record.Undoing,
 		Billing:    billing.State != db.WriteUnsent,
 		Unbillable: order.CheckBillable(a.today(), a.deps.Business.MNPMinDays),
 	}
 	facts.Order = forHistory(order)
-	if record.Status != ordering.StatusActivating {
-		facts.Attempt++
-	}
 	return facts, nil
-}
-
-// weighRetry lets a trigger overrule an earlier cancel. But where the cancel itself is held up, as by
-// an undo that failed, a retry is how an operator finishes it, and must not bring the order back.
-func weighRetry(record *db.Order, raisedAt time.Time) {
-	switch {
-	case record.CancelAskedAt == nil || !raisedAt.After(*record.CancelAskedAt):
-	case record.ErrorCode.NeedsOperator():
-		record.CancelAskedAt = &raisedAt
-	default:
-		record.CancelAskedAt = nil
-	}
-}
-
-func idle(record db.Order) bool {
-	untouched := record.Status == ordering.StatusPendingReview || record.Status == ordering.StatusCancelled
-	if record.HandledElsewhere {
-		return untouched || record.Status == ordering.StatusActivated
-	}
-	return untouched && !record.Review.Approved() || record.Status == ordering.StatusCancelled && record.CalledOff()
 }
 
 // noteHeldUp starts the clock that lists an order as stuck, when Salesforce cannot even be read.
@@ -103,10 +79,10 @@ func (a *Activities) noteHeldUp(ctx context.Context, in ReadOrderInput) error {
 		return nil
 	}
 	_, err := a.deps.Store.UpdateOrder(ctx, in.OrderID, func(record *db.Order) error {
-		markBusy(record)
+		record.BeginWork(time.Now())
 		return nil
 	})
-	return ignore(err, db.ErrNotFound)
+	return db.IgnoreNotFound(err)
 }
 
 // readOrder returns the Order with its whole EID, and the updated record. It returns
@@ -124,7 +100,7 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 		return ordering.Order{ID: id, Review: ordering.ReviewCancelled}, record, err
 	}
 	if err != nil {
-		return order, db.Order{}, notAboutTheOrder(err)
+		return order, db.Order{}, waitOutRefusedRead(err)
 	}
 
 	order = order.Normalized()
@@ -133,18 +109,26 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 		also(record)
 		return nil
 	})
-	if err == nil && record.PlacedBy == "" {
-		err = a.awaitCheckout(ctx, order)
+	if err != nil {
+		return order, record, err
 	}
-	if order.SIM != nil && (order.SIM.EID == "" || input.IsMasked(order.SIM.EID)) {
+	if record.PlacedBy == "" {
+		if err := a.awaitCheckout(ctx, order); err != nil {
+			return order, record, err
+		}
+	}
+	if order.SIM != nil && !wasTypedByStaff(order.SIM.EID) {
 		order.SIM.EID = record.EID
 	}
-	return order.AsEdited(record.PlacedOptions), record, err
+	return order.AsEdited(record.PlacedOptions), record, nil
 }
 
-// notAboutTheOrder has a refused read waited out. Nothing on the Order could mend it, and an order
+// wasTypedByStaff tells an EID that staff entered from the masked one that checkout wrote.
+func wasTypedByStaff(eid string) bool { return eid != "" && !input.IsMasked(eid) }
+
+// waitOutRefusedRead has a refused read waited out. Nothing on the Order could mend it, and an order
 // that cannot be read must be neither undone nor failed on a guess.
-func notAboutTheOrder(err error) error {
+func waitOutRefusedRead(err error) error {
 	refusal, ok := errors.AsType[*upstream.Error](err)
 	if !ok || refusal.Kind != upstream.Refused {
 		return err
@@ -160,11 +144,11 @@ func (a *Activities) awaitCheckout(ctx context.Context, order ordering.Order) er
 		return nil
 	}
 	request, err := a.deps.Store.Request(ctx, requestOfKey(order.RequestKey))
-	if errors.Is(err, db.ErrNotFound) {
-		return nil
+	if err != nil {
+		return db.IgnoreNotFound(err)
 	}
-	if err != nil || request.Status == db.RequestFailed {
-		return err
+	if request.Status == db.RequestFailed {
+		return nil
 	}
 	if request.Status == db.RequestCompleted && !slices.Contains(request.Result.OrderIDs, order.ID) {
 		return nil
@@ -172,12 +156,16 @@ func (a *Activities) awaitCheckout(ctx context.Context, order ordering.Order) er
 	return notYet{"waiting for checkout to finish", a.deps.Waits.PollInterval}
 }
 
-// forHistory drops what no later step needs: SIM details, and the shop window's texts.
+// forHistory drops what no later step needs: SIM details, and the catalog's texts.
 func forHistory(order ordering.Order) ordering.Order {
-	order.SIM, order.Description = nil, ""
+	order.SIM = nil
+	order.Description = ""
 	for i := range order.Lines {
 		product := &order.Lines[i].Product
-		product.Description, product.FeatureBullets, product.HeroImageURL, product.Tags = "", nil, "", nil
+		product.Description = ""
+		product.FeatureBullets = nil
+		product.HeroImageURL = ""
+		product.Tags = nil
 	}
 	return order
 }

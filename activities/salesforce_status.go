@@ -33,11 +33,7 @@ func (a *Activities) MarkActivating(ctx context.Context, in AttemptInput) error 
 	if err := a.unlessDeleted(ctx, record, err); err != nil {
 		return err
 	}
-	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
-		record.Status, record.Attempts = ordering.StatusActivating, in.Attempt
-		record.ErrorCode, record.ErrorDetail = "", ""
-		markBusy(record)
-	})
+	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) { record.BeginAttempt(in.Attempt, time.Now()) })
 }
 
 // MarkScheduled records that an approved order waits for its date.
@@ -46,12 +42,12 @@ func (a *Activities) MarkScheduled(ctx context.Context, orderID string) error {
 	if err != nil {
 		return err
 	}
-	if record.Attempts > 0 && record.Status != ordering.StatusScheduled {
-		if err := a.tellStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted}); err != nil {
+	if record.ShowsAnEarlierAttempt() {
+		if err := a.showStatusToStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted}); err != nil {
 			return err
 		}
 	}
-	return a.changeOpenOrder(ctx, orderID, func(record *db.Order) { rest(record, ordering.StatusScheduled, ordering.Failure{}) })
+	return a.changeOpenOrder(ctx, orderID, (*db.Order).WaitForDate)
 }
 
 // OrderFailureInput says why an attempt stopped.
@@ -69,27 +65,23 @@ func (a *Activities) MarkFailed(ctx context.Context, in OrderFailureInput) (*mai
 	if err != nil {
 		return nil, err
 	}
-	status := in.Failure.Code.Status()
 
 	// Operators learn of the failure even while Salesforce is down; staff do once it is back.
 	var staffErr error
 	if !record.HandledElsewhere {
-		staffErr = a.tellStaff(ctx, in.OrderID, salesforce.Activation{
+		staffErr = a.showStatusToStaff(ctx, in.OrderID, salesforce.Activation{
 			Status: ordering.ActivationFailed, Attempts: in.Attempt, At: in.At,
 			ErrorCode: string(in.Failure.Code), ErrorMessage: in.Failure.Detail,
 		})
 	}
-	err = a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) {
-		rest(record, status, in.Failure)
-		record.StoppedAt, record.Attempts = &in.At, max(record.Attempts, in.Attempt)
-	})
+	err = a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) { record.Stop(in.Failure, in.Attempt, in.At) })
 	if err := errors.Join(staffErr, err); err != nil {
 		return nil, err
 	}
 	a.deps.Telemetry.OrderEnded(string(in.Failure.Code))
 	a.deps.Logger.WarnContext(ctx, "order stopped", "sfOrderId", in.OrderID, "errorCode", in.Failure.Code)
 
-	if status != ordering.StatusAwaitingPaymentMethod {
+	if in.Failure.Code != ordering.CodePaymentMethodMissing {
 		return nil, nil
 	}
 	return a.orderMail(ctx, mail.PaymentMethodNeeded, record)
@@ -105,32 +97,36 @@ func (a *Activities) MarkCalledOff(ctx context.Context, orderID string) (orderin
 		return "", errOvertaken
 	}
 
-	status, failure := ordering.StatusPendingReview, ordering.Failure{}
-	switch {
-	case record.HandledElsewhere:
-	case record.CancelAskedAt != nil && !record.Review.Withdrawn():
-		// The Order still reads Approved, so staff must be told why nothing happens.
-		status, failure = ordering.StatusCancelled, *ordering.Fail(ordering.CodeCancelledByOperator, "An operator cancelled the activation.")
-		err = a.tellStaff(ctx, orderID, salesforce.Activation{
-			Status: ordering.ActivationFailed, ErrorCode: string(failure.Code), ErrorMessage: failure.Detail,
-		})
-	case record.Status == ordering.StatusActivating:
-		err = a.tellStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted})
+	if err := a.showCalledOff(ctx, record); err != nil {
+		return "", err
 	}
+
+	var status ordering.Status
+	err = a.changeOpenOrder(ctx, orderID, func(record *db.Order) {
+		record.CallOff()
+		status = record.Status
+	})
 	if err != nil {
 		return "", err
 	}
-	if record.Review.Withdrawn() {
-		status = ordering.StatusCancelled
-	}
-	err = a.changeOpenOrder(ctx, orderID, func(record *db.Order) {
-		rest(record, status, failure)
-		record.StoppedAt = record.CancelAskedAt
-	})
-	if err == nil && status == ordering.StatusCancelled {
+	if status == ordering.StatusCancelled {
 		a.deps.Telemetry.OrderEnded(string(status))
 	}
-	return status, err
+	return status, nil
+}
+
+// showCalledOff keeps Salesforce from reading Activating for an order that is not.
+func (a *Activities) showCalledOff(ctx context.Context, record db.Order) error {
+	if record.IsCancelledByOperatorAlone() {
+		failure := ordering.CancelledByOperator()
+		return a.showStatusToStaff(ctx, record.ID, salesforce.Activation{
+			Status: ordering.ActivationFailed, ErrorCode: string(failure.Code), ErrorMessage: failure.Detail,
+		})
+	}
+	if record.IsActivating() && !record.HandledElsewhere {
+		return a.showStatusToStaff(ctx, record.ID, salesforce.Activation{Status: ordering.ActivationNotStarted})
+	}
+	return nil
 }
 
 // MarkActivated writes the WHMCS ids and the masked ICCID back, and returns the customer's mail, if any.
@@ -139,7 +135,7 @@ func (a *Activities) MarkActivated(ctx context.Context, in ActivatedInput) (*mai
 	if err != nil {
 		return nil, err
 	}
-	if record.Status != ordering.StatusActivated {
+	if !record.IsActivated() {
 		if err := a.writeBack(ctx, record, in.InstallmentMonths); err != nil {
 			return nil, err
 		}
@@ -157,7 +153,7 @@ type ActivatedInput struct {
 }
 
 func (a *Activities) writeBack(ctx context.Context, record db.Order, installmentMonths int) error {
-	if record.WHMCSOrderID == 0 {
+	if !record.IsBilled() {
 		return errOvertaken
 	}
 	serviceIDs := make(map[string][]int, len(record.Items))
@@ -172,8 +168,7 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 		return refusedAs(ordering.CodeSalesforceRejected, "the service is live and billed, but the write-back failed", err)
 	}
 	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
-		rest(record, ordering.StatusActivated, ordering.Failure{})
-		record.StoppedAt, record.CancelAskedAt = nil, nil
+		record.Activate()
 		if installmentMonths > 0 {
 			// The last instalment falls due a month before this, and one too many would be due now.
 			record.InstallmentsEndAt = new(time.Now().UTC().AddDate(0, installmentMonths, 0))
@@ -182,7 +177,7 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	if err != nil {
 		return err
 	}
-	if record.BusySince != nil {
+	if record.IsBusy() {
 		a.deps.Telemetry.OrderActivated(time.Since(*record.BusySince))
 	}
 	a.deps.Telemetry.OrderEnded(string(ordering.StatusActivated))
@@ -190,8 +185,8 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	return nil
 }
 
-// unlessDeleted lets an order go on whose Order was deleted too late to undo it. A deletion that
-// is news has the workflow look again.
+// unlessDeleted explains a write that found no Order. If the deletion is known, it came too late
+// to undo, and the order goes on without the write. If it is not, the workflow must read the Order again.
 func (a *Activities) unlessDeleted(ctx context.Context, record db.Order, writeErr error) error {
 	if !errors.Is(writeErr, salesforce.ErrNotFound) {
 		return writeErr
@@ -206,9 +201,9 @@ func (a *Activities) unlessDeleted(ctx context.Context, record db.Order, writeEr
 	return cmp.Or(err, writeErr)
 }
 
-// tellStaff writes a status that is only news. An Order that is deleted or locked must not hide
+// showStatusToStaff writes a status on which no later step depends. An Order that is deleted or locked must not hide
 // from operators the very failure that is being reported, so a refusal is just logged.
-func (a *Activities) tellStaff(ctx context.Context, orderID string, activation salesforce.Activation) error {
+func (a *Activities) showStatusToStaff(ctx context.Context, orderID string, activation salesforce.Activation) error {
 	err := a.deps.Salesforce.UpdateActivation(ctx, orderID, activation)
 	if asFailure(err) == nil {
 		return err

@@ -2,13 +2,10 @@ package activities
 
 import (
 	"context"
-	"errors"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
 // A write that was given up for lost is looked for three times, each four times as far apart.
@@ -30,42 +27,47 @@ type Twin struct {
 
 // giveUp takes a send for lost. It could yet commit, so Reconcile watches for a twin where there can be one.
 func (a *Activities) giveUp(entry *db.Write) {
-	entry.State, entry.GivenUp = db.WriteUnsent, true
-	if a.twinSearch(*entry) != nil {
-		entry.WatchAt, entry.Watches = new(time.Now().Add(a.deps.Waits.TwinCheckAfter)), 0
+	entry.State = db.WriteUnsent
+	entry.GivenUp = true
+	if a.twinSearch(entry.Kind) != nil {
+		entry.WatchAt = new(time.Now().Add(a.deps.Waits.TwinCheckAfter))
+		entry.Watches = 0
 	}
 }
 
 // FindTwins looks for twins of one write, and sets the time of the next look.
 func (a *Activities) FindTwins(ctx context.Context, writeID string) ([]Twin, error) {
 	entry, err := a.deps.Store.Write(ctx, writeID)
-	search := a.twinSearch(entry)
-	if err != nil || entry.WatchAt == nil || search == nil {
+	if err != nil {
 		return nil, err
+	}
+	search := a.twinSearch(entry.Kind)
+	if entry.WatchAt == nil || search == nil {
+		return nil, nil
 	}
 	release, err := a.becomeWriter(ctx, entry.Writer, "twins/"+writeID, 0)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	return search(ctx, a, writeID)
+	return search.findTwins(ctx, a, writeID)
 }
 
-// twinSearch is nil for a kind of write that leaves nothing extra behind when it happens twice.
-func (a *Activities) twinSearch(entry db.Write) func(context.Context, *Activities, string) ([]Twin, error) {
-	switch entry.Kind {
-	case kindAddOrder:
-		return a.addOrder().findTwins
-	case kindCreateInvoice:
-		return a.createInvoice().findTwins
-	case kindAddCredit:
-		return a.addCredit().findTwins
-	case kindActivateSIM:
-		return a.activateSIM().findTwins
-	case kindAddQuota:
-		return a.addQuota().findTwins
-	case kindReissue:
-		return a.laterReissues(entry.Subject).findTwins
+// twinFinder is a vendorWrite, whatever its Plan.
+type twinFinder interface {
+	isKind(kind string) bool
+	findTwins(ctx context.Context, a *Activities, id string) ([]Twin, error)
+}
+
+func (w vendorWrite[Plan]) isKind(kind string) bool { return w.kind == kind }
+
+// twinSearch finds a write's description by the kind in its journal entry; nil if that kind has no twins.
+// once refuses to send a write that describes a twin and is not listed here.
+func (a *Activities) twinSearch(kind string) twinFinder {
+	for _, write := range []twinFinder{a.addOrder(), a.createInvoice(), a.addCredit(), a.activateSIM(), a.addQuota(), a.reissue()} {
+		if write.isKind(kind) {
+			return write
+		}
 	}
 	return nil
 }
@@ -75,84 +77,105 @@ func (w vendorWrite[Plan]) findTwins(ctx context.Context, a *Activities, id stri
 	if err != nil {
 		return nil, err
 	}
-	if contested, err := a.stillContested(ctx, j.entry); err != nil || contested {
+	claimable, err := a.mayYetBeClaimed(ctx, j.entry)
+	if err != nil {
 		return nil, err
 	}
-	found, err := j.lookUp(ctx)
-	if err != nil && asFailure(err) == nil {
+	if claimable {
+		return nil, nil
+	}
+	twins, err := j.lookForTwins(ctx)
+	if err != nil {
 		return nil, err
 	}
-	var twins []Twin
-	if err != nil && j.intent.Got503 {
-		twins = []Twin{{Key: "twin/" + digest(id), Description: w.kind, Possible: true, Billing: Billing{Subject: j.entry.Subject}}}
-	}
-	keepsMarks := slices.ContainsFunc(found, func(e effect) bool { return !e.Lookalike })
-	if j.entry.State == db.WriteDone {
-		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
-		if own := slices.IndexFunc(found, func(e effect) bool { return e.ID == j.effect.ID }); own >= 0 {
-			found = slices.Delete(found, own, own+1)
-		}
-	}
-
-	for _, extra := range found {
-		twin, err := w.twin(ctx, j.intent.Plan, extra)
-		if err != nil {
-			return nil, err
-		}
-		if extra.Lookalike && (keepsMarks || j.entry.State != db.WriteDone) {
-			// Kaitsu's would have borne a mark, or it has none beside this one: a person may have meant it.
-			twin.Billing = Billing{}
-		}
-		twin.Key, twin.Billing.Subject = "twin/"+digest(id+extra.ID), j.entry.Subject
-		twins = append(twins, twin)
-	}
-
-	// The last look that counts is one that finds nothing to undo, so no twin is lost with this result.
-	if slices.ContainsFunc(twins, func(twin Twin) bool { return twin.Billing.WHMCSOrderID != 0 }) {
-		j.entry.Watches = 0
-	}
-	j.entry.WatchAt = nil
-	if j.entry.Watches++; j.entry.Watches < twinWatches {
-		pause := a.deps.Waits.TwinCheckAfter
-		for range j.entry.Watches {
-			pause *= twinWatchGrowth
-		}
-		j.entry.WatchAt = new(time.Now().Add(pause))
-	}
+	j.planNextLook(twins)
 	return twins, j.save(ctx)
 }
 
-// stillContested reports whether a workflow may yet claim what looks like a twin as its own.
-func (a *Activities) stillContested(ctx context.Context, entry db.Write) (bool, error) {
+func (j *journal[Plan]) lookForTwins(ctx context.Context) ([]Twin, error) {
+	if j.write.findLate != nil {
+		j.write.find = func(ctx context.Context, plan Plan) ([]effect, error) {
+			return j.write.findLate(ctx, j.entry.Subject, plan)
+		}
+	}
+	found, err := j.lookUp(ctx)
+	if asFailure(err) != nil {
+		return j.possibleTwins(), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	isDone := j.entry.State == db.WriteDone
+	vendorKeepsMarks := slices.ContainsFunc(found, func(e effect) bool { return !e.Lookalike })
+	// An unmarked order may be a person's if Kaitsu's would have borne a mark, or Kaitsu has none beside it.
+	lookalikeMayBeMeant := vendorKeepsMarks || !isDone
+	own := slices.IndexFunc(found, func(e effect) bool { return e.ID == j.effect.ID })
+	if isDone && own >= 0 {
+		// The write's own effect is no twin. Where effects have no ids, any one of them is it.
+		found = slices.Delete(found, own, own+1)
+	}
+
+	var twins []Twin
+	for _, extra := range found {
+		twin, err := j.write.twin(ctx, j.intent.Plan, extra)
+		if err != nil {
+			return nil, err
+		}
+		if extra.Lookalike && lookalikeMayBeMeant {
+			twin.Billing = Billing{}
+		}
+		twin.Key = "twin/" + digest(j.entry.ID+extra.ID)
+		twin.Billing.Subject = j.entry.Subject
+		twins = append(twins, twin)
+	}
+	return twins, nil
+}
+
+// possibleTwins is for a vendor that cannot be asked: after a 503, a person must look.
+func (j *journal[Plan]) possibleTwins() []Twin {
+	if !j.intent.Got503 {
+		return nil
+	}
+	return []Twin{{Key: "twin/" + digest(j.entry.ID), Description: j.write.kind, Possible: true, Billing: Billing{Subject: j.entry.Subject}}}
+}
+
+// planNextLook starts the count again after a look that found an order to cancel. If this activity's
+// result is lost, a later look then finds that order again.
+func (j *journal[Plan]) planNextLook(twins []Twin) {
+	if slices.ContainsFunc(twins, func(twin Twin) bool { return twin.Billing.WHMCSOrderID != 0 }) {
+		j.entry.Watches = 0
+	}
+	j.entry.Watches++
+	if j.entry.Watches >= twinWatches {
+		j.entry.WatchAt = nil
+		return
+	}
+	pause := j.a.deps.Waits.TwinCheckAfter
+	for range j.entry.Watches {
+		pause *= twinWatchGrowth
+	}
+	j.entry.WatchAt = new(time.Now().Add(pause))
+}
+
+// mayYetBeClaimed reports whether a workflow may yet find that what looks like a twin is its own write.
+func (a *Activities) mayYetBeClaimed(ctx context.Context, entry db.Write) (bool, error) {
 	rivals, err := a.deps.Store.RivalWrites(ctx, entry)
-	if err != nil || slices.ContainsFunc(append(rivals, entry), func(w db.Write) bool { return w.State == db.WriteSent }) {
-		return true, err
+	if err != nil {
+		return false, err
+	}
+	if slices.ContainsFunc(append(rivals, entry), func(w db.Write) bool { return w.State == db.WriteSent }) {
+		return true, nil
 	}
 	if entry.State == db.WriteDone {
 		return false, nil
 	}
 	owner, err := a.subject(ctx, entry.Subject)
 	if err != nil {
-		return true, err
+		return false, err
 	}
 	if owner.order != nil {
-		return owner.order.BusySince != nil, nil
+		return owner.order.IsBusy(), nil
 	}
-	return owner.request.Status == db.RequestInProgress, nil
-}
-
-func (a *Activities) twinOrder(ctx context.Context, plan billingPlan, twin effect) (Twin, error) {
-	id, err := strconv.Atoi(twin.ID)
-	if err != nil {
-		return Twin{}, err
-	}
-	order, err := a.deps.WHMCS.Order(ctx, id)
-	if err != nil && !errors.Is(err, whmcs.ErrNotFound) {
-		return Twin{}, err
-	}
-	found := Twin{Description: "WHMCS order " + twin.ID}
-	if order.Status == whmcs.OrderPending {
-		found.Billing = Billing{ClientID: plan.Order.ClientID, WHMCSOrderID: id, InvoiceID: order.InvoiceID}
-	}
-	return found, nil
+	return !owner.request.HasEnded(), nil
 }

@@ -25,35 +25,54 @@ func (a *Activities) BeginOrderUndo(ctx context.Context, orderID string) (Undo, 
 	if err != nil {
 		return Undo{}, err
 	}
-	if _, accepted, err := a.acceptOrder().happenedOrNever(ctx, a, orderWriteID(record, kindAcceptOrder)); err != nil || accepted {
-		return Undo{TooLate: true}, err
-	}
-	if _, opened, err := a.activateSIM().happenedOrNever(ctx, a, orderWriteID(record, kindActivateSIM)); err != nil || opened {
-		return Undo{TooLate: true}, err
-	}
-	added, happened, err := a.addOrder().happenedOrNever(ctx, a, orderWriteID(record, kindAddOrder))
-	if err != nil || !happened {
+	tooLate, err := a.serviceIsOpen(ctx, record)
+	if err != nil {
 		return Undo{}, err
 	}
+	if tooLate {
+		return Undo{TooLate: true}, nil
+	}
+	added, billed, err := a.addOrder().happenedOrPrevent(ctx, a, orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return Undo{}, err
+	}
+	if !billed {
+		return Undo{}, nil
+	}
 	if record.HandledElsewhere {
-		if theirs, err := a.staffRelyOn(ctx, orderID, added.effect); err != nil {
+		theirs, err := a.staffRelyOn(ctx, orderID, added.effect)
+		if err != nil {
 			return Undo{}, err
-		} else if theirs {
-			return Undo{}, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.Undoing = false })
+		}
+		if theirs {
+			return Undo{}, a.changeOpenOrder(ctx, orderID, (*db.Order).AbandonUndo)
 		}
 	}
 	billing, err := billingOf(orderID, added)
 	if err != nil {
 		return Undo{}, err
 	}
-	return Undo{Billing: billing, Round: record.Round}, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.Undoing = true })
+	return Undo{Billing: billing, Round: record.Round}, a.changeOpenOrder(ctx, orderID, (*db.Order).BeginUndo)
+}
+
+// serviceIsOpen reports whether WHMCS has accepted the order or Freebit the line. If not, neither can any more.
+func (a *Activities) serviceIsOpen(ctx context.Context, record db.Order) (bool, error) {
+	_, accepted, err := a.acceptOrder().happenedOrPrevent(ctx, a, orderWriteID(record, kindAcceptOrder))
+	if err != nil {
+		return false, err
+	}
+	if accepted {
+		return true, nil
+	}
+	_, opened, err := a.activateSIM().happenedOrPrevent(ctx, a, orderWriteID(record, kindActivateSIM))
+	return opened, err
 }
 
 // staffRelyOn reports whether staff, who have billed an order themselves, did so with the WHMCS order that was found.
 func (a *Activities) staffRelyOn(ctx context.Context, orderID string, found effect) (bool, error) {
 	order, err := a.deps.Salesforce.Order(ctx, orderID)
 	if err != nil {
-		return false, notAboutTheOrder(ignore(err, salesforce.ErrNotFound))
+		return false, waitOutRefusedRead(ignore(err, salesforce.ErrNotFound))
 	}
 	named := strings.TrimSpace(order.WHMCSOrderID)
 	if named == "" && found.Lookalike {
@@ -65,34 +84,32 @@ func (a *Activities) staffRelyOn(ctx context.Context, orderID string, found effe
 
 // FinishOrderUndo closes the round, so that the next attempt starts clean.
 func (a *Activities) FinishOrderUndo(ctx context.Context, undo Undo) error {
-	return a.changeOpenOrder(ctx, undo.Billing.Subject, func(record *db.Order) {
-		if record.Round != undo.Round {
-			return
-		}
-		record.Round, record.Undoing = record.Round+1, false
-		record.WHMCSOrderID, record.WHMCSInvoiceID = 0, 0
-		for i := range record.Items {
-			record.Items[i].ServiceIDs = nil
-		}
-	})
+	return a.changeOpenOrder(ctx, undo.Billing.Subject, func(record *db.Order) { record.FinishUndo(undo.Round) })
 }
 
 // BeginTopUpUndo stops a top-up from going forward, and learns what became of each of its writes.
 func (a *Activities) BeginTopUpUndo(ctx context.Context, requestID string) (Undo, error) {
-	if _, err := a.takeUp(ctx, requestID); err != nil {
+	if _, err := a.beginRequest(ctx, requestID); err != nil {
 		return Undo{}, err
 	}
 	if _, err := a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) { request.Cancelling = true }); err != nil {
 		return Undo{}, err
 	}
-	if _, delivered, err := a.addQuota().happenedOrNever(ctx, a, requestWriteID(requestID, kindAddQuota)); err != nil || delivered {
-		return Undo{TooLate: true}, err
-	}
-	raised, happened, err := a.createInvoice().happenedOrNever(ctx, a, requestWriteID(requestID, kindCreateInvoice))
-	if err != nil || !happened {
+	_, delivered, err := a.addQuota().happenedOrPrevent(ctx, a, requestWriteID(requestID, kindAddQuota))
+	if err != nil {
 		return Undo{}, err
 	}
+	if delivered {
+		return Undo{TooLate: true}, nil
+	}
+	raised, happened, err := a.createInvoice().happenedOrPrevent(ctx, a, requestWriteID(requestID, kindCreateInvoice))
+	if err != nil {
+		return Undo{}, err
+	}
+	if !happened {
+		return Undo{}, nil
+	}
 	// A charge in doubt must be settled first: cancelling its invoice would keep the money.
-	_, _, err = a.capturePayment().happenedOrNever(ctx, a, requestWriteID(requestID, kindCapturePayment))
+	_, _, err = a.capturePayment().happenedOrPrevent(ctx, a, requestWriteID(requestID, kindCapturePayment))
 	return Undo{Billing: Billing{Subject: requestID, ClientID: raised.plan.ClientID, InvoiceID: raised.InvoiceID}}, err
 }

@@ -18,25 +18,32 @@ func (a *Activities) AcceptOrder(ctx context.Context, orderID string) error {
 	}
 	key := writeKey{orderWriteID(record, kindAcceptOrder), orderID, clientWriter(record.WHMCSClientID)}
 	_, err = a.acceptOrder().once(ctx, a, key, func(ctx context.Context) (intent[int], error) {
-		next := intent[int]{Plan: record.WHMCSOrderID}
-		current, err := a.openOrder(ctx, orderID)
-		if err != nil {
-			return next, err
-		}
-		if record.WHMCSOrderID == 0 || current.Round != record.Round || current.Undoing {
-			return next, errOvertaken
-		}
-		if !current.CalledOff() {
-			return next, nil
-		}
-		// A line that Freebit has opened must be billed, whatever staff have said since.
-		activation, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
-		if err == nil && activation.State != db.WriteDone {
-			err = errOvertaken
-		}
-		return next, err
+		return intent[int]{Plan: record.WHMCSOrderID}, a.stillToBeAccepted(ctx, record)
 	})
 	return err
+}
+
+// stillToBeAccepted declines an order whose billing has been undone, or that has been called off in time.
+func (a *Activities) stillToBeAccepted(ctx context.Context, record db.Order) error {
+	current, err := a.openOrder(ctx, record.ID)
+	if err != nil {
+		return err
+	}
+	if !current.IsStillBilledAs(record) {
+		return errOvertaken
+	}
+	if !current.CalledOff() {
+		return nil
+	}
+	// A line that Freebit has opened must be billed, whatever staff have said since.
+	activation, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return err
+	}
+	if activation.State != db.WriteDone {
+		return errOvertaken
+	}
+	return nil
 }
 
 func (a *Activities) acceptOrder() vendorWrite[int] {
@@ -53,8 +60,11 @@ func (a *Activities) acceptOrder() vendorWrite[int] {
 func (a *Activities) movePendingOrder(kind string, move func(context.Context, int) error, arrived func(whmcs.Order) bool) vendorWrite[int] {
 	find := func(ctx context.Context, id int) ([]effect, error) {
 		order, err := a.deps.WHMCS.Order(ctx, id)
-		if err := ignore(err, whmcs.ErrNotFound); err != nil || !arrived(order) {
+		if err := ignore(err, whmcs.ErrNotFound); err != nil {
 			return nil, err
+		}
+		if !arrived(order) {
+			return nil, nil
 		}
 		return []effect{{}}, nil
 	}

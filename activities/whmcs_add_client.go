@@ -14,7 +14,7 @@ const kindAddClient = "add-client"
 
 // AddClient creates a signup's WHMCS user and client, and returns the client's id.
 func (a *Activities) AddClient(ctx context.Context, requestID string) (int, error) {
-	request, user, err := a.takeUpWithUser(ctx, requestID)
+	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
 		return 0, err
 	}
@@ -38,8 +38,11 @@ func (a *Activities) addClient() vendorWrite[whmcs.NewClient] {
 	// Only a client that bears this signup's mark is ours. Any other is somebody's account.
 	find := func(ctx context.Context, plan whmcs.NewClient) ([]effect, error) {
 		profile, err := a.deps.WHMCS.ProfileByEmail(ctx, plan.Email)
-		if err != nil || !strings.Contains(profile.Notes, plan.Notes) {
+		if err != nil {
 			return nil, ignore(err, whmcs.ErrNotFound)
+		}
+		if !strings.Contains(profile.Notes, plan.Notes) {
+			return nil, nil
 		}
 		return []effect{{ID: strconv.Itoa(profile.ID)}}, nil
 	}

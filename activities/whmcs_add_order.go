@@ -69,24 +69,30 @@ func (a *Activities) AddOrder(ctx context.Context, in AddOrderInput) (Billed, er
 		return Billed{}, errOvertaken
 	}
 	added, happened, err := a.addOrder().happened(ctx, a, orderWriteID(record, kindAddOrder))
-	if err == nil && !happened {
-		added, err = a.sendOrder(ctx, in, record)
-	}
 	if err != nil {
 		return Billed{}, err
 	}
-
-	billed := Billed{NeedsSIM: added.plan.NeedsSIM}
-	if billed.Billing, err = billingOf(record.ID, added); err != nil || record.WHMCSOrderID != 0 {
-		return billed, err
+	if !happened {
+		added, err = a.sendOrder(ctx, in, record)
+		if err != nil {
+			return Billed{}, err
+		}
 	}
-	items, err := a.withServiceIDs(ctx, added.plan, billed.WHMCSOrderID)
+
+	billing, err := billingOf(record.ID, added)
+	if err != nil {
+		return Billed{}, err
+	}
+	billed := Billed{Billing: billing, NeedsSIM: added.plan.NeedsSIM}
+	if record.IsBilled() {
+		return billed, nil
+	}
+	items, err := a.withServiceIDs(ctx, added.plan, billing.WHMCSOrderID)
 	if err != nil {
 		return Billed{}, err
 	}
 	return billed, a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
-		record.WHMCSClientID, record.WHMCSOrderID, record.WHMCSInvoiceID = billed.ClientID, billed.WHMCSOrderID, billed.InvoiceID
-		record.Items, record.HandledElsewhere = items, false
+		record.RecordBilling(billing.ClientID, billing.WHMCSOrderID, billing.InvoiceID, items)
 	})
 }
 
@@ -191,13 +197,16 @@ func (a *Activities) withServiceIDs(ctx context.Context, plan billingPlan, whmcs
 	services := servicesByOrder(all)[whmcsOrderID]
 	slices.SortFunc(services, func(a, b whmcs.Service) int { return a.ID - b.ID })
 
-	items, units := slices.Clone(plan.Items), plan.Order.Lines
+	items := slices.Clone(plan.Items)
+	units := plan.Order.Lines
 	for i, item := range items {
 		for _, unit := range units[:item.Quantity] {
 			match := slices.IndexFunc(services, func(s whmcs.Service) bool {
 				// A free product's service has no cycle, and reads "Free Account".
 				_, cycled := catalog.ParseCycle(string(s.Cycle))
-				return s.ProductID == unit.ProductID && (s.Cycle == unit.Cycle || !cycled && item.UnitPrice == 0)
+				isFree := !cycled && item.UnitPrice == 0
+				sameCycle := isFree || s.Cycle == unit.Cycle
+				return s.ProductID == unit.ProductID && sameCycle
 			})
 			if match < 0 {
 				return nil, ordering.Fail(ordering.CodeBillingRejected, "WHMCS order %d has no %s service for %s.", whmcsOrderID, item.Cycle, item.SKU)

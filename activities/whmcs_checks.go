@@ -3,13 +3,13 @@ package activities
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"time"
 
 	"github.com/maypok86/otter/v2"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/homeline"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -44,10 +44,14 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 	if !order.NeedsPaymentMethod() {
 		return nil
 	}
-	if has, err := a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID); err != nil || has {
+	hasPayMethod, err := a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID)
+	if err != nil {
 		return refusedAs(ordering.CodeCustomerNotMapped, "read the client's pay methods", err)
 	}
-	return ordering.Fail(ordering.CodePaymentMethodMissing, "WHMCS client %d has no pay method.", user.WHMCSClientID)
+	if !hasPayMethod {
+		return ordering.Fail(ordering.CodePaymentMethodMissing, "WHMCS client %d has no pay method.", user.WHMCSClientID)
+	}
+	return nil
 }
 
 // HasPaymentMethod reports whether a paused order's customer has added one.
@@ -73,18 +77,12 @@ func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Ord
 	if line, ok := order.ServiceLine(); ok {
 		internet = append(internet, line.Product.WHMCSProductID)
 	}
-	for _, service := range services {
-		if !service.Status.Live() || !slices.Contains(internet, service.ProductID) {
-			continue
-		}
-		// WHMCS may leave the services of an order that Kaitsu cancelled as Pending.
-		cancelled, err := a.deps.Store.Write(ctx, Billing{}.writeKey(kindCancelOrder, service.OrderID).id)
-		if err != nil {
-			return err
-		}
-		if cancelled.State != db.WriteDone || service.Status != whmcs.ServicePending {
-			return ordering.Fail(ordering.CodeInternetServiceExists, "The customer has Internet service %d in WHMCS, which is %s.", service.ID, service.Status)
-		}
+	existing, err := homeline.Existing(ctx, a.deps.Store, services, internet)
+	if err != nil {
+		return err
+	}
+	if existing != nil {
+		return ordering.Fail(ordering.CodeInternetServiceExists, "The customer has Internet service %d in WHMCS, which is %s.", existing.ID, existing.Status)
 	}
 	return nil
 }
@@ -95,16 +93,23 @@ func (a *Activities) checkPromoCode(ctx context.Context, order ordering.Order, c
 		return nil
 	}
 	promotion, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
-	if errors.Is(err, whmcs.ErrNotFound) || err == nil && !promotion.Fits(order, a.today()) {
+	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		return err
+	}
+	// A code that WHMCS does not know gives the zero Promotion, which fits nothing.
+	if !promotion.Fits(order, a.today()) {
 		return ordering.Fail(ordering.CodePromoCodeInvalid, "Promo code %s is unknown to WHMCS, has lapsed, is not open to this client or fits no line.", order.PromoCode)
 	}
-	return err
+	return nil
 }
 
 func (a *Activities) checkPrices(ctx context.Context, order ordering.Order) error {
 	products, err := a.whmcsProducts(ctx)
-	if err != nil || a.priceFault(order, products) == nil {
+	if err != nil {
 		return err
+	}
+	if a.priceFault(order, products) == nil {
+		return nil
 	}
 	// No order fails on a cached price: staff may just have mended it.
 	a.priceList.InvalidateAll()
@@ -116,7 +121,8 @@ func (a *Activities) checkPrices(ctx context.Context, order ordering.Order) erro
 
 func (a *Activities) priceFault(order ordering.Order, products map[int]whmcs.Product) error {
 	for _, line := range order.Lines {
-		sku, id := line.Product.SKU, line.Product.WHMCSProductID
+		sku := line.Product.SKU
+		id := line.Product.WHMCSProductID
 		product, known := products[id]
 		price, priced := product.Price(line.Cycle)
 		switch setupFee := product.SetupFee(line.Cycle); {

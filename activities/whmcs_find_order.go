@@ -12,7 +12,7 @@ import (
 
 func (a *Activities) addOrder() vendorWrite[billingPlan] {
 	return vendorWrite[billingPlan]{
-		kind: kindAddOrder, settle: a.deps.Waits.SettleTime, find: a.findOrders, vouch: a.vouchForOrder, twin: a.twinOrder,
+		kind: kindAddOrder, settle: a.deps.Waits.SettleTime, find: a.findOrders, fromResolution: a.orderFromResolution, twin: a.twinOrder,
 		send: func(ctx context.Context, plan billingPlan) (effect, error) {
 			placed, err := a.deps.WHMCS.AddOrder(ctx, plan.Order)
 			return effect{ID: strconv.Itoa(placed.OrderID), InvoiceID: placed.InvoiceID}, err
@@ -45,7 +45,7 @@ func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect
 }
 
 // couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
-// so an order with no mark at all is judged by its products.
+// so an order with no mark at all is converted by its products.
 func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) (ours, marked bool) {
 	if strings.Contains(order.Notes, ordering.NotesMark) {
 		return strings.Contains(order.Notes, ordering.NotesMark+plan.SFOrderID), true
@@ -67,13 +67,32 @@ func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Servic
 	return slices.Equal(have, want), false
 }
 
-func (a *Activities) vouchForOrder(ctx context.Context, plan billingPlan, word ordering.Resolution) (effect, error) {
+func (a *Activities) orderFromResolution(ctx context.Context, plan billingPlan, word ordering.Resolution) (effect, error) {
 	if word.WHMCSOrderID == 0 {
 		return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "resolve needs the whmcsOrderId of the order that AddOrder made")
 	}
 	order, err := a.deps.WHMCS.Order(ctx, word.WHMCSOrderID)
-	if err == nil && order.ClientID != plan.Order.ClientID {
-		err = ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS order %d is not client %d's", order.ID, plan.Order.ClientID)
+	if err != nil {
+		return effect{}, err
 	}
-	return effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID}, err
+	if order.ClientID != plan.Order.ClientID {
+		return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS order %d is not client %d's", order.ID, plan.Order.ClientID)
+	}
+	return effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID}, nil
+}
+
+func (a *Activities) twinOrder(ctx context.Context, plan billingPlan, twin effect) (Twin, error) {
+	id, err := strconv.Atoi(twin.ID)
+	if err != nil {
+		return Twin{}, err
+	}
+	order, err := a.deps.WHMCS.Order(ctx, id)
+	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		return Twin{}, err
+	}
+	found := Twin{Description: "WHMCS order " + twin.ID}
+	if order.Status == whmcs.OrderPending {
+		found.Billing = Billing{ClientID: plan.Order.ClientID, WHMCSOrderID: id, InvoiceID: order.InvoiceID}
+	}
+	return found, nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/requestkind"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -20,9 +21,12 @@ type notePlan struct {
 // NoteService appends a line about a top-up or a reissue to the WHMCS service's notes, and
 // puts the line's masked identifiers in its custom fields.
 func (a *Activities) NoteService(ctx context.Context, requestID string) error {
-	request, user, line, err := a.takeUpWithLine(ctx, requestID)
+	request, user, line, err := a.beginLineRequest(ctx, requestID)
 	if err != nil {
 		return err
+	}
+	if requestkind.Of(request).Note == nil {
+		return nil
 	}
 	key := writeKey{requestWriteID(requestID, kindNoteService), requestID, clientWriter(user.WHMCSClientID)}
 
@@ -51,11 +55,6 @@ func (a *Activities) NoteService(ctx context.Context, requestID string) error {
 }
 
 func (a *Activities) noteFor(request db.Request, line db.SIMLine) string {
-	what := "eSIM reissued, ICCID " + input.Mask(line.Identity.ICCID)
-	if topUp := request.Input.TopUp; topUp != nil {
-		what = fmt.Sprintf("top-up of %d MB, invoice %d", topUp.MB, request.Result.InvoiceID)
-	} else if reason := request.Input.Reissue.Reason; reason != "" {
-		what += fmt.Sprintf(", reason %q", reason)
-	}
+	what := requestkind.Of(request).Note(request, line)
 	return fmt.Sprintf("%s %s; sfOrderId=%s correlationId=%s requestId=%s", a.today(), what, line.OrderID, request.CorrelationID, request.ID)
 }

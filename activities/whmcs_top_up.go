@@ -18,7 +18,7 @@ const (
 
 // CreateInvoice raises a top-up's invoice, and returns its id.
 func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, error) {
-	request, user, err := a.takeUpWithUser(ctx, requestID)
+	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
 		return 0, err
 	}
@@ -58,7 +58,7 @@ func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
 			}
 			return found, err
 		},
-		vouch: func(context.Context, whmcs.NewInvoice, ordering.Resolution) (effect, error) {
+		fromResolution: func(context.Context, whmcs.NewInvoice, ordering.Resolution) (effect, error) {
 			return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "cancel the top-up's invoices in WHMCS, then resolve with happened false")
 		},
 		twin: func(_ context.Context, plan whmcs.NewInvoice, twin effect) (Twin, error) {
@@ -69,7 +69,7 @@ func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
 
 // CapturePayment charges the customer's card for a top-up's invoice.
 func (a *Activities) CapturePayment(ctx context.Context, requestID string) error {
-	request, user, err := a.takeUpWithUser(ctx, requestID)
+	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
 		return err
 	}
@@ -87,10 +87,13 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 	// of it. So this look-up never says "not found", and a capture with no reply is never sent again.
 	find := func(ctx context.Context, invoiceID int) ([]effect, error) {
 		invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
-		if err == nil && !charged(invoice) {
-			err = ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS invoice %d is %s, and only the payment gateway can say whether the card was charged", invoiceID, invoice.Status)
+		if err != nil {
+			return nil, err
 		}
-		return []effect{{}}, err
+		if !charged(invoice) {
+			return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "WHMCS invoice %d is %s, and only the payment gateway can say whether the card was charged", invoiceID, invoice.Status)
+		}
+		return []effect{{}}, nil
 	}
 	return vendorWrite[int]{
 		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, settlesAfter503: true, find: find,
@@ -101,18 +104,24 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 			}
 			// Nothing was charged just now. The customer may have paid it in WHMCS first.
 			invoice, readErr := a.deps.WHMCS.Invoice(ctx, invoiceID)
-			if readErr != nil || charged(invoice) {
+			if readErr != nil {
 				return effect{}, readErr
+			}
+			if charged(invoice) {
+				return effect{}, nil
 			}
 			return effect{}, err
 		},
 		// An operator's word is not enough: WHMCS would go on to collect an invoice that it takes for unpaid.
-		vouch: func(ctx context.Context, invoiceID int, _ ordering.Resolution) (effect, error) {
+		fromResolution: func(ctx context.Context, invoiceID int, _ ordering.Resolution) (effect, error) {
 			invoice, err := a.deps.WHMCS.Invoice(ctx, invoiceID)
-			if err == nil && !charged(invoice) {
-				err = ordering.Fail(ordering.CodeOutcomeUnknown, "the card was charged, but WHMCS invoice %d is %s: add the gateway's payment to it, or WHMCS will charge again, and then retry", invoiceID, invoice.Status)
+			if err != nil {
+				return effect{}, err
 			}
-			return effect{}, err
+			if !charged(invoice) {
+				return effect{}, ordering.Fail(ordering.CodeOutcomeUnknown, "the card was charged, but WHMCS invoice %d is %s: add the gateway's payment to it, or WHMCS will charge again, and then retry", invoiceID, invoice.Status)
+			}
+			return effect{}, nil
 		},
 	}
 }

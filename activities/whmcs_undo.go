@@ -3,9 +3,9 @@ package activities
 import (
 	"context"
 	"fmt"
-	"strconv"
 	"strings"
 
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -14,13 +14,13 @@ import (
 // These writes are keyed by WHMCS's own ids, so an order, a top-up and a twin all undo alike,
 // and one invoice is credited once whoever asks.
 const (
-	kindCancelOrder   = "cancel-order"
+	kindCancelOrder   = db.CancelOrderWrite
 	kindCancelInvoice = "cancel-invoice"
 	kindAddCredit     = "add-credit"
 )
 
 func (b Billing) writeKey(kind string, id int) writeKey {
-	return writeKey{"whmcs/" + kind + "/" + strconv.Itoa(id), b.Subject, clientWriter(b.ClientID)}
+	return writeKey{db.WHMCSWriteID(kind, id), b.Subject, clientWriter(b.ClientID)}
 }
 
 // CancelOrder cancels a pending WHMCS order.
@@ -36,21 +36,11 @@ func (a *Activities) CancelOrder(ctx context.Context, billing Billing) error {
 // CancelInvoice cancels an invoice if it is still open, and returns what the customer had paid on it.
 func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.Yen, error) {
 	left := fmt.Sprintf("WHMCS invoice %d is left", billing.InvoiceID)
-	var invoice whmcs.Invoice
-	_, err := a.cancelInvoice().once(ctx, a, billing.writeKey(kindCancelInvoice, billing.InvoiceID), func(ctx context.Context) (_ intent[int], err error) {
-		if invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID); err == nil && !isOpen(invoice) {
-			err = errOvertaken
-		}
-		return intent[int]{Plan: billing.InvoiceID}, err
-	})
-	if err == nil {
-		// It could have been paid up to the moment it was cancelled.
-		invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
-	}
-	err = ignore(err, errOvertaken)
-	switch {
-	case err != nil:
+	invoice, err := a.closeInvoice(ctx, billing)
+	if err != nil {
 		return 0, refusedAs(ordering.CodeUndoFailed, left, ignore(err, whmcs.ErrNotFound))
+	}
+	switch {
 	case isOpen(invoice), invoice.Status == whmcs.InvoicePaymentPending:
 		return 0, ordering.Fail(ordering.CodeUndoFailed, "%s, as %s.", left, invoice.Status)
 	case invoice.Status == whmcs.InvoiceRefunded:
@@ -60,6 +50,26 @@ func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.
 		return max(invoice.Received(), invoice.Total), nil
 	}
 	return max(invoice.Received(), 0), nil
+}
+
+// closeInvoice cancels an invoice if it is open, and returns it as it then stands.
+func (a *Activities) closeInvoice(ctx context.Context, billing Billing) (whmcs.Invoice, error) {
+	var invoice whmcs.Invoice
+	_, err := a.cancelInvoice().once(ctx, a, billing.writeKey(kindCancelInvoice, billing.InvoiceID), func(ctx context.Context) (next intent[int], err error) {
+		invoice, err = a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
+		if err != nil {
+			return next, err
+		}
+		if !isOpen(invoice) {
+			return next, errOvertaken
+		}
+		return intent[int]{Plan: billing.InvoiceID}, nil
+	})
+	if err != nil {
+		return invoice, ignore(err, errOvertaken)
+	}
+	// It could have been paid up to the moment it was cancelled.
+	return a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
 }
 
 // cancelInvoice needs no look-up of its own: the invoice is read before each send.

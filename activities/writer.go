@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
@@ -61,4 +62,9 @@ func (a *Activities) releaseWriter(ctx context.Context, writer, holder string) {
 	if err := a.deps.Store.ReleaseLease(ctx, writer, holder); err != nil {
 		a.deps.Logger.WarnContext(ctx, "a lease was not released, and must run out", "writer", writer, "error", err)
 	}
+}
+
+// longestCall bounds one send, its wait under the call cap included.
+func (a *Activities) longestCall() time.Duration {
+	return upstream.MaxAdmitWait + a.deps.Waits.VendorTimeout
 }

@@ -100,13 +100,13 @@ func answerCallback(c *call, id string, outcome starter.Outcome) error {
 		return c.JSON(http.StatusAccepted, underWay)
 	case !outcome.Known:
 		return errNotFound
-	case order.Status == ordering.StatusActivated:
+	case order.IsActivated():
 		return c.JSON(http.StatusOK, wire.Fulfillment{
 			Status: wire.FulfillmentStatusProvisioned, WHMCSOrderID: order.WHMCSOrderID, WHMCSServiceIDs: order.ServiceIDs(),
 		})
 	case !order.Review.Approved():
 		return errNotApproved
-	case order.Status == ordering.StatusAwaitingPaymentMethod:
+	case order.AwaitsPaymentMethod():
 		return c.JSON(http.StatusConflict, failed)
 	case order.ErrorCode != "":
 		return c.JSON(http.StatusBadGateway, failed)

@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/homeline"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
@@ -155,18 +155,23 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 
 // hasInternet looks at open orders before services, so an order that activates meanwhile is seen as one or the other.
 func (s *server) hasInternet(ctx context.Context, user db.User) (bool, error) {
-	if open, err := s.Store.InternetOrderOpen(ctx, user); err != nil || open {
-		return open, err
+	open, err := s.Store.InternetOrderOpen(ctx, user)
+	if err != nil {
+		return false, err
+	}
+	if open {
+		return true, nil
 	}
 	products, err := s.Storefront.Catalog(ctx)
 	if err != nil {
 		return false, err
 	}
-	homeLines := products.InternetServiceIDs()
 	services, err := s.WHMCS.Services(ctx, user.WHMCSClientID)
-	return slices.ContainsFunc(services, func(service whmcs.Service) bool {
-		return service.Status.Live() && slices.Contains(homeLines, service.ProductID)
-	}), err
+	if err != nil {
+		return false, err
+	}
+	existing, err := homeline.Existing(ctx, s.Store, services, products.InternetServiceIDs())
+	return existing != nil, err
 }
 
 // blockers lists what the customer must put right before a sound cart can be ordered.

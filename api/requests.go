@@ -85,7 +85,7 @@ func (s *server) accept(c *call, request db.Request, check func() (db.RequestInp
 	ctx, cancel := c.detached(recordBudget)
 	defer cancel()
 	if refused != nil {
-		// A twin of this request may have been accepted meanwhile, and be the very cause of the refusal.
+		// A repeat of this request may have been accepted meanwhile, and be the very cause of the refusal.
 		earlier, err := s.Store.EarlierRequest(ctx, request)
 		if errors.Is(err, db.ErrNotFound) {
 			err = refused

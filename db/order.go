@@ -10,7 +10,7 @@ import (
 )
 
 // Order is Kaitsu's record of a Salesforce Order: a copy of what customers may see, so that
-// reading it costs no vendor call, and the state of its fulfilment.
+// reading it costs no vendor call, and the state of its fulfilment. Only order_life.go changes that state.
 type Order struct {
 	// ID is the 18-character Salesforce id.
 	ID        string
@@ -100,6 +100,16 @@ func (v OrderView) ServiceIDs() []int {
 	return ids
 }
 
+// MainServiceID is the WHMCS service of the order's Service line, or 0 before billing.
+func (v OrderView) MainServiceID() int {
+	for _, item := range v.Items {
+		if item.ItemType == catalog.Service && len(item.ServiceIDs) > 0 {
+			return item.ServiceIDs[0]
+		}
+	}
+	return 0
+}
+
 // VisibleTo reports whether a user may see the order. A Customer Number can be guessed, so
 // a flagged user sees only what they placed.
 func (o Order) VisibleTo(user User) bool {
@@ -109,26 +119,6 @@ func (o Order) VisibleTo(user User) bool {
 	return !user.Flagged && user.AccountID != "" && o.AccountID == user.AccountID
 }
 
-// CalledOff reports whether staff or an operator no longer want Kaitsu to fulfil the order.
-func (o Order) CalledOff() bool {
-	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere
-}
-
-// DueSince is when Kaitsu began, or should have begun, the work that the order waits for; nil if there is none.
-func (o Order) DueSince() *time.Time {
-	if o.BusySince == nil && o.Status == ordering.StatusScheduled && o.ScheduledAt != nil && o.ScheduledAt.Before(now()) {
-		return o.ScheduledAt
-	}
-	return o.BusySince
-}
-
-// UnderWay reports whether the order should have an open workflow.
-func (o Order) UnderWay() bool { return o.BusySince != nil || slices.Contains(underWay, o.Status) }
-
-var underWay = []ordering.Status{
-	ordering.StatusScheduled, ordering.StatusActivating, ordering.StatusAwaitingPaymentMethod, ordering.StatusFailed,
-}
-
 // Mirror copies what Salesforce said in a read that began at readAt. It reports false,
 // and copies nothing, if a later read is already stored.
 func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
@@ -136,7 +126,10 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 		return false
 	}
 	o.ReadAt = new(readAt.UTC())
-	o.AccountID, o.Number, o.Type, o.PromoCode = seen.AccountID, seen.Number, seen.Type, seen.PromoCode
+	o.AccountID = seen.AccountID
+	o.Number = seen.Number
+	o.Type = seen.Type
+	o.PromoCode = seen.PromoCode
 	if o.Version == 0 && !seen.CreatedAt.IsZero() {
 		o.CreatedAt = seen.CreatedAt.UTC()
 	}
@@ -147,26 +140,12 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	o.SetReview(seen.Review)
 
 	// Once billed, the customer sees what was billed, whatever staff edit later.
-	if o.WHMCSOrderID != 0 {
+	if o.IsBilled() {
 		return true
 	}
 	o.Items = ItemsOf(seen.AsEdited(o.PlacedOptions).Lines)
-	o.HandledElsewhere = seen.WHMCSOrderID != "" || seen.Activation == ordering.ActivationActivated
-	if seen.Activation == ordering.ActivationActivated && o.Status == ordering.StatusPendingReview {
-		o.Status = ordering.StatusActivated
-	}
+	o.noteWorkByHand(seen)
 	return true
-}
-
-// SetReview records staff's verdict, and moves the status where no workflow has work to undo.
-func (o *Order) SetReview(review ordering.Review) {
-	switch {
-	case o.Status == ordering.StatusPendingReview && review.Withdrawn():
-		o.Status = ordering.StatusCancelled
-	case o.Status == ordering.StatusCancelled && !review.Withdrawn() && review != o.Review:
-		o.Status, o.ErrorCode, o.StoppedAt, o.CancelAskedAt = ordering.StatusPendingReview, "", nil, nil
-	}
-	o.Review = review
 }
 
 // ItemsOf turns an Order's lines into what the record keeps of them.

@@ -36,8 +36,11 @@ func (s *Store) Order(ctx context.Context, id string) (Order, error) {
 // OrdersOf returns a page of the orders that a user may see, newest first, and their total.
 func (s *Store) OrdersOf(ctx context.Context, user User, limit, offset int) ([]Order, int, error) {
 	orders, err := find[Order](ordersOf(s.with(ctx), user).Order("created_at DESC, id DESC").Limit(limit).Offset(offset))
-	if err != nil || offset == 0 && len(orders) < limit {
-		return orders, len(orders), err
+	if err != nil {
+		return nil, 0, err
+	}
+	if offset == 0 && len(orders) < limit {
+		return orders, len(orders), nil
 	}
 	var total int64
 	err = ordersOf(s.with(ctx), user).Count(&total).Error
@@ -102,12 +105,13 @@ func (s *Store) changeOrder(ctx context.Context, id string, create bool, change 
 		order, err = take[Order](tx.Clauses(forUpdate).Where("id = ?", id))
 		isNew := create && errors.Is(err, ErrNotFound)
 		if isNew {
-			order = Order{ID: id, OrderView: OrderView{Status: ordering.StatusPendingReview, CreatedAt: now()}}
+			order = NewOrder(id, now())
 		} else if err != nil {
 			return err
 		}
 
-		viewBefore, itemsBefore := order.fingerprint(), order.itemIDs()
+		viewBefore := order.fingerprint()
+		itemsBefore := order.itemIDs()
 		if err := change(&order); err != nil {
 			return err
 		}
@@ -115,8 +119,11 @@ func (s *Store) changeOrder(ctx context.Context, id string, create bool, change 
 		if viewChanged {
 			order.stamp(now())
 		}
-		if err := saveOrder(tx, &order, isNew); err != nil || !viewChanged {
+		if err := saveOrder(tx, &order, isNew); err != nil {
 			return err
+		}
+		if !viewChanged {
+			return nil
 		}
 		if !slices.Equal(itemsBefore, order.itemIDs()) {
 			if err := indexItems(tx, order); err != nil {
@@ -133,10 +140,14 @@ func saveOrder(tx *gorm.DB, order *Order, isNew bool) error {
 	if !isNew {
 		return tx.Save(order).Error
 	}
-	if inserted, err := insertNew(tx, order); err != nil || inserted {
+	inserted, err := insertNew(tx, order)
+	if err != nil {
 		return err
 	}
-	return errInsertedMeanwhile
+	if !inserted {
+		return errInsertedMeanwhile
+	}
+	return nil
 }
 
 func indexItems(tx *gorm.DB, order Order) error {

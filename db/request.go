@@ -116,8 +116,32 @@ type RequestResult struct {
 	Credited money.Yen `json:"credited,omitempty"`
 }
 
+// HasEnded reports whether the request has completed or failed.
+func (r Request) HasEnded() bool { return r.Status != RequestInProgress }
+
+// MayGoForward reports whether a write that charges or delivers may be sent.
+func (r Request) MayGoForward() bool { return !r.HasEnded() && !r.Cancelling }
+
+// NeedsAPerson reports whether the request is stuck: stopped, or in progress since before a time.
+func (r Request) NeedsAPerson(heldUpBefore time.Time) bool {
+	if r.HasEnded() {
+		return false
+	}
+	return r.ErrorCode != "" || r.CreatedAt.Before(heldUpBefore)
+}
+
+// Remedy tells an operator what to do about the request.
+func (r Request) Remedy() string {
+	if r.HasEnded() {
+		return r.ErrorCode.RemedyOnceEnded()
+	}
+	return r.ErrorCode.Remedy()
+}
+
 func (r Request) accepted(ctx context.Context) Request {
-	r.ID, r.Status, r.CreatedAt = uuid.NewString(), RequestInProgress, now()
+	r.ID = uuid.NewString()
+	r.Status = RequestInProgress
+	r.CreatedAt = now()
 	r.CorrelationID = correlation.ID(ctx)
 	return r
 }

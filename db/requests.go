@@ -83,16 +83,22 @@ func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Re
 
 func checkRoomFor(tx *gorm.DB, user User, request Request) error {
 	if request.Internet {
-		if open, err := internetOrderOpen(tx, user); err != nil || !open {
+		open, err := internetOrderOpen(tx, user)
+		if err != nil {
 			return err
 		}
-		return ErrInternetOrderOpen
+		if open {
+			return ErrInternetOrderOpen
+		}
 	}
 	if request.ServiceID != 0 {
-		if busy, err := exists(requestsInProgress(tx, user.ID).Where("service_id = ?", request.ServiceID)); err != nil || !busy {
+		busy, err := exists(requestsInProgress(tx, user.ID).Where("service_id = ?", request.ServiceID))
+		if err != nil {
 			return err
 		}
-		return ErrSubscriptionBusy
+		if busy {
+			return ErrSubscriptionBusy
+		}
 	}
 	return nil
 }
@@ -104,8 +110,12 @@ func (s *Store) InternetOrderOpen(ctx context.Context, user User) (bool, error) 
 
 // A request's Orders are stored before it finishes, so looking in this order misses neither.
 func internetOrderOpen(tx *gorm.DB, user User) (bool, error) {
-	if placing, err := exists(requestsInProgress(tx, user.ID).Where("internet")); err != nil || placing {
-		return placing, err
+	placing, err := exists(requestsInProgress(tx, user.ID).Where("internet"))
+	if err != nil {
+		return false, err
+	}
+	if placing {
+		return true, nil
 	}
 	return exists(ordersOf(tx, user).Where("type = ? AND status NOT IN ? AND NOT handled_elsewhere",
 		ordering.TypeInternet, []ordering.Status{ordering.StatusActivated, ordering.StatusCancelled}))
@@ -140,12 +150,17 @@ func (s *Store) UnfinishedRequests(ctx context.Context, acceptedBefore time.Time
 // A failed signup frees its e-mail address and Account, and a failed order its key.
 func (s *Store) UpdateRequest(ctx context.Context, id string, change func(*Request)) (request Request, err error) {
 	err = s.announcing(ctx, func(tx *gorm.DB, announce func(Topic)) error {
-		if request, err = take[Request](tx.Clauses(forUpdate).Where("id = ?", id)); err != nil || request.Status != RequestInProgress {
+		request, err = take[Request](tx.Clauses(forUpdate).Where("id = ?", id))
+		if err != nil {
 			return err
 		}
+		if request.HasEnded() {
+			return nil
+		}
 		change(&request)
-		if request.Status != RequestInProgress {
-			request.FinishedAt, request.Input.Checkout = new(now()), nil
+		if request.HasEnded() {
+			request.FinishedAt = new(now())
+			request.Input.Checkout = nil
 			announce(RequestTopic(id))
 		}
 		if request.Status == RequestFailed && request.Kind == OrderRequest {

@@ -108,8 +108,11 @@ func (s *Store) resealColumn(ctx context.Context, table, key, column string) (in
 			query = query.Where(key+" > ?", after)
 		}
 		cells, err := find[cell](query)
-		if err != nil || len(cells) == 0 {
+		if err != nil {
 			return resealed, err
+		}
+		if len(cells) == 0 {
+			return resealed, nil
 		}
 		for _, cell := range cells {
 			after = cell.ID

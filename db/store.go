@@ -167,3 +167,11 @@ func insertNew[Row any](tx *gorm.DB, row *Row) (bool, error) {
 	result := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(row)
 	return result.RowsAffected > 0, result.Error
 }
+
+// IgnoreNotFound returns nil for ErrNotFound, and any other error as it is.
+func IgnoreNotFound(err error) error {
+	if errors.Is(err, ErrNotFound) {
+		return nil
+	}
+	return err
+}

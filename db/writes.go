@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"strconv"
 	"time"
 
 	"gorm.io/gorm"
@@ -130,4 +131,16 @@ const watchedAtOnce = 500
 func (s *Store) WatchedWrites(ctx context.Context) (ids []string, err error) {
 	err = s.with(ctx).Model(&Write{}).Where("watch_at <= ?", now()).Order("watch_at").Limit(watchedAtOnce).Pluck("id", &ids).Error
 	return ids, err
+}
+
+// CancelOrderWrite is the kind of write that cancels a WHMCS order.
+const CancelOrderWrite = "cancel-order"
+
+// WHMCSWriteID names a write by the id of the WHMCS order or invoice that it undoes.
+func WHMCSWriteID(kind string, id int) string { return "whmcs/" + kind + "/" + strconv.Itoa(id) }
+
+// HasCancelledWHMCSOrder reports whether Kaitsu itself has cancelled a WHMCS order.
+func (s *Store) HasCancelledWHMCSOrder(ctx context.Context, whmcsOrderID int) (bool, error) {
+	write, err := s.Write(ctx, WHMCSWriteID(CancelOrderWrite, whmcsOrderID))
+	return write.State == WriteDone, err
 }

@@ -35,20 +35,39 @@ func (s *Starter) RegisterSearchAttributes(ctx context.Context) error {
 	if s.CheckSearchAttributes(ctx) == nil {
 		return nil
 	}
+	err := s.addMissingSearchAttributes(ctx)
+	if err == nil {
+		return nil
+	}
+	if s.CheckSearchAttributes(ctx) == nil {
+		// Another replica added them first.
+		return nil
+	}
+	return err
+}
+
+func (s *Starter) addMissingSearchAttributes(ctx context.Context) error {
 	operator := s.deps.Temporal.OperatorService()
-	registered, err := operator.ListSearchAttributes(ctx, &operatorservice.ListSearchAttributesRequest{Namespace: s.deps.Namespace})
+	registered, listErr := operator.ListSearchAttributes(ctx, &operatorservice.ListSearchAttributesRequest{Namespace: s.deps.Namespace})
 	missing := map[string]enums.IndexedValueType{}
 	for _, key := range searchAttributes {
 		if _, ok := registered.GetCustomAttributes()[key.GetName()]; !ok {
 			missing[key.GetName()] = key.GetValueType()
 		}
 	}
-	if err == nil && len(missing) > 0 {
-		_, err = operator.AddSearchAttributes(ctx, &operatorservice.AddSearchAttributesRequest{Namespace: s.deps.Namespace, SearchAttributes: missing})
-	}
-	if err != nil && s.CheckSearchAttributes(ctx) != nil {
+	cannotAdd := func(err error) error {
 		return fmt.Errorf("add the Keyword search attributes %v to namespace %s (on Temporal Cloud, add them in its console): %w",
 			slices.Sorted(maps.Keys(missing)), s.deps.Namespace, err)
+	}
+	if listErr != nil {
+		return cannotAdd(listErr)
+	}
+	if len(missing) == 0 {
+		return nil
+	}
+	_, err := operator.AddSearchAttributes(ctx, &operatorservice.AddSearchAttributesRequest{Namespace: s.deps.Namespace, SearchAttributes: missing})
+	if err != nil {
+		return cannotAdd(err)
 	}
 	return nil
 }

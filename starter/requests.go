@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"go.temporal.io/sdk/client"
-	"go.temporal.io/sdk/workflow"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/requestkind"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -20,20 +20,12 @@ const (
 	answerMargin = 250 * time.Millisecond
 )
 
-var requestWorkflows = map[db.RequestKind]func(workflow.Context, workflows.RequestInput) (workflows.Progress, error){
-	db.SignupRequest:       flow.Signup,
-	db.OrderRequest:        flow.PlaceOrder,
-	db.TopUpRequest:        flow.TopUp,
-	db.ReissueRequest:      flow.ReissueESIM,
-	db.CancellationRequest: flow.RequestCancellation,
-}
-
 func requestWorkflowID(request db.Request) string { return string(request.Kind) + "-" + request.ID }
 
 // Submit has a stored request carried out, and returns it once it has ended or ctx's deadline is
 // near. If Temporal cannot be reached the request is withdrawn, and the error is ErrUnavailable.
 func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, error) {
-	if request.Status != db.RequestInProgress {
+	if request.HasEnded() {
 		return request, nil
 	}
 	ended, stop := s.deps.Store.Subscribe(db.RequestTopic(request.ID))
@@ -55,30 +47,30 @@ func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, e
 		if err == nil {
 			request = latest
 		}
-		if request.Status != db.RequestInProgress {
+		if request.HasEnded() {
 			return request, nil
 		}
 		select {
 		case <-ended:
 		case <-waiting.Done():
-			return s.promise(ctx, request)
+			return s.keepRequest(ctx, request)
 		}
 	}
 }
 
-// promise keeps a request that is about to be reported as in progress from being withdrawn, which
+// keepRequest keeps a request that is about to be reported as in progress from being withdrawn, which
 // a repeat of it would otherwise do on finding Temporal out of reach.
-func (s *Starter) promise(ctx context.Context, request db.Request) (db.Request, error) {
+func (s *Starter) keepRequest(ctx context.Context, request db.Request) (db.Request, error) {
 	if request.Begun {
 		return request, nil
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), startTimeout)
 	defer cancel()
-	promised, err := s.deps.Store.UpdateRequest(ctx, request.ID, func(request *db.Request) { request.Begun = true })
+	kept, err := s.deps.Store.UpdateRequest(ctx, request.ID, func(request *db.Request) { request.Begun = true })
 	if err != nil {
 		return request, errors.Join(ErrUnavailable, err)
 	}
-	return promised, nil
+	return kept, nil
 }
 
 func withMargin(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -100,7 +92,12 @@ func (s *Starter) startOrWithdraw(ctx context.Context, request db.Request) error
 
 	withdrawing, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
-	if withdrawn, err := s.deps.Store.WithdrawRequest(withdrawing, request); withdrawn && err == nil {
+	withdrawn, err := s.deps.Store.WithdrawRequest(withdrawing, request)
+	if err != nil {
+		// The row may still be there, so the customer must not hear that nothing was left behind.
+		withdrawn = false
+	}
+	if withdrawn {
 		return errors.Join(ErrUnavailable, startErr)
 	}
 	// The workflow has begun after all, or Reconcile will start it.
@@ -111,7 +108,7 @@ func (s *Starter) startOrWithdraw(ctx context.Context, request db.Request) error
 // startRequest is harmless to repeat: an open run is kept, and a new one finds its steps done.
 func (s *Starter) startRequest(ctx context.Context, request db.Request) error {
 	_, err := s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), s.requestOptions(request),
-		requestWorkflows[request.Kind], workflows.RequestInput{RequestID: request.ID})
+		requestkind.Of(request).Workflow, workflows.RequestInput{RequestID: request.ID})
 	return err
 }
 
@@ -131,8 +128,9 @@ func (s *Starter) Step(ctx context.Context, request db.Request) (string, error) 
 
 func (s *Starter) progress(ctx context.Context, workflowID string) (progress workflows.Progress, err error) {
 	answer, err := s.deps.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryStatus)
-	if err == nil {
-		err = answer.Get(&progress)
+	if err != nil {
+		return progress, err
 	}
+	err = answer.Get(&progress)
 	return progress, err
 }

@@ -24,7 +24,7 @@ type Stop struct {
 }
 
 type fulfillment struct {
-	*desk
+	*controls
 	// stop is nil unless the order waits for a retry or a card.
 	stop *Stop
 	// attemptNumber is that of the attempt under way.
@@ -33,14 +33,17 @@ type fulfillment struct {
 	readFor time.Time
 }
 
-// errLookAgain means that what the workflow knew of the Order is out of date.
-var errLookAgain = errors.New("look at the Order again")
+// errReread means that what the workflow knew of the Order is out of date.
+var errReread = errors.New("look at the Order again")
 
 // FulfillOrder bills and activates an approved Order once, or stays open and says why it cannot.
 // A trigger is only a prompt: what happens is decided by the Order as Salesforce has it.
 func (w *Workflows) FulfillOrder(ctx workflow.Context, in FulfillOrderInput) (Progress, error) {
 	f, ctx, err := w.newFulfillment(ctx, in)
-	for finished := false; err == nil && !finished; {
+	if err != nil {
+		return Progress{}, err
+	}
+	for finished := false; !finished; {
 		switch {
 		case f.dueForNewRun(ctx):
 			return Progress{}, workflow.NewContinueAsNewError(ctx, w.FulfillOrder, FulfillOrderInput{OrderID: in.OrderID, Stop: f.stop})
@@ -49,26 +52,36 @@ func (w *Workflows) FulfillOrder(ctx workflow.Context, in FulfillOrderInput) (Pr
 		default:
 			finished, err = f.conclude(ctx, f.attempt(ctx))
 		}
-		if err == nil {
-			err = f.catchUp(ctx)
+		if err != nil {
+			return f.progress, err
+		}
+		if err := f.drainSignals(ctx); err != nil {
+			return f.progress, err
 		}
 	}
-	return f.progress, err
+	return f.progress, nil
 }
 
 // attempt is one pass at the order. Steps that an earlier pass finished are not done again.
 func (f *fulfillment) attempt(ctx workflow.Context) error {
 	facts, err := f.read(ctx)
-	switch {
-	case err != nil, facts.Idle:
+	if err != nil {
 		return err
+	}
+	switch {
+	case facts.Idle:
+		return nil
 	case facts.Status == ordering.StatusActivated:
 		return f.finish(ctx, facts)
 	case facts.Undoing:
 		return f.finishEarlierUndo(ctx)
 	case facts.CalledOff:
-		if calledOff, err := f.callOff(ctx); calledOff || err != nil {
+		tooLate, err := f.callOff(ctx)
+		if err != nil {
 			return err
+		}
+		if !tooLate {
+			return nil
 		}
 	}
 
@@ -84,7 +97,7 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 		return err
 	}
 
-	f.at(ctx, "Setting up billing")
+	f.setStep(ctx, "Setting up billing")
 	billed, err := get(ctx, act.AddOrder, activities.AddOrderInput{Order: facts.Order, ReadAt: facts.ReadAt, Checked: !facts.Billing})
 	if err != nil {
 		return err
@@ -95,7 +108,7 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 		}
 	}
 
-	f.at(ctx, "Starting the service")
+	f.setStep(ctx, "Starting the service")
 	if err := do(ctx, act.AcceptOrder, f.subject); err != nil {
 		return err
 	}
@@ -103,31 +116,32 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 }
 
 func (f *fulfillment) read(ctx workflow.Context) (activities.OrderFacts, error) {
-	f.at(ctx, "Reading the order")
-	f.news, f.readFor = false, f.promptedAt
-	facts, err := quickGet(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, RaisedAt: f.promptedAt})
+	f.setStep(ctx, "Reading the order")
+	f.needsReread = false
+	f.readFor = f.triggeredAt
+	facts, err := getLocal(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, RaisedAt: f.triggeredAt})
 	if err != nil {
 		return facts, err
 	}
 	f.attemptNumber = facts.Attempt
 	if facts.Idle {
-		f.at(ctx, "Nothing to do")
+		f.setStep(ctx, "Nothing to do")
 		return facts, f.setStatus(ctx, facts.Status, ordering.Failure{})
 	}
 	if f.cancelled() && !facts.CalledOff && facts.Status != ordering.StatusActivated {
 		// The cancel came before there was a record to put it on.
-		return facts, orLookAgain(f.recordCancel(ctx))
+		return facts, thenReread(f.recordCancel(ctx))
 	}
 	return facts, nil
 }
 
 // check stops an order before billing if its data, the customer or WHMCS no longer allow it.
 func (f *fulfillment) check(ctx workflow.Context, facts activities.OrderFacts) error {
-	f.at(ctx, "Checking the order")
+	f.setStep(ctx, "Checking the order")
 	if facts.Unbillable != nil {
 		return facts.Unbillable
 	}
-	return quickDo(ctx, act.CheckOrder, facts.Order)
+	return doLocal(ctx, act.CheckOrder, facts.Order)
 }
 
 func (f *fulfillment) markActivating(ctx workflow.Context) error {
@@ -139,18 +153,18 @@ func (f *fulfillment) markActivating(ctx workflow.Context) error {
 
 // openLine is the point of no return: once Freebit has accepted, nothing is undone.
 func (f *fulfillment) openLine(ctx workflow.Context) error {
-	f.at(ctx, "Opening the line")
+	f.setStep(ctx, "Opening the line")
 	if err := do(ctx, act.ActivateSIM, f.subject); err != nil {
 		return err
 	}
-	f.at(ctx, "Waiting for the line to come up")
+	f.setStep(ctx, "Waiting for the line to come up")
 	_, err := get(ctx, act.AwaitSIM, f.subject)
 	return err
 }
 
 // finish writes the result back and mails the customer. On an activated order both are no-ops.
 func (f *fulfillment) finish(ctx workflow.Context, facts activities.OrderFacts) error {
-	f.at(ctx, "Finishing")
+	f.setStep(ctx, "Finishing")
 	message, err := get(ctx, act.MarkActivated, activities.ActivatedInput{OrderID: f.subject, InstallmentMonths: facts.Order.InstallmentMonths()})
 	if err != nil {
 		return err
@@ -171,24 +185,25 @@ func (f *fulfillment) finish(ctx workflow.Context, facts activities.OrderFacts) 
 
 func (f *fulfillment) setStatus(ctx workflow.Context, status ordering.Status, failure ordering.Failure) error {
 	f.show(ctx, string(status), failure)
-	return f.index(ctx, status, failure.Code)
+	return f.setSearchAttributes(ctx, status, failure.Code)
 }
 
-func orLookAgain(err error) error {
+// thenReread ends an attempt so that the next begins with a fresh read, unless there is an error to return.
+func thenReread(err error) error {
 	if err != nil {
 		return err
 	}
-	return errLookAgain
+	return errReread
 }
 
 func (w *Workflows) newFulfillment(ctx workflow.Context, in FulfillOrderInput) (*fulfillment, workflow.Context, error) {
-	d, ctx, err := w.openDesk(ctx, in.OrderID)
-	f := &fulfillment{desk: d, stop: in.Stop}
+	c, ctx, err := w.newControls(ctx, in.OrderID)
+	if err != nil {
+		return nil, ctx, err
+	}
+	f := &fulfillment{controls: c, stop: in.Stop}
 	if f.stop != nil {
 		f.show(ctx, string(f.stop.Failure.Code.Status()), f.stop.Failure)
 	}
-	if err == nil {
-		err = f.catchUp(ctx)
-	}
-	return f, ctx, err
+	return f, ctx, f.drainSignals(ctx)
 }

@@ -17,23 +17,26 @@ const overtakenPause = 250 * time.Millisecond
 // conclude acts on how an attempt ended, and reports whether the workflow's work is done.
 func (f *fulfillment) conclude(ctx workflow.Context, outcome error) (finished bool, err error) {
 	if failure := failureIn(outcome); failure != nil {
-		outcome = orLookAgain(f.fail(ctx, *failure))
+		outcome = thenReread(f.fail(ctx, *failure))
 	}
 	switch {
 	case activities.IsOvertaken(outcome):
 		return false, workflow.Sleep(ctx, overtakenPause)
-	case errors.Is(outcome, errLookAgain):
+	case errors.Is(outcome, errReread):
 		return false, nil
 	case outcome != nil:
 		return false, outcome
 	}
 
 	// A signal that came during the attempt must not end with the run.
-	if err := f.catchUp(ctx); err != nil {
+	if err := f.drainSignals(ctx); err != nil {
 		return false, err
 	}
+	if f.needsReread {
+		return false, nil
+	}
 	activated := f.progress.Status == string(ordering.StatusActivated)
-	return !f.news && (activated || !f.promptedAt.After(f.readFor)), nil
+	return activated || !f.triggeredAfter(f.readFor), nil
 }
 
 // failureIn returns the Failure that a step ended with, whether the workflow or an activity found it.
@@ -58,11 +61,11 @@ func (f *fulfillment) fail(ctx workflow.Context, failure ordering.Failure) error
 		}
 	}
 
-	f.at(ctx, "Stopped")
+	f.setStep(ctx, "Stopped")
 	if err := f.setStatus(ctx, stop.Failure.Code.Status(), stop.Failure); err != nil {
 		return err
 	}
-	message, err := get(stopping(ctx, stop.Failure.Code), act.MarkFailed, activities.OrderFailureInput{
+	message, err := get(withStopSummary(ctx, stop.Failure.Code), act.MarkFailed, activities.OrderFailureInput{
 		OrderID: f.subject, Failure: stop.Failure, Attempt: f.attemptNumber, At: stop.At,
 	})
 	if err != nil {
@@ -72,42 +75,45 @@ func (f *fulfillment) fail(ctx workflow.Context, failure ordering.Failure) error
 	if message == nil {
 		return nil
 	}
-	return mailMeanwhile(ctx, *message)
+	return startMail(ctx, *message)
 }
 
 // undo takes back the order's billing, unless it is too late for that.
 func (f *fulfillment) undo(ctx workflow.Context) (tooLate bool, err error) {
-	undo, err := quickGet(ctx, act.BeginOrderUndo, f.subject)
-	if err != nil || undo.TooLate || undo.Billing.WHMCSOrderID == 0 {
-		return undo.TooLate, err
+	undo, err := getLocal(ctx, act.BeginOrderUndo, f.subject)
+	if err != nil {
+		return false, err
 	}
-	f.at(ctx, "Undoing the billing")
+	if undo.TooLate || undo.Billing.WHMCSOrderID == 0 {
+		return undo.TooLate, nil
+	}
+	f.setStep(ctx, "Undoing the billing")
 	if _, err := unbill(ctx, undo.Billing, "The order could not be activated, or was cancelled."); err != nil {
 		return false, err
 	}
-	return false, quickDo(ctx, act.FinishOrderUndo, undo)
+	return false, doLocal(ctx, act.FinishOrderUndo, undo)
 }
 
 func (f *fulfillment) finishEarlierUndo(ctx workflow.Context) error {
 	_, err := f.undo(ctx)
-	return orLookAgain(err)
+	return thenReread(err)
 }
 
-// callOff undoes an order that is no longer wanted. It reports false if the way is only forward.
-func (f *fulfillment) callOff(ctx workflow.Context) (bool, error) {
-	tooLate, err := f.undo(ctx)
+// callOff undoes an order that is no longer wanted. If its service is open already, staff get a Case instead.
+func (f *fulfillment) callOff(ctx workflow.Context) (tooLate bool, err error) {
+	tooLate, err = f.undo(ctx)
 	if err != nil {
 		return false, err
 	}
 	if tooLate {
-		return false, f.reportLateCancellation(ctx)
+		return true, f.reportLateCancellation(ctx)
 	}
 	status, err := get(ctx, act.MarkCalledOff, f.subject)
 	if err != nil {
 		return false, err
 	}
-	f.at(ctx, "Called off")
-	return true, f.setStatus(ctx, status, ordering.Failure{})
+	f.setStep(ctx, "Called off")
+	return false, f.setStatus(ctx, status, ordering.Failure{})
 }
 
 func (f *fulfillment) reportLateCancellation(ctx workflow.Context) error {

@@ -19,8 +19,11 @@ func historyIsLong(ctx workflow.Context) bool {
 
 // dueForNewRun waits for a moment when no signal is left unanswered, since the next run would not know of it.
 func (f *fulfillment) dueForNewRun(ctx workflow.Context) bool {
-	unanswered := f.news || f.resolution != nil || f.stop != nil && f.promptedAt.After(f.stop.At) ||
-		f.stop == nil && f.promptedAt.After(f.readFor)
+	answeredUntil := f.readFor
+	if f.stop != nil {
+		answeredUntil = f.stop.At
+	}
+	unanswered := f.needsReread || f.resolution != nil || f.triggeredAfter(answeredUntil)
 	return historyIsLong(ctx) && !unanswered
 }
 
@@ -29,38 +32,59 @@ func (f *fulfillment) waitForDate(ctx workflow.Context, due time.Time) error {
 	if err := do(ctx, act.MarkScheduled, f.subject); err != nil {
 		return err
 	}
-	f.at(ctx, "Waiting for "+due.Format(time.RFC3339))
+	f.setStep(ctx, "Waiting for "+due.Format(time.RFC3339))
 	if err := f.setStatus(ctx, ordering.StatusScheduled, ordering.Failure{}); err != nil {
 		return err
 	}
-	_, err := f.hold(ctx, f.readFor, max(due.Sub(workflow.Now(ctx)), time.Millisecond), func() bool { return false })
-	return orLookAgain(err)
+	_, err := f.waitForSignal(ctx, f.readFor, max(due.Sub(workflow.Now(ctx)), time.Millisecond), never)
+	return thenReread(err)
 }
 
-// waitForRetry waits once. It clears the stop if there is reason for another attempt: a retry,
-// a resolution, a card, or an order that is no longer wanted.
+// waitForRetry waits once, and clears the stop if there is reason for another attempt.
 func (f *fulfillment) waitForRetry(ctx workflow.Context) error {
+	goOn, err := f.waitForReasonToGoOn(ctx)
+	if activities.IsOvertaken(err) || activities.FailureOf(err) != nil {
+		// An attempt will meet the same thing, and report it.
+		f.stop = nil
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if goOn {
+		f.stop = nil
+	}
+	return nil
+}
+
+// waitForReasonToGoOn reports true for a retry, a resolution, a card, or an order that is no longer wanted.
+func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 	forCard := f.stop.Failure.Code == ordering.CodePaymentMethodMissing
 	var nextLook time.Duration
 	if forCard {
 		// Most cards come soon after the mail, so look often at first and ever more rarely.
 		nextLook = min(max(workflow.Now(ctx).Sub(f.stop.At)/4, f.waits.PollInterval), f.waits.RecheckMax)
 	}
-	goOn, err := f.hold(ctx, f.stop.At, nextLook, func() bool { return historyIsLong(ctx) })
+	asked, err := f.waitForSignal(ctx, f.stop.At, nextLook, func() bool { return historyIsLong(ctx) })
+	if err != nil {
+		return false, err
+	}
+	if asked {
+		return true, nil
+	}
 
-	if err == nil && !goOn && f.news {
-		f.news = false
-		var facts activities.OrderFacts
-		facts, err = quickGet(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, Peek: true})
-		goOn = facts.CalledOff
+	if f.needsReread {
+		f.needsReread = false
+		facts, err := getLocal(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, Peek: true})
+		if err != nil {
+			return false, err
+		}
+		if facts.CalledOff {
+			return true, nil
+		}
 	}
-	if err == nil && !goOn && forCard {
-		goOn, err = quickGet(ctx, act.HasPaymentMethod, f.subject)
+	if forCard {
+		return getLocal(ctx, act.HasPaymentMethod, f.subject)
 	}
-	// Whatever else a look has run into, an attempt will meet it too, and report it.
-	if goOn || activities.IsOvertaken(err) || activities.FailureOf(err) != nil {
-		f.stop = nil
-		return nil
-	}
-	return err
+	return false, nil
 }

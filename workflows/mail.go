@@ -7,7 +7,6 @@ import (
 
 	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/internal/mail"
-	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
 // MailID is the id of the SendMail workflow for a message.
@@ -15,26 +14,26 @@ func MailID(message mail.Message) string { return "mail-" + string(message.Kind)
 
 // SendMail delivers one message, however long the mail server is down.
 func (w *Workflows) SendMail(ctx workflow.Context, message mail.Message) (Progress, error) {
-	d := &desk{}
-	err := d.sendMail(patiently(ctx, w.waits), message)
+	d := &display{}
+	err := d.sendMail(withEndlessRetries(ctx, w.waits), message)
 	return d.progress, err
 }
 
 // sendMail is a workflow's last step, so an outage delays nothing else. A refusal is shown
 // to operators, and does not fail what the mail was about.
-func (d *desk) sendMail(ctx workflow.Context, message mail.Message) error {
-	d.at(ctx, "Sending mail")
+func (d *display) sendMail(ctx workflow.Context, message mail.Message) error {
+	d.setStep(ctx, "Sending mail")
 	err := do(ctx, act.SendMail, message)
-	d.at(ctx, "Done")
+	d.setStep(ctx, "Done")
 	if refusal := activities.FailureOf(err); refusal != nil {
-		d.show(ctx, d.progress.Status, *refusal)
-		return d.index(ctx, ordering.Status(d.indexed.Status), refusal.Code)
+		d.showProgress(ctx, d.progress.Status, *refusal)
+		return d.setSearchAttributes(ctx, d.indexedStatus, refusal.Code)
 	}
 	return err
 }
 
-// mailMeanwhile hands a message to a workflow of its own, for a caller that has more to do.
-func mailMeanwhile(ctx workflow.Context, message mail.Message) error {
+// startMail hands a message to a workflow of its own, for a caller that has more to do.
+func startMail(ctx workflow.Context, message mail.Message) error {
 	var w *Workflows
 	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 		WorkflowID: MailID(message), ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,

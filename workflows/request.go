@@ -20,17 +20,17 @@ type RequestInput struct {
 }
 
 // request is a workflow that a customer is waiting on.
-type request struct{ *desk }
+type request struct{ *controls }
 
 // carryOut runs a request's steps. If they end in a Failure, so does the request.
 func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(workflow.Context, request) error) (Progress, error) {
-	d, ctx, err := w.openDesk(ctx, in.RequestID)
+	c, ctx, err := w.newControls(ctx, in.RequestID)
 	if err != nil {
 		return Progress{}, err
 	}
-	r := request{d}
+	r := request{c}
 	r.show(ctx, string(db.RequestInProgress), ordering.Failure{})
-	if err := r.catchUp(ctx); err != nil {
+	if err := r.drainSignals(ctx); err != nil {
 		return Progress{}, err
 	}
 	err = steps(ctx, r)
@@ -40,7 +40,7 @@ func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(w
 	return r.progress, err
 }
 
-// requestFailureIn is failureIn, where a step is overtaken only because the request was called off.
+// requestFailureIn is failureIn for a request. Only a cancel overtakes a request's step, so that is a Failure too.
 func requestFailureIn(err error) *ordering.Failure {
 	if activities.IsOvertaken(err) {
 		return ordering.Fail(ordering.CodeCancelledByOperator, "The request was called off.")
@@ -54,7 +54,7 @@ const unpromptedLooks = 8
 
 // step runs one step. While that leaves something in doubt or half done, it waits for an operator.
 func (r request) step(ctx workflow.Context, name string, run func() error) error {
-	r.at(ctx, name)
+	r.setStep(ctx, name)
 	for looks := 0; ; {
 		err := run()
 		failure := activities.FailureOf(err)
@@ -65,7 +65,8 @@ func (r request) step(ctx workflow.Context, name string, run func() error) error
 		if err != nil {
 			return err
 		}
-		if looks++; answered {
+		looks++
+		if answered {
 			looks = 0
 		}
 	}
@@ -81,9 +82,13 @@ func (r request) waitForOperator(ctx workflow.Context, failure ordering.Failure,
 	if err := r.pause(ctx, failure); err != nil {
 		return false, err
 	}
-	answered, err = r.hold(ctx, stoppedAt, nextLook, func() bool { return false })
-	if r.news = false; err != nil || !answered {
+	answered, err = r.waitForSignal(ctx, stoppedAt, nextLook, never)
+	if err != nil {
 		return false, err
+	}
+	r.needsReread = false
+	if !answered {
+		return false, nil
 	}
 	return true, r.resume(ctx)
 }
@@ -107,10 +112,10 @@ func (r request) pause(ctx workflow.Context, failure ordering.Failure) error {
 		return nil
 	}
 	r.show(ctx, string(db.RequestInProgress), failure)
-	if err := r.index(ctx, "", failure.Code); err != nil {
+	if err := r.setSearchAttributes(ctx, "", failure.Code); err != nil {
 		return err
 	}
-	return quickDo(stopping(ctx, failure.Code), act.PauseRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure})
+	return doLocal(withStopSummary(ctx, failure.Code), act.PauseRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure})
 }
 
 func (r request) resume(ctx workflow.Context) error { return r.pause(ctx, ordering.Failure{}) }
@@ -118,7 +123,7 @@ func (r request) resume(ctx workflow.Context) error { return r.pause(ctx, orderi
 // answer gives the waiting customer their result. What follows it no longer holds them up.
 func (r request) answer(ctx workflow.Context) (activities.Completion, error) {
 	r.show(ctx, string(db.RequestCompleted), ordering.Failure{})
-	return quickGet(ctx, act.CompleteRequest, r.subject)
+	return getLocal(ctx, act.CompleteRequest, r.subject)
 }
 
 func (r request) answerAndMail(ctx workflow.Context) error {
@@ -131,8 +136,10 @@ func (r request) answerAndMail(ctx workflow.Context) error {
 
 func (r request) fail(ctx workflow.Context, failure ordering.Failure, credited money.Yen) error {
 	r.show(ctx, string(db.RequestFailed), failure)
-	if err := r.index(ctx, "", failure.Code); err != nil {
+	r.progress.Remedy = failure.Code.RemedyOnceEnded()
+	r.publish(ctx)
+	if err := r.setSearchAttributes(ctx, "", failure.Code); err != nil {
 		return err
 	}
-	return quickDo(ctx, act.FailRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure, Credited: credited})
+	return doLocal(ctx, act.FailRequest, activities.RequestFailureInput{RequestID: r.subject, Failure: failure, Credited: credited})
 }

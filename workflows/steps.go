@@ -19,30 +19,31 @@ var act *activities.Activities
 const (
 	// activityTimeout is only a backstop: vendor calls time out by themselves, and heartbeats find a dead worker.
 	activityTimeout = 30 * time.Minute
-	// glanceTimeout is inside a workflow task's 10 s.
-	glanceTimeout = 7 * time.Second
+	// localActivityTimeout is inside a workflow task's 10 s.
+	localActivityTimeout = 7 * time.Second
 )
 
-// patiently retries activities for as long as it takes. An outage is waited out on the server,
+// withEndlessRetries retries activities for as long as it takes. An outage is waited out on the server,
 // where retries add nothing to the history; what must not be retried says so in its error.
-func patiently(ctx workflow.Context, waits policy.Waits) workflow.Context {
+func withEndlessRetries(ctx workflow.Context, waits policy.Waits) workflow.Context {
 	ctx = workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
 		StartToCloseTimeout: activityTimeout,
 		HeartbeatTimeout:    waits.HeartbeatTimeout,
 		RetryPolicy:         &temporal.RetryPolicy{InitialInterval: min(time.Second, waits.BackoffMax), MaximumInterval: waits.BackoffMax},
 	})
 	return workflow.WithLocalActivityOptions(ctx, workflow.LocalActivityOptions{
-		StartToCloseTimeout: glanceTimeout,
+		StartToCloseTimeout: localActivityTimeout,
 		RetryPolicy:         &temporal.RetryPolicy{MaximumAttempts: 1},
 	})
 }
 
-// stopping captions a step in the Web UI's timeline, where a stopped workflow otherwise just reads Running.
-func stopping(ctx workflow.Context, code ordering.Code) workflow.Context {
+// withStopSummary captions a step in the Web UI's timeline, where a stopped workflow otherwise just reads Running.
+func withStopSummary(ctx workflow.Context, code ordering.Code) workflow.Context {
 	if code == "" {
 		return ctx
 	}
-	full, local := workflow.GetActivityOptions(ctx), workflow.GetLocalActivityOptions(ctx)
+	full := workflow.GetActivityOptions(ctx)
+	local := workflow.GetLocalActivityOptions(ctx)
 	full.Summary = string(code) + ": see User Metadata"
 	local.Summary = full.Summary
 	return workflow.WithLocalActivityOptions(workflow.WithActivityOptions(ctx, full), local)
@@ -59,17 +60,17 @@ func do[In any](ctx workflow.Context, activity func(context.Context, In) error, 
 	return workflow.ExecuteActivity(ctx, activity, in).Get(ctx, nil)
 }
 
-// quickGet is for reads and database updates. It tries once inside the workflow task, which costs
+// getLocal is for reads and database updates. It tries once inside the workflow task, which costs
 // a fraction of an activity, and runs an ordinary one only if that did not give an answer.
-func quickGet[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
+func getLocal[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
 	if err = workflow.ExecuteLocalActivity(ctx, activity, in).Get(ctx, &out); worthRetrying(err) {
 		return get(ctx, activity, in)
 	}
 	return out, err
 }
 
-// quickDo is quickGet for an activity with no result.
-func quickDo[In any](ctx workflow.Context, activity func(context.Context, In) error, in In) error {
+// doLocal is getLocal for an activity with no result.
+func doLocal[In any](ctx workflow.Context, activity func(context.Context, In) error, in In) error {
 	err := workflow.ExecuteLocalActivity(ctx, activity, in).Get(ctx, nil)
 	if worthRetrying(err) {
 		return do(ctx, activity, in)
@@ -78,14 +79,30 @@ func quickDo[In any](ctx workflow.Context, activity func(context.Context, In) er
 }
 
 func worthRetrying(err error) bool {
-	var appErr *temporal.ApplicationError
-	return err != nil && (!errors.As(err, &appErr) || !appErr.NonRetryable())
+	if appErr, ok := errors.AsType[*temporal.ApplicationError](err); ok {
+		return !appErr.NonRetryable()
+	}
+	return err != nil
 }
 
 // openCase tells staff. A Case that Salesforce refuses is logged, and holds up nothing.
 func openCase(ctx workflow.Context, in activities.CaseInput) error {
-	if _, err := get(ctx, act.OpenCase, in); activities.FailureOf(err) == nil {
-		return err
+	_, err := get(ctx, act.OpenCase, in)
+	if activities.FailureOf(err) != nil {
+		return nil
 	}
-	return nil
+	return err
+}
+
+// scheduledAttempts is few because the next run is the real retry, and must not queue behind this one.
+const scheduledAttempts = 2
+
+func (w *Workflows) withFewRetries(ctx workflow.Context) workflow.Context {
+	return workflow.WithRetryPolicy(withEndlessRetries(ctx, w.waits), temporal.RetryPolicy{MaximumAttempts: scheduledAttempts})
+}
+
+// getWithoutInput is get for an activity that takes no input.
+func getWithoutInput[Out any](ctx workflow.Context, activity func(context.Context) (Out, error)) (out Out, err error) {
+	err = workflow.ExecuteActivity(ctx, activity).Get(ctx, &out)
+	return out, err
 }

@@ -17,7 +17,8 @@ func (w *Workflows) TopUp(ctx workflow.Context, in RequestInput) (Progress, erro
 		err := sellData(ctx, r)
 		if failure := requestFailureIn(err); failure != nil {
 			var delivered bool
-			if delivered, err = undoTopUp(ctx, r, *failure); !delivered {
+			delivered, err = undoTopUp(ctx, r, *failure)
+			if !delivered {
 				return err
 			}
 		}
@@ -46,15 +47,26 @@ func sellData(ctx workflow.Context, r request) error {
 func undoTopUp(ctx workflow.Context, r request, failure ordering.Failure) (delivered bool, err error) {
 	var credited money.Yen
 	err = r.step(ctx, "Undoing the top-up", func() error {
-		undo, err := quickGet(ctx, act.BeginTopUpUndo, r.subject)
-		if delivered = undo.TooLate; err != nil || delivered {
+		undo, err := getLocal(ctx, act.BeginTopUpUndo, r.subject)
+		if err != nil {
 			return err
+		}
+		delivered = undo.TooLate
+		if delivered {
+			return nil
 		}
 		credited, err = unbill(ctx, undo.Billing, fmt.Sprintf("A top-up stopped with %s: %s.", failure.Code, failure.Detail))
 		return err
 	})
-	if delivered || err != nil && !activities.IsOvertaken(err) {
-		return delivered, err
+	if delivered {
+		return true, err
+	}
+	if activities.IsOvertaken(err) {
+		// The API withdrew the request before anything was written.
+		return false, r.fail(ctx, failure, 0)
+	}
+	if err != nil {
+		return false, err
 	}
 	return false, r.fail(ctx, failure, credited)
 }

@@ -21,8 +21,11 @@ func unbill(ctx workflow.Context, billing activities.Billing, why string) (money
 		return 0, nil
 	}
 	paid, err := get(ctx, act.CancelInvoice, billing)
-	if err != nil || paid == 0 {
+	if err != nil {
 		return 0, err
+	}
+	if paid == 0 {
+		return 0, nil
 	}
 	if err := do(ctx, act.AddCredit, activities.CreditInput{Billing: billing, Amount: paid}); err != nil {
 		return 0, err

@@ -41,28 +41,34 @@ type vendorWrite struct {
 }
 
 func standingOf(system *app.System, subject starter.Subject) standing {
-	s := standing{WorkflowID: subject.WorkflowID()}
-	heldUp := func(since time.Time) bool { return time.Since(since) > system.Config.Waits.StuckAfter }
-	if order := subject.Order; order != nil {
-		s.SFOrderID, s.Type, s.Status, s.Since = order.ID, string(order.Type), string(order.Status), order.ChangedAt
-		s.ErrorCode, s.Detail, s.Attempts = order.ErrorCode, order.ErrorDetail, order.Attempts
-		s.WHMCSOrderID, s.WHMCSInvoiceID = order.WHMCSOrderID, order.WHMCSInvoiceID
-		due := order.DueSince()
-		if due != nil {
-			s.Since = *due
-		}
-		s.Stuck = order.Status == ordering.StatusFailed || due != nil && heldUp(s.Since)
+	heldUpBefore := time.Now().Add(-system.Config.Waits.StuckAfter)
+	var s standing
+	if subject.Order != nil {
+		s = orderStanding(*subject.Order, heldUpBefore)
 	} else {
-		request := subject.Request
-		s.RequestID, s.Type, s.Status, s.Since = request.ID, string(request.Kind), string(request.Status), request.CreatedAt
-		s.ErrorCode, s.Detail, s.WHMCSInvoiceID = request.ErrorCode, request.ErrorDetail, request.Result.InvoiceID
-		s.Stuck = request.Status == db.RequestInProgress && (request.ErrorCode != "" || heldUp(s.Since))
+		s = requestStanding(*subject.Request, heldUpBefore)
 	}
-	s.Since, s.Remedy = s.Since.In(system.Config.Business.Zone).Truncate(time.Second), s.ErrorCode.Remedy()
-	if subject.Request != nil && subject.Request.Status == db.RequestFailed {
-		s.Remedy = "The request has ended, and left nothing pending. Once the cause is mended, the customer can ask again."
-	}
+	s.WorkflowID = subject.WorkflowID()
+	s.Since = s.Since.In(system.Config.Business.Zone).Truncate(time.Second)
 	return s
+}
+
+func orderStanding(order db.Order, heldUpBefore time.Time) standing {
+	return standing{
+		SFOrderID: order.ID, Type: string(order.Type), Status: string(order.Status),
+		Stuck: order.NeedsAPerson(heldUpBefore), Since: *cmp.Or(order.DueSince(), &order.ChangedAt),
+		ErrorCode: order.ErrorCode, Detail: order.ErrorDetail, Remedy: order.ErrorCode.Remedy(),
+		Attempts: order.Attempts, WHMCSOrderID: order.WHMCSOrderID, WHMCSInvoiceID: order.WHMCSInvoiceID,
+	}
+}
+
+func requestStanding(request db.Request, heldUpBefore time.Time) standing {
+	return standing{
+		RequestID: request.ID, Type: string(request.Kind), Status: string(request.Status),
+		Stuck: request.NeedsAPerson(heldUpBefore), Since: request.CreatedAt,
+		ErrorCode: request.ErrorCode, Detail: request.ErrorDetail, Remedy: request.Remedy(),
+		WHMCSInvoiceID: request.Result.InvoiceID,
+	}
 }
 
 func printStandings(w io.Writer, standings []standing, what string) {

@@ -54,6 +54,16 @@ func Fail(code Code, format string, args ...any) *Failure {
 	return &Failure{Code: code, Detail: fmt.Sprintf(format, args...)}
 }
 
+// Terminated is the Failure of an order or a request whose workflow someone terminated.
+func Terminated() Failure {
+	return Failure{Code: CodeWorkflowTerminated, Detail: "The workflow was terminated, so nothing pending was undone."}
+}
+
+// CancelledByOperator is the Failure of an order that an operator cancelled while staff still approve it.
+func CancelledByOperator() Failure {
+	return Failure{Code: CodeCancelledByOperator, Detail: "An operator cancelled the activation."}
+}
+
 func (f *Failure) Error() string { return string(f.Code) }
 
 // Status is where an order stands once it has stopped with this code.

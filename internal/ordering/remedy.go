@@ -3,6 +3,7 @@ package ordering
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 var remedies = map[Code]string{
@@ -30,6 +31,26 @@ var remedies = map[Code]string{
 	CodeTopUpRefused:          "Follow up the Case: the payment was credited to the customer's WHMCS balance.",
 	CodeReissueRefused:        "Mend what Freebit objects to. The customer can then ask again.",
 	CodeMailRejected:          "Check the customer's address, and tell them some other way. What the mail was about is done.",
+}
+
+// remediesOnceEnded are for a request that has failed. It cannot be retried, so they stand in for those that say to.
+var remediesOnceEnded = map[Code]string{
+	CodeBillingRejected:     "Mend what WHMCS objects to. " + askAgain,
+	CodeSalesforceRejected:  "Mend the validation rule, permission or record that Salesforce objects to. " + askAgain,
+	CodeCancelledByOperator: "Nothing. " + askAgain,
+}
+
+const askAgain = "The request has ended and left nothing pending, so the customer can ask again."
+
+// RemedyOnceEnded tells an operator what to do about a request that has failed with the code.
+func (c Code) RemedyOnceEnded() string {
+	if remedy, ok := remediesOnceEnded[c]; ok {
+		return remedy
+	}
+	if strings.Contains(strings.ToLower(c.Remedy()), "retry") {
+		return "Mend the cause. " + askAgain
+	}
+	return c.Remedy()
 }
 
 // Remedy tells an operator what to do about the code.

@@ -1,0 +1,55 @@
+package activities
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+const kindAddQuota = "add-quota"
+
+type quotaPlan struct {
+	PhoneNumber string `json:"phoneNumber"`
+	MB          int    `json:"mb"`
+	Code        string `json:"code"`
+}
+
+// AddQuota adds a paid top-up's data to the line.
+func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
+	request, _, line, err := a.beginLineRequest(ctx, requestID)
+	if err != nil {
+		return err
+	}
+	plan := quotaPlan{PhoneNumber: line.Identity.PhoneNumber, MB: request.Input.TopUp.MB, Code: quotaCode(requestID)}
+	_, err = a.addQuota().once(ctx, a, lineWriteKey(request, line, kindAddQuota), func(ctx context.Context) (next intent[quotaPlan], err error) {
+		if err := a.stillWanted(ctx, request.ID); err != nil {
+			return next, err
+		}
+		_, err = a.customersLine(ctx, line, ordering.CodeTopUpRefused)
+		return intent[quotaPlan]{Plan: plan}, err
+	})
+	return refusedAs(ordering.CodeTopUpRefused, "add the data", err)
+}
+
+func (a *Activities) addQuota() vendorWrite[quotaPlan] {
+	return vendorWrite[quotaPlan]{
+		kind: kindAddQuota, settle: a.deps.Waits.FreebitSettleTime,
+		send: func(ctx context.Context, plan quotaPlan) (effect, error) {
+			return effect{}, a.deps.Freebit.TopUp(ctx, plan.PhoneNumber, plan.MB, plan.Code)
+		},
+		find: func(ctx context.Context, plan quotaPlan) (found []effect, err error) {
+			codes, err := a.deps.Freebit.QuotaCodes(ctx, plan.PhoneNumber)
+			for _, code := range codes {
+				if code == plan.Code {
+					found = append(found, effect{})
+				}
+			}
+			return found, cannotAskFreebit(err)
+		},
+		twin: func(_ context.Context, plan quotaPlan, _ effect) (Twin, error) {
+			return Twin{Description: fmt.Sprintf("a top-up of %d MB on Freebit line %s", plan.MB, input.Mask(plan.PhoneNumber))}, nil
+		},
+	}
+}
