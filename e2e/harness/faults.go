@@ -48,7 +48,6 @@ func (c *Customer) Break(fault sim.Fault) {
 	}
 	require.NoError(c.t, c.s.Sim.AddFault(c.t.Context(), fault))
 	c.broken = true
-	c.s.broken.Store(true)
 }
 
 // Mend switches off the customer's faults.

@@ -21,7 +21,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -100,8 +99,6 @@ type Sandbox struct {
 	t testing.TB
 	// options are set if the sandbox is the test's own.
 	options *sandbox.Options
-	// broken is set once the test has aimed a fault at one of its customers.
-	broken *atomic.Bool
 }
 
 // Shared returns the sandbox that all tests share. It has no rate limits. Use it for whatever
@@ -191,7 +188,7 @@ func watched(t testing.TB, driver *drive.Driver, logFile string) *Sandbox {
 			showTroubles(t, logFile)
 		}
 	})
-	return &Sandbox{Driver: driver, t: t, broken: &atomic.Bool{}}
+	return &Sandbox{Driver: driver, t: t}
 }
 
 // In returns the same sandbox for a subtest, which its failures then fail.

@@ -62,37 +62,39 @@ type Request struct {
 	Header []string
 }
 
-// shortestBudget is the least time that the API gives any part of a request before it answers 503.
-const shortestBudget = 4 * time.Second
-
 // Try makes a call with no login. It does not fail the test, so any goroutine may use it.
 //
-// A call that a starved machine made answer 503 is made again, as a client would.
+// A 503 stands, however long it took, unless the dev server that all tests share wedged and was restarted meanwhile.
 func (s *Sandbox) Try(call Request) (Reply, error) {
-	for giveUp := time.Now().Add(Patience); ; {
+	for {
 		asked := time.Now()
 		reply, err := s.tryOnce(call)
-		if reply.Status != http.StatusServiceUnavailable || time.Now().After(giveUp) || !s.starved(time.Since(asked)) {
+		if reply.Status != http.StatusServiceUnavailable || !s.temporalRestartedSince(asked) {
 			return reply, err
 		}
-		s.t.Logf("%s met a starved machine, and is sent again", reply.request)
+		s.t.Logf("%s met a restart of Temporal's dev server, and is sent again", reply.request)
 		if err := wait.For(s.t.Context(), time.Second); err != nil {
 			return reply, err
 		}
 	}
 }
 
-// starved reports whether 503 was the right answer although the test had not asked for it: the API ran
-// out of time where no fault is on, or the dev server that all tests share had wedged. Any other 503 stands.
-func (s *Sandbox) starved(took time.Duration) bool {
-	if s.System == nil || s.options != nil && s.options.TemporalAddress == "" {
+func (s *Sandbox) temporalRestartedSince(asked time.Time) bool {
+	if !s.onSharedTemporal() {
 		return false
 	}
-	if took > shortestBudget && s.shared() && !s.broken.Load() {
-		return true
-	}
 	shared, err := startShared()
-	return err == nil && shared.Temporal.Ailing(s.t.Context())
+	if err != nil {
+		return false
+	}
+	return shared.Temporal.RestartedSince(s.t.Context(), asked)
+}
+
+func (s *Sandbox) onSharedTemporal() bool {
+	if s.options != nil {
+		return s.options.TemporalAddress != ""
+	}
+	return s.shared()
 }
 
 func (s *Sandbox) tryOnce(call Request) (Reply, error) {

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 // The dev server has one SQLite connection. On a starved machine a query that times out can leave
@@ -41,14 +42,31 @@ func (s *Server) watch(ctx context.Context, process *child.Process) {
 	s.revivedAt = time.Now()
 }
 
-// Ailing reports whether the server does not answer, or was wedged so lately that clients may not be back.
-func (s *Server) Ailing(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, watchTimeout)
-	defer cancel()
-	err := s.ping(ctx)
+// RestartedSince reports whether a call made at that time may have met a restart after a wedge.
+// If the server is wedged now, it first waits for the restart. A server that is merely slow does not count.
+func (s *Server) RestartedSince(ctx context.Context, asked time.Time) bool {
+	for isWedge(pingBriefly(ctx, s.ping)) {
+		if err := wait.For(ctx, watchPause); err != nil {
+			return false
+		}
+	}
+	// A restart holds the lock until it is done.
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return err != nil || time.Since(s.revivedAt) < reconnectTime
+	return asked.Before(s.revivedAt.Add(reconnectTime))
+}
+
+func pingBriefly(ctx context.Context, ping func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, watchTimeout)
+	defer cancel()
+	return ping(ctx)
+}
+
+func isWedge(err error) bool {
+	if err == nil {
+		return false
+	}
+	return strings.Contains(err.Error(), wedgedSign) || status.Code(err) == codes.NotFound
 }
 
 // awaitWedge reports true once pings in a row have shown the sign, and false once ended is closed.
@@ -59,12 +77,10 @@ func awaitWedge(ctx context.Context, ended <-chan struct{}, pause time.Duration,
 			return false
 		case <-time.After(pause):
 		}
-		asking, cancel := context.WithTimeout(ctx, watchTimeout)
-		err := ping(asking)
-		cancel()
+		err := pingBriefly(ctx, ping)
 		if err == nil {
 			wedged = 0
-		} else if strings.Contains(err.Error(), wedgedSign) || status.Code(err) == codes.NotFound {
+		} else if isWedge(err) {
 			wedged++
 		}
 	}
