@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [compat, mailpit, sweep]
+  build-tags: [compat, mailpit, release, servers, sweep]
 
 linters:
   default: standard

@@ -18,6 +18,10 @@ tasks:
     env: { CGO_ENABLED: "0" }
     cmd: go build -o bin/ ./cmd/...
 
+  check:
+    desc: "The quick answer: build, lint, unit tests and the replay of saved histories"
+    cmd: bash .ci/run build lint unit
+
   test:
     desc: Run every test on SQLite
     cmd: go test -timeout 30m ./... {{.CLI_ARGS}}
@@ -29,6 +33,10 @@ tasks:
   test:compat:
     desc: Run third-party clients against the simulators (needs Node)
     cmd: bash .ci/run compat
+
+  test:release:
+    desc: Compare with the released version, and upgrade from it
+    cmd: bash .ci/run surface upgrade
 
   bench:
     desc: Measure whole orders against Temporal's floor; "task bench -- all" measures everything
