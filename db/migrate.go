@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/gofrs/flock"
+	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
 )
@@ -19,21 +21,51 @@ var migrationFiles embed.FS
 
 // Migrate brings the schema up to date. Replicas may call it together: they take turns.
 func (s *Store) Migrate(ctx context.Context) error {
+	migrate := s.migratePostgres
 	if s.postgres == nil {
-		turn := flock.New(s.sqlitePath + ".lock")
-		if err := turn.Lock(); err != nil {
-			return fmt.Errorf("wait for another migration: %w", err)
-		}
-		defer turn.Close()
+		migrate = s.migrateSQLite
 	}
-	migrator, err := s.migrator()
+	if err := migrate(ctx); err != nil {
+		return fmt.Errorf("migrate the database: %w", err)
+	}
+	if err := s.CheckSchema(ctx); err != nil {
+		return fmt.Errorf("the migrations ran, but DATABASE_URL does not show them (does DATABASE_DIRECT_URL name another database?): %w", err)
+	}
+	return nil
+}
+
+func (s *Store) migrateSQLite(ctx context.Context) error {
+	turn := flock.New(s.sqlitePath + ".lock")
+	if err := turn.Lock(); err != nil {
+		return fmt.Errorf("wait for another migration: %w", err)
+	}
+	defer turn.Close()
+	return s.runMigrations(ctx, goose.DialectSQLite3, s.pool)
+}
+
+// migratePostgres takes the direct way, because the lock belongs to a session.
+func (s *Store) migratePostgres(ctx context.Context) error {
+	// Try each second, for up to ten minutes.
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 600))
 	if err != nil {
 		return err
 	}
-	if _, err := migrator.Up(ctx); err != nil {
-		return fmt.Errorf("migrate the database: %w", err)
+	direct := stdlib.OpenDB(*s.postgres)
+	defer direct.Close()
+	return s.runMigrations(ctx, goose.DialectPostgres, direct, goose.WithSessionLocker(locker))
+}
+
+func (s *Store) runMigrations(ctx context.Context, dialect goose.Dialect, database *sql.DB, options ...goose.ProviderOption) error {
+	migrations, err := s.migrations()
+	if err != nil {
+		return err
 	}
-	return nil
+	migrator, err := goose.NewProvider(dialect, database, nil, append(options, goose.WithGoMigrations(migrations...))...)
+	if err != nil {
+		return err
+	}
+	_, err = migrator.Up(ctx)
+	return err
 }
 
 // CheckSchema returns an error if a migration is still to be run. It writes nothing.
@@ -42,10 +74,12 @@ func (s *Store) CheckSchema(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := s.Ping(ctx); err != nil {
-		return err
+	// GORM's HasTable would answer "no" to any error.
+	tables, err := s.with(ctx).Migrator().GetTables()
+	if err != nil {
+		return fmt.Errorf("list the database's tables: %w", err)
 	}
-	if !s.with(ctx).Migrator().HasTable(goose.DefaultTablename) {
+	if !slices.Contains(tables, goose.DefaultTablename) {
 		return errors.New("the database has no schema: run `kaitsu migrate`")
 	}
 	var applied int64
@@ -56,22 +90,6 @@ func (s *Store) CheckSchema(ctx context.Context) error {
 		return fmt.Errorf("the database is at migration %d of %d: run `kaitsu migrate`", applied, latest)
 	}
 	return nil
-}
-
-func (s *Store) migrator() (*goose.Provider, error) {
-	migrations, err := s.migrations()
-	if err != nil {
-		return nil, err
-	}
-	if s.postgres == nil {
-		return goose.NewProvider(goose.DialectSQLite3, s.pool, nil, goose.WithGoMigrations(migrations...))
-	}
-	// Try each second, for up to ten minutes.
-	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 600))
-	if err != nil {
-		return nil, err
-	}
-	return goose.NewProvider(goose.DialectPostgres, s.pool, nil, goose.WithGoMigrations(migrations...), goose.WithSessionLocker(locker))
 }
 
 // migrations serves both databases from one set of files.

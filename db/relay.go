@@ -3,9 +3,11 @@ package db
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"gorm.io/gorm"
 
@@ -18,6 +20,8 @@ const (
 	relayPause    = 250 * time.Millisecond
 	// A connection that died without a word is found by a ping this often.
 	listenerPing = 30 * time.Second
+	// roundTripTimeout is far more than a notification takes, if it comes at all.
+	roundTripTimeout = 5 * time.Second
 )
 
 type notice struct {
@@ -32,13 +36,35 @@ func (s *Store) relay(tx *gorm.DB, payload string) error {
 	return tx.Exec(`INSERT INTO notices (payload) VALUES (?)`, payload).Error
 }
 
+// CheckNotifications returns an error unless this process would hear another's announcement.
+// It sends one that no other process has subscribed to, and stores nothing. SQLite needs no check.
+func (s *Store) CheckNotifications(ctx context.Context) error {
+	if s.postgres == nil {
+		return nil
+	}
+	topic := Topic("round-trip/" + uuid.NewString())
+	heard, unsubscribe := s.Subscribe(topic)
+	defer unsubscribe()
+	if err := s.relay(s.with(ctx), "another-process "+string(topic)); err != nil {
+		return fmt.Errorf("send a notification: %w", err)
+	}
+	select {
+	case <-heard:
+		return nil
+	case <-ctx.Done():
+		return fmt.Errorf("wait for a notification: %w", ctx.Err())
+	case <-time.After(roundTripTimeout):
+		return errors.New("a notification that was sent with NOTIFY did not reach LISTEN, so order pages would not move live")
+	}
+}
+
 func (s *Store) openNoticeBoard(ctx context.Context) error {
 	s.board = newNoticeBoard()
 	var follow func(context.Context)
 	if s.postgres != nil {
 		conn, err := s.listen(ctx)
 		if err != nil {
-			return err
+			return fmt.Errorf("connect for LISTEN: %w", err)
 		}
 		follow = func(ctx context.Context) { s.followPostgres(ctx, conn) }
 	} else {

@@ -3,6 +3,7 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -30,15 +31,24 @@ var ErrNotFound = errors.New("not found")
 // Config says which database to use.
 type Config struct {
 	// URL is postgres://… or sqlite:PATH.
-	URL      string `env:"DATABASE_URL" secret:"true"`
-	MaxConns int    `env:"KAITSU_DB_MAX_CONNS" envDefault:"20"`
+	URL string `env:"DATABASE_URL" secret:"true"`
+	// DirectURL leads to the same database past a pooler in transaction mode, which can
+	// neither LISTEN nor hold a migration's lock. Empty means URL.
+	DirectURL string `env:"DATABASE_DIRECT_URL" secret:"true"`
+	MaxConns  int    `env:"KAITSU_DB_MAX_CONNS" envDefault:"20"`
 }
 
 // Validate names each bad setting.
 func (c Config) Validate() []error {
 	var problems []error
-	if path, embedded := c.sqlitePath(); embedded && path == "" || !embedded && !c.isPostgres() {
+	if !isPostgres(c.URL) && !c.namesSQLiteFile() {
 		problems = append(problems, errors.New("DATABASE_URL must be postgres://… or sqlite:PATH"))
+	}
+	if c.DirectURL != "" && !isPostgres(c.DirectURL) {
+		problems = append(problems, errors.New("DATABASE_DIRECT_URL must be postgres://…"))
+	}
+	if c.DirectURL != "" && c.namesSQLiteFile() {
+		problems = append(problems, errors.New("DATABASE_DIRECT_URL is only for PostgreSQL, and DATABASE_URL names SQLite"))
 	}
 	if c.MaxConns < 1 {
 		problems = append(problems, errors.New("KAITSU_DB_MAX_CONNS must be at least 1"))
@@ -48,8 +58,13 @@ func (c Config) Validate() []error {
 
 func (c Config) sqlitePath() (string, bool) { return strings.CutPrefix(c.URL, "sqlite:") }
 
-func (c Config) isPostgres() bool {
-	return strings.HasPrefix(c.URL, "postgres://") || strings.HasPrefix(c.URL, "postgresql://")
+func (c Config) namesSQLiteFile() bool {
+	path, embedded := c.sqlitePath()
+	return embedded && path != ""
+}
+
+func isPostgres(databaseURL string) bool {
+	return strings.HasPrefix(databaseURL, "postgres://") || strings.HasPrefix(databaseURL, "postgresql://")
 }
 
 // Store is an open database. It is safe for concurrent use.
@@ -57,7 +72,7 @@ type Store struct {
 	gorm *gorm.DB
 	pool *sql.DB
 	keys *sealing.Keyring
-	// One of postgres and sqlitePath is set.
+	// One of postgres and sqlitePath is set. postgres is the direct way to the server, which pool may not be.
 	postgres   *pgx.ConnConfig
 	sqlitePath string
 	board      *noticeBoard
@@ -117,14 +132,31 @@ func (s *Store) connect(cfg Config, sqlitePragmas []string) (dialect gorm.Dialec
 		return sqlite.New(sqlite.Config{DriverName: "sqlite", Conn: s.pool}), nil
 	}
 
-	if s.postgres, err = pgx.ParseConfig(cfg.URL); err != nil {
+	pooled, err := parsePostgresURL(cfg.URL)
+	if err != nil {
 		return nil, err
 	}
-	s.pool = stdlib.OpenDB(*s.postgres)
+	if s.postgres, err = parsePostgresURL(cmp.Or(cfg.DirectURL, cfg.URL)); err != nil {
+		return nil, err
+	}
+	s.pool = stdlib.OpenDB(*pooled)
 	s.pool.SetMaxOpenConns(cfg.MaxConns)
 	s.pool.SetMaxIdleConns(cfg.MaxConns)
 	s.pool.SetConnMaxIdleTime(time.Minute)
 	return postgres.New(postgres.Config{Conn: s.pool}), nil
+}
+
+// parsePostgresURL keeps prepared statements off the server. Behind a pooler in transaction mode,
+// the next query may reach a connection that lacks the statement, or has another client's of that name.
+func parsePostgresURL(databaseURL string) (*pgx.ConnConfig, error) {
+	cfg, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		return nil, err
+	}
+	if cfg.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		cfg.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	return cfg, nil
 }
 
 // Ping reports whether the database answers.

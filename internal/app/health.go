@@ -77,7 +77,7 @@ func (r *readiness) check(ctx context.Context, withListener bool) map[string]err
 	}
 	select {
 	case <-r.closing:
-		checks["process"] = errors.New("shutting down")
+		checks["process"] = errShuttingDown
 	default:
 	}
 	return checks

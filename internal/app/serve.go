@@ -48,22 +48,20 @@ const (
 	temporalRetryPause = time.Second
 	readHeaderTimeout  = 10 * time.Second
 	idleTimeout        = 2 * time.Minute
-	// drainMargin is added to the longest wait of a request, for it to be answered at shutdown.
-	drainMargin = 2 * time.Second
 )
 
-// Serve runs Kaitsu until ctx ends. It then answers the requests under way, and only after them
-// stops the worker that they are waiting on.
+// Serve runs Kaitsu until ctx ends. It then shuts down in this order:
+//
+//  1. It reports itself unready, and serves on for the shutdown delay while load balancers notice.
+//  2. It closes the public port, and answers the requests under way.
+//  3. It stops the worker that they were waiting on, which lets vendor calls under way finish.
 func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options ServeOptions) (err error) {
 	s, err := Open(ctx, cfg, logger)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
-	if err := s.Store.CheckSchema(ctx); err != nil {
-		return err
-	}
-	if _, err := s.Store.FirstStart(ctx); err != nil {
+	if err := s.checkDatabase(ctx); err != nil {
 		return err
 	}
 	front := storefront.New(s.Salesforce, cfg.Waits.CatalogTTL, cfg.Waits.EligibilityTTL, logger)
@@ -73,6 +71,10 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	parts, ctx := errgroup.WithContext(ctx)
+	parts.Go(func() error {
+		s.warnOfMistakes(ctx)
+		return nil
+	})
 	ready := newReadiness(s, ctx.Done())
 	var listener *starter.Listener
 	if options.has(RoleListener) && cfg.Salesforce.EventsEnabled {
@@ -83,7 +85,8 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 
 	working := ctx
 	if options.has(RoleAPI) {
-		handler, err := s.publicHandler(front, ready, ctx.Done())
+		serving := endingAfter(ctx, cfg.Service.ShutdownDelay)
+		handler, err := s.publicHandler(front, ready, serving.Done())
 		if err != nil {
 			return err
 		}
@@ -91,7 +94,7 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 		working, drained = context.WithCancel(context.WithoutCancel(ctx))
 		parts.Go(func() error {
 			defer drained()
-			return s.serveHTTP(ctx, cfg.Service.Addr, options.Listener, handler)
+			return s.serveHTTP(serving, cfg.Service.Addr, options.Listener, handler)
 		})
 	}
 	if options.has(RoleWorker) {
@@ -158,7 +161,7 @@ func (s *System) serveHTTP(ctx context.Context, address string, listener net.Lis
 		return err
 	case <-ctx.Done():
 	}
-	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.Config.API.RequestWait+drainMargin)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.drainTimeout())
 	defer cancel()
 	if err := server.Shutdown(draining); err != nil {
 		s.Logger.WarnContext(draining, "some connections were cut at shutdown", "error", err)

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"slices"
+	"time"
 
 	"go.temporal.io/sdk/client"
 
@@ -48,6 +49,8 @@ type Config struct {
 	Brand brand.Brand `env:"-"`
 	// Documents are those in Service.DocumentsFolder, if it is set.
 	Documents documents.Edition `env:"-"`
+	// Unknown settings are no error of Load's: one that a newer version reads must not stop a rollback.
+	Unknown []UnknownSetting `env:"-"`
 }
 
 // Service is the settings of the process itself.
@@ -58,6 +61,9 @@ type Service struct {
 	BrandName string `env:"KAITSU_BRAND_NAME" envDefault:"Kaitsu"`
 	// DocumentsFolder holds the operator's terms and other legal documents.
 	DocumentsFolder string `env:"KAITSU_DOCUMENTS"`
+
+	// ShutdownDelay is how long the API goes on serving after it has reported itself unready.
+	ShutdownDelay time.Duration `env:"KAITSU_SHUTDOWN_DELAY" envDefault:"5s"`
 
 	OpsAddr string `env:"KAITSU_OPS_ADDR" envDefault:"127.0.0.1:9090"`
 	// OpsToken turns on the codec endpoint and the profiler.
@@ -89,6 +95,9 @@ func (s Service) validate() []error {
 	}
 	if s.OpsToken != "" && len(s.OpsToken) < minOpsTokenLength {
 		problems = append(problems, fmt.Errorf("KAITSU_OPS_TOKEN must have at least %d characters", minOpsTokenLength))
+	}
+	if s.ShutdownDelay < 0 {
+		problems = append(problems, errors.New("KAITSU_SHUTDOWN_DELAY must not be negative"))
 	}
 	if s.LogFormat != "json" && s.LogFormat != "text" {
 		problems = append(problems, errors.New("KAITSU_LOG_FORMAT must be json or text"))

@@ -85,6 +85,7 @@ func Load(environment map[string]string) (Config, error) {
 	if err := values.parse(&cfg); err != nil {
 		return cfg, append(problems, err)
 	}
+	cfg.Unknown = unknownSettings(environment)
 	problems = append(problems, cfg.validate()...)
 	problems = append(problems, cfg.loadOperatorFiles()...)
 

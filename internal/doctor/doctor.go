@@ -90,6 +90,12 @@ func (e examination) settings() Check {
 	for _, problem := range problems {
 		findings = append(findings, Finding{Problem: problem.Error(), Remedy: "Correct the setting: see docs/settings.md."})
 	}
+	for _, unknown := range e.cfg.Unknown {
+		findings = append(findings, Finding{
+			Subject: unknown.Name, Problem: "there is no such setting, so it has no effect",
+			Remedy: "Did you mean " + unknown.Nearest + "? If it is for another program, keep it out of Kaitsu's environment.",
+		})
+	}
 	return verdict("settings", "", findings...)
 }
 

@@ -28,7 +28,7 @@ func (e examination) database(ctx context.Context) []Check {
 
 	store, err := db.OpenToRead(ctx, e.cfg.Database, e.cfg.Keys)
 	if err != nil {
-		remedy := "Check DATABASE_URL, that the database exists, and that this host may reach it."
+		remedy := "Check DATABASE_URL (and DATABASE_DIRECT_URL, if it is set), that the database exists, and that this host may reach it."
 		if errors.Is(err, fs.ErrNotExist) {
 			remedy = "Check the path in DATABASE_URL. If it is right, `kaitsu migrate` makes the file."
 		}
@@ -36,7 +36,7 @@ func (e examination) database(ctx context.Context) []Check {
 	}
 	defer store.Close()
 
-	checks := []Check{verdict(connection, "")}
+	checks := []Check{checkNotifications(ctx, connection, store)}
 	if err := store.CheckSchema(ctx); err != nil {
 		return append(checks, stop(fail(migrations, err, "Run `kaitsu migrate` with this version of Kaitsu."), "needs the migrations", keys)...)
 	}
@@ -48,6 +48,14 @@ func (e examination) database(ctx context.Context) []Check {
 		return append(checks, fail(keys, err, "Put the key that sealed it back in KAITSU_ENCRYPTION_KEYS. Drop a key only after `kaitsu keys reseal`."))
 	}
 	return append(checks, verdict(keys, ""))
+}
+
+func checkNotifications(ctx context.Context, name string, store *db.Store) Check {
+	if err := store.CheckNotifications(ctx); err != nil {
+		return fail(name, err, "A pooler in transaction mode, such as PgBouncer, cannot LISTEN. "+
+			"Set DATABASE_DIRECT_URL to the same database, reached directly or through a pool in session mode.")
+	}
+	return verdict(name, "processes can hear each other's changes")
 }
 
 func (e examination) temporal(ctx context.Context) []Check {

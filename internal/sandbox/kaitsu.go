@@ -50,6 +50,8 @@ func (s *Sandbox) startKaitsu(ctx context.Context) error {
 		return nil
 	}
 
+	// No load balancer stands in front of the sandbox's own Kaitsu, so Ctrl-C need not wait for one.
+	cfg.Service.ShutdownDelay = 0
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	starting, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)

@@ -33,6 +33,7 @@ var shortWaits = map[string]string{
 	"KAITSU_STUCK_AFTER":        "20s",
 	"KAITSU_VENDOR_TIMEOUT":     "10s",
 	"KAITSU_HEARTBEAT_TIMEOUT":  "8s",
+	"KAITSU_SHUTDOWN_DELAY":     "1s",
 	"FREEBIT_SETTLE_TIME":       "3s",
 	"FREEBIT_LIVE_TIMEOUT":      "20s",
 	"SF_PUBSUB_SILENCE":         "10s",
