@@ -2,6 +2,7 @@
 #
 #   cp deploy/compose/example.env .env   # then fill it in
 #   docker compose -f docker-compose.temporal.yml up -d --build
+#   docker compose -f docker-compose.temporal.yml exec kaitsu kaitsu orders list --stuck
 #
 # Every port is published on loopback only. Put a TLS proxy in front of 8080.
 name: kaitsu
@@ -19,6 +20,14 @@ x-kaitsu: &kaitsu
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+
+# Keep this at the server's version. Move both one minor version at a time, as Temporal requires.
+x-temporal-tools: &temporal-tools
+  image: temporalio/admin-tools:1.29.1-tctl-1.18.4-cli-1.5.0
+  entrypoint: [/bin/sh]
+  volumes:
+    - ./deploy/compose/temporal-schema.sh:/kaitsu/temporal-schema.sh:ro
+    - ./deploy/compose/temporal-namespace.sh:/kaitsu/temporal-namespace.sh:ro
 
 services:
   postgres:
@@ -38,26 +47,45 @@ services:
       interval: 2s
       retries: 60
 
-  temporal:
-    image: temporalio/auto-setup:1.29.1
-    restart: unless-stopped
+  temporal-schema:
+    <<: *temporal-tools
+    command: [/kaitsu/temporal-schema.sh]
     depends_on:
       postgres: { condition: service_healthy }
+    environment:
+      SQL_PLUGIN: postgres12
+      SQL_HOST: postgres
+      SQL_PORT: "5432"
+      SQL_USER: temporal
+      SQL_PASSWORD: ${TEMPORAL_DB_PASSWORD:?set it in .env}
+
+  temporal:
+    image: temporalio/server:1.29.1
+    restart: unless-stopped
+    depends_on:
+      temporal-schema: { condition: service_completed_successfully }
     environment:
       DB: postgres12
       DB_PORT: "5432"
       POSTGRES_SEEDS: postgres
       POSTGRES_USER: temporal
       POSTGRES_PWD: ${TEMPORAL_DB_PASSWORD:?set it in .env}
-      SKIP_DB_CREATE: "true"
+      BIND_ON_IP: 0.0.0.0
       # Fixed for good at the first start.
       NUM_HISTORY_SHARDS: "128"
-      DEFAULT_NAMESPACE_RETENTION: 720h
     ports: ["127.0.0.1:7233:7233"]
     healthcheck:
-      test: [CMD, temporal, operator, namespace, describe, --namespace, default, --address, "temporal:7233"]
+      test: [CMD, nc, -z, 127.0.0.1, "7233"]
       interval: 5s
       retries: 60
+
+  temporal-namespace:
+    <<: *temporal-tools
+    command: [/kaitsu/temporal-namespace.sh]
+    depends_on:
+      temporal: { condition: service_healthy }
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
 
   temporal-ui:
     image: temporalio/ui:2.42.1
@@ -78,14 +106,14 @@ services:
     restart: on-failure:5
     depends_on:
       postgres: { condition: service_healthy }
-      temporal: { condition: service_healthy }
+      temporal-namespace: { condition: service_completed_successfully }
 
   kaitsu:
     <<: *kaitsu
     command: [serve]
     restart: unless-stopped
-    # Time for a vendor call that is under way to finish.
-    stop_grace_period: 1m
+    # Time for requests and vendor calls under way to finish. Raise it with KAITSU_VENDOR_TIMEOUT.
+    stop_grace_period: 2m
     depends_on:
       migrate: { condition: service_completed_successfully }
     ports: ["127.0.0.1:8080:8080", "127.0.0.1:9090:9090"]

@@ -58,6 +58,23 @@ func TestLoadsWithTheExampleFilledIn(t *testing.T) {
 	}
 }
 
+// Compose names a volume after the project, and Temporal cannot change its number of shards.
+func TestOpensTheVolumeOfTheRelease(t *testing.T) {
+	t.Parallel()
+	project, err := load(t, t.TempDir(), filledIn(t))
+	require.NoError(t, err)
+
+	assert.Equal(t, "kaitsu_postgres", project.Volumes["postgres"].Name)
+	assert.Equal(t, "postgres:15", project.Services["postgres"].Image)
+	server := project.Services["temporal"]
+	assert.Equal(t, "128", *server.Environment["NUM_HISTORY_SHARDS"])
+
+	version, isServerImage := strings.CutPrefix(server.Image, "temporalio/server:")
+	require.True(t, isServerImage, server.Image)
+	assert.Contains(t, project.Services["temporal-schema"].Image, "temporalio/admin-tools:"+version)
+	assert.Equal(t, types.ServiceConditionCompletedSuccessfully, server.DependsOn["temporal-schema"].Condition)
+}
+
 func TestRefusesABlankSecret(t *testing.T) {
 	t.Parallel()
 	for _, secret := range []string{"POSTGRES_PASSWORD", "TEMPORAL_DB_PASSWORD", "KAITSU_DB_PASSWORD", "KAITSU_OPS_TOKEN"} {
