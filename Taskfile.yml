@@ -38,6 +38,10 @@ tasks:
     desc: Compare with the released version, and upgrade from it
     cmd: bash .ci/run surface upgrade
 
+  test:servers:
+    desc: Run two replicas behind nginx and PgBouncer, and restart them under load
+    cmd: bash .ci/run servers
+
   bench:
     desc: Measure whole orders against Temporal's floor; "task bench -- all" measures everything
     deps: [build]
