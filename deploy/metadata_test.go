@@ -42,6 +42,8 @@ type permissionSet struct {
 		Editable bool   `xml:"editable"`
 	} `xml:"fieldPermissions"`
 	Objects []objectPermission `xml:"objectPermissions"`
+	Custom  []string           `xml:"customPermissions>name"`
+	User    []string           `xml:"userPermissions>name"`
 }
 
 type objectPermission struct {

@@ -150,7 +150,12 @@ func TestStaffSeeEveryFieldAndCannotForgeAWriteBack(t *testing.T) {
 		if path := used.Object + "." + used.Name; isCustom(used.Name) && !isEvent(used.Object) {
 			readable, editable := granted.field(path)
 			assert.True(t, readable, "read %s", path)
-			assert.Equal(t, !used.Updated && !used.Unique, editable, "edit %s", path)
+			kaitsusAlone := used.Updated || used.Unique
+			// The runbook has staff name a WHMCS order that they made by hand.
+			if path == "Order.WHMCS_Order_ID__c" {
+				kaitsusAlone = false
+			}
+			assert.Equal(t, !kaitsusAlone, editable, "edit %s", path)
 		}
 	}
 	assert.True(t, granted.object("OrderProvisionRequested__e").Create, "Retry publishes the event as the user")

@@ -30,6 +30,47 @@ func Traits() []Trait {
 			Name: "released-package", About: "the org has the first release's package, without the fields added since", Livable: true,
 			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.ReleasedPackage = true }},
 		},
+		{
+			Name: "address-picklists", About: "the org has State and Country picklists", Livable: true,
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.AddressPicklists = true }},
+		},
+		{
+			Name: "multi-currency", About: "the org has several currencies, and its own is the dollar", Livable: true,
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.MultiCurrency = true }},
+		},
+		{
+			Name: "row-locks", About: "the org's triggers meet a row lock on the first try of each write", Livable: true,
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.RowLocks = true }},
+		},
+		{
+			Name: "platform-events", About: "the org has no Change Data Capture, so Kaitsu follows the Flows' events", Livable: true,
+			Tweaks:   Tweaks{Salesforce: func(org *salesforcesim.Config) { org.NoChangeEvents = true }},
+			Settings: map[string]string{"SF_EVENTS_MODE": "platform"},
+		},
+		{
+			Name: "private-accounts", About: "Orders are controlled by Accounts that Kaitsu may only read",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.PrivateAccounts = true }},
+		},
+		{
+			Name: "record-types", About: "Order has a record type that lacks the package's statuses",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.RecordTypes = true }},
+		},
+		{
+			Name: "validation-rule", About: "a validation rule refuses the last write-back",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.ValidationRule = true }},
+		},
+		{
+			Name: "inactive-flow", About: "the package's Flows are deployed and not activated",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.NoFlow = true }},
+		},
+		{
+			Name: "jwt-access-tokens", About: "the org issues JWT-based access tokens",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.JWTAccessTokens = true }},
+		},
+		{
+			Name: "spent-events", About: "the org's event allowance is spent",
+			Tweaks: Tweaks{Salesforce: func(org *salesforcesim.Config) { org.EventsSpent = true }},
+		},
 
 		// WHMCS
 

@@ -39,6 +39,7 @@ func (s *Salesforce) CreateAccount(ctx context.Context, account Account) (Accoun
 		"Dwelling_Type__c":   account.Dwelling,
 		"Internet_Tier__c":   account.Tier,
 		"BillingState":       account.Region,
+		"BillingCountry":     "Japan",
 	}))
 	if err != nil {
 		return account, err

@@ -12,10 +12,11 @@ import (
 
 // The topics.
 const (
-	TopicProvision = "/event/" + provisionEvent
-	TopicOrder     = "/data/OrderChangeEvent"
-	TopicOrderItem = "/data/OrderItemChangeEvent"
-	TopicProduct   = "/data/Product2ChangeEvent"
+	TopicProvision   = "/event/" + provisionEvent
+	TopicStaffChange = "/event/" + staffChangeEvent
+	TopicOrder       = "/data/OrderChangeEvent"
+	TopicOrderItem   = "/data/OrderItemChangeEvent"
+	TopicProduct     = "/data/Product2ChangeEvent"
 	// topicAllChanges merges the three /data topics.
 	topicAllChanges = "/data/ChangeEvents"
 )

@@ -44,10 +44,27 @@ type Config struct {
 
 	// ReleasedPackage gives the org the first release's package, without what has been added since.
 	ReleasedPackage bool
-	// NoFlow deactivates the approval Flow.
+	// NoFlow deactivates the package's Flows.
 	NoFlow bool
 	// NoChangeEvents selects no object for Change Data Capture, so the /data topics do not exist.
 	NoChangeEvents bool
+
+	// AddressPicklists turns State and Country picklists on. NoPrefectures then lists no state for Japan.
+	AddressPicklists, NoPrefectures bool
+	// MultiCurrency gives the org dollars, as its corporate currency, and yen.
+	MultiCurrency bool
+	// RowLocks gives the org triggers that meet a row lock on the first try of each of Kaitsu's writes.
+	RowLocks bool
+	// PrivateAccounts lets the integration user only read Accounts, and so save none of their Orders.
+	PrivateAccounts bool
+	// RecordTypes gives Order a default record type that lacks the package's statuses.
+	RecordTypes bool
+	// ValidationRule refuses to mark an Order Activated unless it has an Opportunity.
+	ValidationRule bool
+	// JWTAccessTokens makes logins give JWT-based access tokens, which REST takes and Pub/Sub refuses.
+	JWTAccessTokens bool
+	// EventsSpent leaves none of the day's event deliveries.
+	EventsSpent bool
 }
 
 func (c Config) withDefaults() Config {
@@ -73,8 +90,11 @@ func (c Config) tables() (map[string]*table, error) {
 	tables := map[string]*table{}
 	known := map[string]bool{}
 	for _, object := range Schema() {
+		if c.ReleasedPackage && object.Added {
+			continue
+		}
 		var columns []*column
-		for _, field := range slices.Concat(object.Fields, c.Add[object.Name]) {
+		for _, field := range slices.Concat(object.Fields, c.placeCodeFields(object), c.currencyFields(object), c.Add[object.Name]) {
 			path := object.Name + "." + field.Name
 			known[path] = true
 			if c.has(path, field) {

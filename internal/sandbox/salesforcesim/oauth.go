@@ -71,6 +71,9 @@ func (o *Org) login(r *http.Request) sim.Reply {
 		AccessToken: OrgID[:15] + "!" + rand.Text(), TokenType: "Bearer", Scope: "api",
 		InstanceURL: baseURL(r), ID: baseURL(r) + "/id/" + OrgID + "/" + userID,
 	}
+	if o.cfg.JWTAccessTokens {
+		reply.AccessToken = jwtShapedToken()
+	}
 	switch r.PostForm.Get("grant_type") {
 	case "client_credentials":
 		id, secret, basic := r.BasicAuth()
@@ -101,6 +104,12 @@ func (o *Org) login(r *http.Request) sim.Reply {
 		return failure(err).reply()
 	}
 	return jsonReply(http.StatusOK, reply)
+}
+
+// jwtShapedToken has a JWT's three parts. Callers are not meant to verify an access token, so its signature is random.
+func jwtShapedToken() string {
+	encode := base64.RawURLEncoding.EncodeToString
+	return encode([]byte(`{"alg":"RS256","typ":"JWT"}`)) + "." + encode([]byte(`{"sub":"uid:`+userID+`"}`)) + "." + rand.Text()
 }
 
 func (o *Org) checkAssertion(assertion string) error {

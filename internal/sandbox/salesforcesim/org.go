@@ -32,6 +32,8 @@ type Org struct {
 	bus      *bus
 	servers  []*grpc.Server
 	closed   bool
+	// lockedOut holds the subjects of the calls that have met a row lock and not been repeated yet.
+	lockedOut map[string]bool
 }
 
 // entry is all that one transaction changed.
@@ -58,7 +60,7 @@ func Open(dir string, board *sim.Switchboard, cfg Config) (*Org, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
-	o := &Org{cfg: cfg.withDefaults(), board: board, tables: tables, sessions: map[string]bool{}, bus: newBus()}
+	o := &Org{cfg: cfg.withDefaults(), board: board, tables: tables, sessions: map[string]bool{}, bus: newBus(), lockedOut: map[string]bool{}}
 	if o.journal, err = sim.OpenJournal(filepath.Join(dir, "salesforce.jsonl"), o.replay); err != nil {
 		return nil, err
 	}

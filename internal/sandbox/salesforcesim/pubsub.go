@@ -86,6 +86,9 @@ func (p pubSub) admit(ctx context.Context, op, subject string) error {
 	if id, _ := longID(tenant); id != OrgID || !p.org.hasSession(token) {
 		return unauthenticated(ctx)
 	}
+	if p.org.cfg.JWTAccessTokens {
+		return unauthenticated(ctx)
+	}
 	return nil
 }
 

@@ -70,7 +70,7 @@ func (t *txn) prepare(statement string) (*plan, error) {
 }
 
 func (t *txn) planQuery(query *soql.Query) (*plan, error) {
-	table := t.org.table(query.From)
+	table := t.org.queryable(query.From)
 	switch {
 	case table == nil:
 		return nil, badRequest("INVALID_TYPE", "sObject type '%s' is not supported.", query.From)

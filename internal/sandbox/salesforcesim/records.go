@@ -119,6 +119,9 @@ func (t *txn) save(table *table, before, next, values row) error {
 	if err := table.checkUnique(next); err != nil {
 		return err
 	}
+	if err := t.applyCustomizing(table, before, next); err != nil {
+		return err
+	}
 	if err := t.applyRules(table, before, next); err != nil {
 		return err
 	}

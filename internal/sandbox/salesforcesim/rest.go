@@ -38,6 +38,8 @@ type request struct {
 	query    url.Values
 	body     []byte
 	pageSize int
+	// byKaitsu is set unless an onlooker, who plays staff, makes the call.
+	byKaitsu bool
 }
 
 var dataPath = regexp.MustCompile(`^/services/data/(v\d{2,3}\.0)/(.+?)/?$`)
@@ -129,17 +131,18 @@ func (o *Org) serveData(w http.ResponseWriter, r *http.Request) {
 	if size, err := strconv.Atoi(strings.TrimPrefix(r.Header.Get("Sforce-Query-Options"), "batchSize=")); err == nil {
 		req.pageSize = min(req.pageSize, max(size, minPageSize))
 	}
+	req.byKaitsu = r.Header.Get(sim.OnlookerHeader) == ""
 	token := bearer(r)
 	mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 
 	call := o.describeCall(req)
 	o.board.Serve(w, r, call, sim.Endpoint{
-		Do:        func() sim.Reply { return o.answer(req, token, mediaType) },
+		Do:        func() sim.Reply { return o.answer(req, call, token, mediaType) },
 		Rejection: func(mode sim.Mode) sim.Reply { return o.rejection(mode, call, body) },
 	})
 }
 
-func (o *Org) answer(req request, token, mediaType string) sim.Reply {
+func (o *Org) answer(req request, call sim.Call, token, mediaType string) sim.Reply {
 	var res response
 	var used int
 	err := o.transact(func(t *txn) error {
@@ -153,6 +156,10 @@ func (o *Org) answer(req request, token, mediaType string) sim.Reply {
 			return errAllowance
 		case len(req.body) > 0 && mediaType != "application/json":
 			return refusal(http.StatusUnsupportedMediaType, "UNSUPPORTED_MEDIA_TYPE", "MediaType of '%s' is not supported", mediaType)
+		}
+		t.byKaitsu = req.byKaitsu
+		if t.byKaitsu && call.Op == "write" {
+			t.meetsLock = o.nextCallMeetsLock(call.Subject)
 		}
 		res = t.serve(req)
 		return nil
@@ -207,13 +214,14 @@ func (t *txn) route(req request) (response, error) {
 		return t.serveCollection(req)
 	case resource == "composite" && len(req.path) == 1:
 		return t.serveComposite(req)
+	case resource == "ui-api":
+		return t.servePicklistValues(req)
 	case resource != "query" && resource != "limits", len(req.path) > 2:
 		return response{}, errNotFound
 	case req.method != http.MethodGet:
 		return response{}, req.methodNotAllowed()
 	case resource == "limits":
-		allowance := t.org.cfg.DailyCalls
-		return success(document{"DailyApiRequests": document{"Max": allowance, "Remaining": allowance - t.org.usage.calls}}), nil
+		return t.serveLimits()
 	case len(req.path) == 2:
 		next, err := t.org.cursors.next(req.path[1], req.version)
 		return success(next), err

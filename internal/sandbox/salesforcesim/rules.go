@@ -117,7 +117,8 @@ func (t *txn) rollUpTotal(orderID string) {
 
 func priceBookEntryRules(entries *table, next row) error {
 	for _, other := range entries.having(entries.byKey["Product2Id"], next.text("Product2Id")) {
-		if other.id() != next.id() && other["Pricebook2Id"] == next["Pricebook2Id"] {
+		samePlace := other["Pricebook2Id"] == next["Pricebook2Id"] && other["CurrencyIsoCode"] == next["CurrencyIsoCode"]
+		if samePlace && other.id() != next.id() {
 			return badRecord("FIELD_INTEGRITY_EXCEPTION", "This price definition already exists in this price book")
 		}
 	}

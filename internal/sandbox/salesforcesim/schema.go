@@ -27,6 +27,8 @@ type Object struct {
 	Name      string
 	KeyPrefix string
 	Fields    []Field
+	// Added marks an object that the first release's package lacks.
+	Added bool
 }
 
 // Field is a column of an Object.
@@ -70,10 +72,17 @@ func Schema() []Object {
 			dateTime("CreatedDate").readOnly(), lookup("CreatedById", "User", "").readOnly(),
 			text("OrderId__c", 18), text("IdemKey__c", 80), text("CorrelationId__c", 80),
 		}},
+		{Name: staffChangeEvent, KeyPrefix: "e01", Added: true, Fields: []Field{
+			dateTime("CreatedDate").readOnly(), lookup("CreatedById", "User", "").readOnly(),
+			text("OrderId__c", 18), text("ProductId__c", 18),
+		}},
 	}
 }
 
-const provisionEvent = "OrderProvisionRequested__e"
+const (
+	provisionEvent   = "OrderProvisionRequested__e"
+	staffChangeEvent = "StaffChange__e"
+)
 
 func accountFields() []Field {
 	return slices.Concat([]Field{text("Name", 255).required(), text("Phone", 40)}, address("Billing"), []Field{

@@ -19,9 +19,13 @@ func seed(t *txn) error {
 	t.quiet = true
 	s := &seeder{txn: t}
 	for _, account := range sample.Accounts() {
+		region := account.Region
+		if t.org.cfg.NoPrefectures {
+			region = ""
+		}
 		id := s.add("Account", row{
 			"Name": account.FirstName + " " + account.LastName, "Customer_Number__c": account.CustomerNumber,
-			"Dwelling_Type__c": account.Dwelling, "Internet_Tier__c": account.Tier, "BillingState": account.Region,
+			"Dwelling_Type__c": account.Dwelling, "Internet_Tier__c": account.Tier, "BillingState": region, "BillingCountry": "Japan",
 		})
 		s.add("Contact", row{"AccountId": id, "FirstName": account.FirstName, "LastName": account.LastName, "Email": account.Email})
 	}
@@ -34,6 +38,9 @@ func seed(t *txn) error {
 		id := s.add("Product2", s.product(product, i))
 		s.add("PricebookEntry", priceRow(portal, id, product.Price))
 		s.add("PricebookEntry", priceRow(standard, id, product.Price+listMarkup))
+		if t.org.cfg.MultiCurrency {
+			s.add("PricebookEntry", dollarRow(portal, id, product.Price))
+		}
 	}
 	return s.err
 }
@@ -59,7 +66,14 @@ func (s *seeder) add(object string, values row) string {
 }
 
 func priceRow(book, product string, yen int) row {
-	return row{"Pricebook2Id": book, "Product2Id": product, "UnitPrice": float64(yen), "IsActive": true}
+	return row{"Pricebook2Id": book, "Product2Id": product, "UnitPrice": float64(yen), "IsActive": true, "CurrencyIsoCode": "JPY"}
+}
+
+func dollarRow(book, product string, yen int) row {
+	const yenToTheDollar = 150
+	entry := priceRow(book, product, yen/yenToTheDollar)
+	entry["CurrencyIsoCode"] = corporateCurrency
+	return entry
 }
 
 func (s *seeder) product(p sample.Product, position int) row {

@@ -44,7 +44,7 @@ func (t *txn) serveObject(req request) (response, error) {
 	case id == "" && req.method == http.MethodPost:
 		return t.serveCreate(req, table, sent)
 	case id == "describe" && req.method == http.MethodGet:
-		return success(table.describe()), nil
+		return success(table.describe(t.org.cfg)), nil
 	case len(req.path) == 4 && req.method == http.MethodPatch:
 		return t.serveUpsert(req, table, sent)
 	case len(req.path) != 3:

@@ -45,6 +45,9 @@ func (p pubSub) Subscribe(stream eventbusv1.PubSub_SubscribeServer) error {
 	if err := p.admit(ctx, "subscribe", s.topic); err != nil {
 		return err
 	}
+	if p.org.cfg.EventsSpent {
+		return p.strike(ctx, sim.RateLimit)
+	}
 	if err := s.seek(ctx, first); err != nil {
 		return err
 	}

@@ -28,6 +28,9 @@ type storedSchema struct {
 
 func (o *Org) openTopics() error {
 	objects := map[string]string{TopicProvision: provisionEvent}
+	if !o.cfg.ReleasedPackage {
+		objects[TopicStaffChange] = staffChangeEvent
+	}
 	if !o.cfg.NoChangeEvents {
 		objects[TopicOrder], objects[TopicOrderItem], objects[TopicProduct] = "Order", "OrderItem", "Product2"
 	}
@@ -71,30 +74,4 @@ func (o *Org) newEvent(tp *topic, at time.Time, payload []byte, recordIDs ...str
 		Topic: tp.name, ID: uuid.NewString(), SchemaID: tp.schemaID, Payload: payload, At: at,
 		Subject: o.eventSubject(tp.name, recordIDs...),
 	}
-}
-
-// platformEvents gives the events that callers published, and those of the approval Flow. Both wait for the commit.
-func (t *txn) platformEvents(changes []change) []event {
-	tp := t.org.bus.topics[TopicProvision]
-	var events []event
-	for _, c := range changes {
-		values := c.after
-		if !c.table.isEvent() {
-			if t.org.cfg.NoFlow || !c.approves() {
-				continue
-			}
-			values = row{"OrderId__c": c.after.id()}
-		}
-		events = append(events, t.org.newEvent(tp, t.now, tp.encodePlatformEvent(t.now, values), values.text("OrderId__c")))
-	}
-	return events
-}
-
-// approves is the Flow's entry condition: an Order's Status has become Approved or Reactivate.
-func (c change) approves() bool {
-	if c.table.name != "Order" || c.before.text("Status") == c.after.text("Status") {
-		return false
-	}
-	status, now := c.table.byKey["Status"], c.after.text("Status")
-	return now == status.spell("Approved") || now == status.spell("Reactivate")
 }

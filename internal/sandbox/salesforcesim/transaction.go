@@ -12,6 +12,10 @@ type txn struct {
 	changes []change
 	// quiet keeps the changes from the Flow and from subscribers.
 	quiet bool
+	// byKaitsu is set for a call by the integration user, and not for staff's work.
+	byKaitsu bool
+	// meetsLock makes the org's triggers fail on a locked row.
+	meetsLock bool
 }
 
 // change is one write. before is nil for a new record; a platform event has only after.

@@ -4,7 +4,7 @@
         <apexClass>OrderProvisioning</apexClass>
         <enabled>true</enabled>
     </classAccesses>
-    <description>For staff who review, approve and retry Orders. What Kaitsu writes back is read-only. Shows porting data.</description>
+    <description>For staff who review, approve and retry Orders. What Kaitsu writes back is read-only, but for the WHMCS Order ID. Shows porting data.</description>
     <fieldPermissions>
         <editable>true</editable>
         <field>Account.Customer_Number__c</field>
@@ -201,7 +201,7 @@
         <readable>true</readable>
     </fieldPermissions>
     <fieldPermissions>
-        <editable>false</editable>
+        <editable>true</editable>
         <field>Order.WHMCS_Order_ID__c</field>
         <readable>true</readable>
     </fieldPermissions>

@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <StandardValueSet xmlns="http://soap.sforce.com/2006/04/metadata">
+    <groupingStringEnum>OrderStatusCode</groupingStringEnum>
     <sorted>false</sorted>
     <standardValue>
         <fullName>Draft</fullName>

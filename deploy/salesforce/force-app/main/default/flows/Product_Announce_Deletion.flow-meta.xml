@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Flow xmlns="http://soap.sforce.com/2006/04/metadata">
+    <apiVersion>66.0</apiVersion>
+    <description>Tells Kaitsu when someone deletes a product. Kaitsu follows it under SF_EVENTS_MODE=platform.</description>
+    <interviewLabel>Product: Announce Deletion {!$Flow.CurrentDateTime}</interviewLabel>
+    <label>Product: Announce Deletion</label>
+    <processType>AutoLaunchedFlow</processType>
+    <recordCreates>
+        <name>Publish_Change</name>
+        <label>Publish Change</label>
+        <locationX>0</locationX>
+        <locationY>160</locationY>
+        <inputAssignments>
+            <field>ProductId__c</field>
+            <value>
+                <elementReference>$Record.Id</elementReference>
+            </value>
+        </inputAssignments>
+        <object>StaffChange__e</object>
+    </recordCreates>
+    <start>
+        <locationX>0</locationX>
+        <locationY>0</locationY>
+        <connector>
+            <targetReference>Publish_Change</targetReference>
+        </connector>
+        <object>Product2</object>
+        <recordTriggerType>Delete</recordTriggerType>
+        <triggerType>RecordBeforeDelete</triggerType>
+    </start>
+    <status>Active</status>
+</Flow>

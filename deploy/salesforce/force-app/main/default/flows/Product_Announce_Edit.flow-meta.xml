@@ -1,0 +1,33 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Flow xmlns="http://soap.sforce.com/2006/04/metadata">
+    <apiVersion>66.0</apiVersion>
+    <description>Tells Kaitsu when someone else saves a product. Kaitsu follows it under SF_EVENTS_MODE=platform.</description>
+    <interviewLabel>Product: Announce Edit {!$Flow.CurrentDateTime}</interviewLabel>
+    <label>Product: Announce Edit</label>
+    <processType>AutoLaunchedFlow</processType>
+    <recordCreates>
+        <name>Publish_Change</name>
+        <label>Publish Change</label>
+        <locationX>0</locationX>
+        <locationY>160</locationY>
+        <inputAssignments>
+            <field>ProductId__c</field>
+            <value>
+                <elementReference>$Record.Id</elementReference>
+            </value>
+        </inputAssignments>
+        <object>StaffChange__e</object>
+    </recordCreates>
+    <start>
+        <locationX>0</locationX>
+        <locationY>0</locationY>
+        <connector>
+            <targetReference>Publish_Change</targetReference>
+        </connector>
+        <filterFormula>NOT({!$Permission.Is_Kaitsu})</filterFormula>
+        <object>Product2</object>
+        <recordTriggerType>CreateAndUpdate</recordTriggerType>
+        <triggerType>RecordAfterSave</triggerType>
+    </start>
+    <status>Active</status>
+</Flow>
