@@ -45,14 +45,14 @@ type Listener struct {
 	logger      *slog.Logger
 	holder      string
 
-	// missed is ready while a reconcile is owed.
-	missed chan struct{}
+	// reconcileRequests holds one value while a reconcile is wanted, however many have asked.
+	reconcileRequests chan struct{}
 	// refreshing makes an item's event wait for a refresh that may be about to store its Order.
 	refreshing sync.Mutex
 
 	mu sync.Mutex
-	// trouble says what is wrong with the lease, and with each topic.
-	trouble map[string]error
+	// problems says what is wrong with the lease, and with each topic.
+	problems map[string]error
 }
 
 // NewListener returns a Listener that does nothing until Run.
@@ -63,9 +63,9 @@ func NewListener(s *Starter, sf *salesforce.Client, store *db.Store, tel *teleme
 func newListener(f fulfillment, sf *salesforce.Client, store *db.Store, tel *telemetry.Telemetry, logger *slog.Logger) *Listener {
 	return &Listener{
 		fulfillment: f, sf: sf, store: store, tel: tel, logger: logger,
-		holder:  uuid.NewString(),
-		missed:  make(chan struct{}, 1),
-		trouble: map[string]error{listenerLease: errNotListeningYet},
+		holder:            uuid.NewString(),
+		reconcileRequests: make(chan struct{}, 1),
+		problems:          map[string]error{listenerLease: errNotListeningYet},
 	}
 }
 
@@ -79,7 +79,7 @@ func (l *Listener) Run(ctx context.Context) error {
 		if held {
 			l.lead(ctx, expiry)
 		} else {
-			l.report(listenerLease, err)
+			l.setProblem(listenerLease, err)
 		}
 		if wait.For(ctx, term/renewalsPerTerm) != nil {
 			return nil
@@ -92,18 +92,19 @@ func (l *Listener) Healthy() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	var problems []error
-	for _, subject := range slices.Sorted(maps.Keys(l.trouble)) {
-		if err := l.trouble[subject]; err != nil {
+	for _, subject := range slices.Sorted(maps.Keys(l.problems)) {
+		if err := l.problems[subject]; err != nil {
 			problems = append(problems, fmt.Errorf("%s: %w", subject, err))
 		}
 	}
 	return errors.Join(problems...)
 }
 
-func (l *Listener) report(subject string, err error) {
+// setProblem records what is wrong with the lease or a topic, or with nil that nothing is.
+func (l *Listener) setProblem(subject string, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.trouble[subject] = err
+	l.problems[subject] = err
 }
 
 // lead follows every topic for as long as the lease lasts. Each has a goroutine of its own,
@@ -113,20 +114,20 @@ func (l *Listener) lead(ctx context.Context, expiry time.Time) {
 	l.tel.Listening(true)
 	defer l.tel.Listening(false)
 
-	leading, resign := context.WithCancel(ctx)
+	leading, stopLeading := context.WithCancel(ctx)
 	var work sync.WaitGroup
-	work.Go(func() { l.reconcileWhenOwed(leading) })
-	for _, topic := range salesforce.Topics() {
-		l.report(string(topic), errNotListeningYet)
+	work.Go(func() { l.runRequestedReconciles(leading) })
+	for _, topic := range l.sf.Topics() {
+		l.setProblem(string(topic), errNotListeningYet)
 		work.Go(func() {
 			l.follow(leading, topic)
-			l.report(string(topic), nil)
+			l.setProblem(string(topic), nil)
 		})
 	}
-	l.report(listenerLease, nil)
+	l.setProblem(listenerLease, nil)
 
-	l.report(listenerLease, l.keepLease(ctx, expiry))
-	resign()
+	l.setProblem(listenerLease, l.keepLease(ctx, expiry))
+	stopLeading()
 	work.Wait()
 	l.logger.InfoContext(ctx, "no longer listening to Salesforce")
 }
@@ -138,9 +139,12 @@ func (l *Listener) keepLease(ctx context.Context, expiry time.Time) error {
 	for wait.For(ctx, term/renewalsPerTerm) == nil {
 		renewed := time.Now().Add(term)
 		held, err := l.acquire(ctx, expiry)
-		if held {
+		switch {
+		case held:
 			expiry = renewed
-		} else if err == nil || time.Until(expiry) < term/renewalsPerTerm {
+		case err == nil: // Another replica has it.
+			return nil
+		case time.Until(expiry) < term/renewalsPerTerm:
 			return err
 		}
 	}
@@ -151,10 +155,13 @@ func (l *Listener) acquire(ctx context.Context, deadline time.Time) (bool, error
 	attempt, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	held, err := l.store.AcquireLease(attempt, listenerLease, l.holder, l.sf.ListenerLease())
-	if err != nil && ctx.Err() == nil {
+	if err == nil {
+		return held, nil
+	}
+	if ctx.Err() == nil {
 		l.logger.WarnContext(ctx, "cannot take the listener's lease", "error", err)
 	}
-	return held && err == nil, err
+	return false, err
 }
 
 // release lets a standby take over now, and not when the lease runs out.

@@ -23,30 +23,14 @@ const (
 
 // handle returns nil once a batch needs no replay. It fails only when ctx ends.
 func (l *Listener) handle(ctx context.Context, topic salesforce.Topic, events []salesforce.Event) error {
-	for _, event := range meaning(events, salesforce.Unknown) {
+	for _, event := range withMeaning(events, salesforce.Unknown) {
 		l.logger.WarnContext(ctx, "an event does not say what changed", "topic", topic, "error", event.Err)
 		l.catchUp(ctx, topic)
 	}
 
-	var err error
-	switch changed := meaning(events, salesforce.Changed); topic {
-	case salesforce.TopicProvisionRequests:
-		err = l.provisionAll(ctx, meaning(events, salesforce.Requested), ordering.SourcePlatformEvent)
-	case salesforce.TopicOrders:
-		if err = l.provisionAll(ctx, meaning(events, salesforce.Approved), ordering.SourceChangeEvent); err == nil {
-			err = l.refreshOrders(ctx, recordIDs(changed))
-		}
-	case salesforce.TopicOrderItems:
-		err = l.refreshItems(ctx, meaning(events, salesforce.Added, salesforce.Changed))
-	case salesforce.TopicProducts:
-		if len(changed) > 0 {
-			err = l.clearCatalog(ctx)
-		}
-	}
-	if err != nil {
+	if err := l.actOn(ctx, topic, events); err != nil {
 		return err
 	}
-
 	for _, event := range events {
 		if !event.RaisedAt.IsZero() {
 			l.tel.EventHandled(string(topic), time.Since(event.RaisedAt))
@@ -55,7 +39,25 @@ func (l *Listener) handle(ctx context.Context, topic salesforce.Topic, events []
 	return ctx.Err()
 }
 
-func meaning(events []salesforce.Event, wanted ...salesforce.Meaning) []salesforce.Event {
+func (l *Listener) actOn(ctx context.Context, topic salesforce.Topic, events []salesforce.Event) error {
+	if topic == salesforce.TopicOrderItems {
+		return l.refreshItems(ctx, withMeaning(events, salesforce.Added, salesforce.Changed))
+	}
+	if err := l.provisionAll(ctx, withMeaning(events, salesforce.Requested), ordering.SourcePlatformEvent); err != nil {
+		return err
+	}
+	if err := l.provisionAll(ctx, withMeaning(events, salesforce.Approved), ordering.SourceChangeEvent); err != nil {
+		return err
+	}
+	if len(withMeaning(events, salesforce.ProductChanged)) > 0 {
+		if err := l.clearCatalog(ctx); err != nil {
+			return err
+		}
+	}
+	return l.refreshOrders(ctx, recordIDs(withMeaning(events, salesforce.Changed)))
+}
+
+func withMeaning(events []salesforce.Event, wanted ...salesforce.Meaning) []salesforce.Event {
 	return slices.DeleteFunc(slices.Clone(events), func(e salesforce.Event) bool { return !slices.Contains(wanted, e.Meaning) })
 }
 
@@ -83,7 +85,7 @@ func (l *Listener) provisionAll(ctx context.Context, events []salesforce.Event, 
 }
 
 func (l *Listener) provision(ctx context.Context, orderID string, trigger ordering.Trigger) error {
-	return l.insist(ctx, "provision", func() error {
+	return l.retryUntilDone(ctx, "provision", func() error {
 		err := l.fulfillment.prompt(ctx, orderID, trigger)
 		if errors.Is(err, ErrBadOrderID) {
 			l.logger.WarnContext(ctx, "skipped a request to provision that names no Order", "raisedAt", trigger.RaisedAt)
@@ -105,16 +107,23 @@ func (l *Listener) refreshOrders(ctx context.Context, orderIDs []string) error {
 	l.refreshing.Lock()
 	defer l.refreshing.Unlock()
 	failures := 0
-	return l.insist(ctx, "refresh", func() error {
+	return l.retryUntilDone(ctx, "refresh", func() error {
 		err := l.fulfillment.refresh(ctx, orderIDs)
-		if err == nil || ctx.Err() != nil || upstream.KindOf(err) == upstream.Unavailable {
+		if err == nil {
+			return nil
+		}
+		if ctx.Err() != nil {
 			return err
 		}
-		if failures++; failures < refreshAttempts {
+		if upstream.KindOf(err) == upstream.Unavailable {
+			return err
+		}
+		failures++
+		if failures < refreshAttempts {
 			return err
 		}
 		l.logger.ErrorContext(ctx, "left changed orders to reconcile", "orders", orderIDs, "error", err)
-		l.oweReconcile()
+		l.requestReconcile()
 		return nil
 	})
 }
@@ -124,7 +133,7 @@ func (l *Listener) refreshItems(ctx context.Context, events []salesforce.Event) 
 		return nil
 	}
 	var orderIDs []string
-	err := l.insist(ctx, "find the items' orders", func() (err error) {
+	err := l.retryUntilDone(ctx, "find the items' orders", func() (err error) {
 		orderIDs, err = l.staleOrders(ctx, events)
 		return err
 	})
@@ -141,16 +150,9 @@ func (l *Listener) staleOrders(ctx context.Context, events []salesforce.Event) (
 	defer l.refreshing.Unlock()
 
 	// Orders first: a checkout that is stored between the two reads must not look like one that lacks its lines.
-	stored := map[string]bool{}
-	for _, event := range events {
-		if _, asked := stored[event.OrderID]; asked || event.OrderID == "" {
-			continue
-		}
-		_, err := l.store.Order(ctx, event.OrderID)
-		if err != nil && !errors.Is(err, db.ErrNotFound) {
-			return nil, err
-		}
-		stored[event.OrderID] = err == nil
+	stored, err := l.storedOrders(ctx, events)
+	if err != nil {
+		return nil, err
 	}
 	orderOf, err := l.store.OrdersOfItems(ctx, recordIDs(events))
 	if err != nil {
@@ -159,21 +161,46 @@ func (l *Listener) staleOrders(ctx context.Context, events []salesforce.Event) (
 
 	var stale []string
 	for _, event := range events {
-		gap := event.Meaning == salesforce.Added && event.OrderID == ""
+		// A gap event says that an item was added, and not to which Order.
+		isGap := event.Meaning == salesforce.Added && event.OrderID == ""
 		for _, itemID := range event.RecordIDs {
-			switch orderID, known := orderOf[itemID]; {
-			case known && (event.Meaning == salesforce.Changed || gap):
-				stale = append(stale, orderID)
-			case !known && stored[event.OrderID]:
+			orderID, known := orderOf[itemID]
+			switch {
+			case known:
+				// The adding of an item that is already stored is the echo of a checkout.
+				if event.Meaning == salesforce.Changed || isGap {
+					stale = append(stale, orderID)
+				}
+			case stored[event.OrderID]:
 				stale = append(stale, event.OrderID)
-			case !known && gap:
-				l.oweReconcile()
+			case isGap:
+				l.requestReconcile()
 			}
 		}
 	}
 	return stale, nil
 }
 
+// storedOrders says, for each Order that the events name, whether it is stored.
+func (l *Listener) storedOrders(ctx context.Context, events []salesforce.Event) (map[string]bool, error) {
+	stored := map[string]bool{}
+	for _, event := range events {
+		if _, asked := stored[event.OrderID]; asked || event.OrderID == "" {
+			continue
+		}
+		_, err := l.store.Order(ctx, event.OrderID)
+		if errors.Is(err, db.ErrNotFound) {
+			stored[event.OrderID] = false
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		stored[event.OrderID] = true
+	}
+	return stored, nil
+}
+
 func (l *Listener) clearCatalog(ctx context.Context) error {
-	return l.insist(ctx, "clear the catalog", func() error { return l.store.Announce(ctx, db.CatalogTopic) })
+	return l.retryUntilDone(ctx, "clear the catalog", func() error { return l.store.Announce(ctx, db.CatalogTopic) })
 }

@@ -26,11 +26,12 @@ func (l *Listener) follow(ctx context.Context, topic salesforce.Topic) {
 		if ctx.Err() != nil {
 			return
 		}
-		// Working streams end now and then. Only one that never spoke is a failure to subscribe.
+		// Working streams end now and then.
+		// Only one that delivered nothing, not even a keep-alive, is a failure to subscribe.
 		if heard {
 			pause = listenerFirstWait
 		} else {
-			l.report(string(topic), err)
+			l.setProblem(string(topic), err)
 		}
 		l.logger.WarnContext(ctx, "subscription ended", "topic", topic, "error", err, "retryIn", pause)
 		if wait.For(ctx, pause) != nil {
@@ -54,15 +55,18 @@ func (l *Listener) subscribe(ctx context.Context, topic salesforce.Topic) (heard
 			if !resumed {
 				l.catchUp(ctx, topic)
 			}
-			l.report(string(topic), nil)
+			l.setProblem(string(topic), nil)
 		},
 		Handle: func(ctx context.Context, events []salesforce.Event, resumeAfter []byte) error {
 			heard = true
-			if err := l.handle(ctx, topic, events); err != nil || len(resumeAfter) == 0 || bytes.Equal(resumeAfter, after) {
+			if err := l.handle(ctx, topic, events); err != nil {
 				return err
 			}
+			if len(resumeAfter) == 0 || bytes.Equal(resumeAfter, after) {
+				return nil
+			}
 			after = resumeAfter
-			return l.insist(ctx, "store a replay id", func() error { return l.store.SetCursor(ctx, cursor, after) })
+			return l.retryUntilDone(ctx, "store a replay id", func() error { return l.store.SetCursor(ctx, cursor, after) })
 		},
 	})
 	if errors.Is(err, salesforce.ErrReplayRefused) {
@@ -73,48 +77,52 @@ func (l *Listener) subscribe(ctx context.Context, topic salesforce.Topic) (heard
 
 // catchUp makes up for events of a topic that were missed or could not be read.
 func (l *Listener) catchUp(ctx context.Context, topic salesforce.Topic) {
-	if topic == salesforce.TopicProducts {
-		_ = l.clearCatalog(ctx) // It gives up only when ctx ends.
-		return
+	if topic != salesforce.TopicProducts {
+		l.requestReconcile()
 	}
-	l.oweReconcile()
+	if topic == salesforce.TopicProducts || topic == salesforce.TopicStaffChanges {
+		_ = l.clearCatalog(ctx) // It gives up only when ctx ends.
+	}
 }
 
-func (l *Listener) oweReconcile() {
+func (l *Listener) requestReconcile() {
 	select {
-	case l.missed <- struct{}{}:
+	case l.reconcileRequests <- struct{}{}:
 	default:
 	}
 }
 
-// reconcileWhenOwed runs beside the streams, so that none waits for it. If the process dies
-// first, the Schedule's next run settles the debt.
-func (l *Listener) reconcileWhenOwed(ctx context.Context) {
+// runRequestedReconciles runs beside the streams, so that none waits for it. If the process dies
+// first, the Schedule's next run does the same work.
+func (l *Listener) runRequestedReconciles(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-l.missed:
+		case <-l.reconcileRequests:
 		}
 		if wait.For(ctx, reconcileGather) != nil {
 			return
 		}
 		select {
-		case <-l.missed:
+		case <-l.reconcileRequests:
 		default:
 		}
-		if l.insist(ctx, "reconcile", func() error { return l.fulfillment.triggerReconcile(ctx) }) != nil {
+		if l.retryUntilDone(ctx, "reconcile", func() error { return l.fulfillment.triggerReconcile(ctx) }) != nil {
 			return
 		}
 	}
 }
 
-// insist repeats a step until it works or ctx ends. Holding a batch costs nothing, where
+// retryUntilDone repeats a step until it works or ctx ends. Holding a batch costs nothing, where
 // subscribing again would spend the org's daily deliveries on the same events.
-func (l *Listener) insist(ctx context.Context, step string, do func() error) error {
+func (l *Listener) retryUntilDone(ctx context.Context, step string, do func() error) error {
 	for pause := listenerFirstWait; ; pause = min(2*pause, listenerMaxWait) {
 		err := do()
-		if err == nil || ctx.Err() != nil {
+		if err == nil {
+			return nil
+		}
+		if ctx.Err() != nil {
 			return err
 		}
 		l.logger.WarnContext(ctx, "the listener will try again", "step", step, "error", err, "retryIn", pause)

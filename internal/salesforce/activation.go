@@ -36,6 +36,11 @@ func (c *Client) UpdateActivation(ctx context.Context, orderID string, activatio
 	if err != nil {
 		return err
 	}
+	body := m.composeActivation(orderID, activation)
+	return c.do(ctx, request{op: opUpdateActivation, method: http.MethodPatch, path: "/composite/sobjects", body: body}, &activationReply{})
+}
+
+func (m *mapping) composeActivation(orderID string, activation Activation) collection {
 	body := collection{Records: []*draft{m.draftActivation(orderID, activation)}}
 	if m.has(itemServiceIDs) {
 		for _, lineID := range slices.Sorted(maps.Keys(activation.ServiceIDs)) {
@@ -45,7 +50,7 @@ func (c *Client) UpdateActivation(ctx context.Context, orderID string, activatio
 			body.Records = append(body.Records, item)
 		}
 	}
-	return c.do(ctx, request{op: opUpdateActivation, method: http.MethodPatch, path: "/composite/sobjects", body: body}, &activationReply{})
+	return body
 }
 
 func (m *mapping) draftActivation(orderID string, activation Activation) *draft {

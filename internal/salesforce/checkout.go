@@ -133,6 +133,7 @@ func (m *mapping) draftOrder(checkout ordering.Checkout, order ordering.Order) *
 	d.link("AccountId", checkout.AccountID)
 	d.link("Pricebook2Id", checkout.PriceBookID)
 	d.columns["EffectiveDate"] = checkout.Date
+	d.setYen()
 	d.set(orderOpportunity, checkout.OpportunityID)
 	d.set(orderKey, order.RequestKey)
 	d.set(orderStatus, string(ordering.ReviewPending))
@@ -158,12 +159,9 @@ func (m *mapping) draftOrder(checkout ordering.Checkout, order ordering.Order) *
 }
 
 func (d *draft) setAddress(fields addressFields, checkout ordering.Checkout) {
-	a := checkout.Address
-	d.set(fields.street, a.StreetText())
-	d.set(fields.city, a.City)
-	d.set(fields.state, a.State)
-	d.set(fields.postalCode, a.PostalCode)
-	d.set(fields.country, a.Country)
+	d.set(fields.street, checkout.Address.StreetText())
+	d.set(fields.postalCode, checkout.Address.PostalCode)
+	d.setPlace(fields, checkout.Address)
 	d.set(fields.contact, checkout.ContactID)
 }
 

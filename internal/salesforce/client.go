@@ -111,8 +111,8 @@ func (c *Client) do(ctx context.Context, req request, result any) error {
 			}
 			return err
 		})
-		// The field may be an added one that an administrator has just removed.
-		if codeOf(err) == "INVALID_FIELD" {
+		// An administrator may just have removed an added field, or turned on address picklists or currencies.
+		if code := codeOf(err); code == "INVALID_FIELD" || code == "FIELD_INTEGRITY_EXCEPTION" {
 			c.forgetMapping()
 		}
 		if renewed || !errors.Is(err, errSessionEnded) {

@@ -42,7 +42,7 @@ type saved struct {
 
 func (s *saved) reason() apiError {
 	if len(s.Errors) > 0 {
-		return s.Errors[0]
+		return decisive(s.Errors)
 	}
 	return s.apiError
 }

@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -32,8 +33,9 @@ type Config struct {
 	// DescribeTTL is how long Kaitsu trusts what the org said of its fields.
 	DescribeTTL time.Duration `env:"SF_DESCRIBE_TTL" envDefault:"5m"`
 
-	EventsEnabled bool   `env:"SF_EVENTS_ENABLED"`
-	PubSubAddress string `env:"SF_PUBSUB_ADDRESS" envDefault:"api.pubsub.salesforce.com:7443"`
+	EventsEnabled bool       `env:"SF_EVENTS_ENABLED"`
+	EventsMode    EventsMode `env:"SF_EVENTS_MODE" envDefault:"cdc"`
+	PubSubAddress string     `env:"SF_PUBSUB_ADDRESS" envDefault:"api.pubsub.salesforce.com:7443"`
 	// PubSubCAFile replaces the system's certificate authorities for Pub/Sub.
 	PubSubCAFile string `env:"SF_PUBSUB_CA_FILE"`
 	// PubSubSilence is how long a stream may say nothing. Salesforce sends a keep-alive within 270 s.
@@ -41,6 +43,16 @@ type Config struct {
 	// ListenerLease is how long a dead subscriber keeps the other replicas waiting.
 	ListenerLease time.Duration `env:"SF_LISTENER_LEASE" envDefault:"15s"`
 }
+
+// EventsMode says how Kaitsu hears of staff's edits. Approvals come as a platform event in both modes.
+type EventsMode string
+
+const (
+	// ModeCDC follows Change Data Capture, which also delivers each of Kaitsu's own writes. It is the default.
+	ModeCDC EventsMode = "cdc"
+	// ModePlatform follows a platform event that the package's Flows publish for staff's work alone.
+	ModePlatform EventsMode = "platform"
+)
 
 var apiVersion = regexp.MustCompile(`^v?\d{2,3}\.0$`)
 
@@ -91,6 +103,9 @@ func (c Config) validateLogin() []error {
 
 func (c Config) validateEvents() []error {
 	var problems []error
+	if !slices.Contains([]EventsMode{"", ModeCDC, ModePlatform}, c.EventsMode) {
+		problems = append(problems, fmt.Errorf("SF_EVENTS_MODE must be %s or %s, not %q", ModeCDC, ModePlatform, c.EventsMode))
+	}
 	if host, port, err := net.SplitHostPort(c.PubSubAddress); err != nil || host == "" || port == "" {
 		problems = append(problems, fmt.Errorf("SF_PUBSUB_ADDRESS must be HOST:PORT, not %q", c.PubSubAddress))
 	}

@@ -12,7 +12,18 @@ const opDescribe = "describe"
 // description is what an org says of one of its objects. It lists only the fields that the
 // integration user may read.
 type description struct {
-	Fields []describedField `json:"fields"`
+	Fields      []describedField `json:"fields"`
+	RecordTypes []recordType     `json:"recordTypeInfos"`
+}
+
+type recordType struct {
+	ID     string `json:"recordTypeId"`
+	Name   string `json:"name"`
+	Active bool   `json:"active"`
+	// Master is the type that stands for "no record type", and offers every picklist value.
+	Master bool `json:"master"`
+	// Default is set on the type that the integration user's new records get.
+	Default bool `json:"defaultRecordTypeMapping"`
 }
 
 type describedField struct {
@@ -22,13 +33,27 @@ type describedField struct {
 	Createable     bool             `json:"createable"`
 	Updateable     bool             `json:"updateable"`
 	Unique         bool             `json:"unique"`
+	Custom         bool             `json:"custom"`
+	Nillable       bool             `json:"nillable"`
+	Defaulted      bool             `json:"defaultedOnCreate"`
 	PicklistValues []describedValue `json:"picklistValues"`
 }
 
 type describedValue struct {
 	Value  string `json:"value"`
+	Label  string `json:"label"`
 	Active bool   `json:"active"`
+	// ValidFor says which countries a state belongs to.
+	ValidFor string `json:"validFor"`
 }
+
+// offers reports whether a picklist has the value, and it is active.
+func (f describedField) offers(value string) bool {
+	return slices.ContainsFunc(f.PicklistValues, func(v describedValue) bool { return v.Active && sameName(value)(v.Value) })
+}
+
+// isMandatory reports whether the org refuses a new record that leaves the field out.
+func (f describedField) isMandatory() bool { return f.Createable && !f.Nillable && !f.Defaulted }
 
 func (d description) field(name string) (describedField, bool) {
 	i := slices.IndexFunc(d.Fields, func(f describedField) bool { return sameName(name)(f.Name) })

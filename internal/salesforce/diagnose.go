@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 )
 
 const remedyDeploy = "Deploy deploy/salesforce and assign its integration permission set"
@@ -18,10 +19,7 @@ type Finding struct {
 // Diagnose checks every mapped field and picklist value, and the price book. It only reads.
 // An error means that the org could not be asked.
 func (c *Client) Diagnose(ctx context.Context) ([]Finding, error) {
-	used := objects()
-	if !c.cfg.EventsEnabled {
-		used = slices.DeleteFunc(used, sameName(objectRequest))
-	}
+	used := slices.DeleteFunc(objects(), c.isUnfollowedEvent)
 	described, err := c.describe(ctx, used)
 	if err != nil {
 		return nil, err
@@ -32,8 +30,16 @@ func (c *Client) Diagnose(ctx context.Context) ([]Finding, error) {
 	for _, object := range used {
 		findings = append(findings, m.diagnoseObject(object, described)...)
 	}
+	findings = append(findings, diagnoseCurrency(described[objectOrder])...)
 	found, err := c.diagnosePriceBook(ctx)
 	return append(findings, found...), err
+}
+
+func (c *Client) isUnfollowedEvent(object string) bool {
+	if !strings.HasSuffix(object, "__e") {
+		return false
+	}
+	return !c.cfg.EventsEnabled || !slices.Contains(c.Topics(), Topic("/event/"+object))
 }
 
 // Undeployed lists the fields that deploying the current package would add. Kaitsu works without them.
@@ -78,6 +84,27 @@ func (m *mapping) diagnoseObject(object string, org descriptions) []Finding {
 		findings = append(findings, diagnoseField(subject, f, actual)...)
 		findings = append(findings, m.diagnoseValues(subject, f, actual)...)
 	}
+	return append(findings, m.diagnoseMandatoryFields(object, described)...)
+}
+
+// diagnoseMandatoryFields finds the org's own required fields on an object that Kaitsu creates.
+func (m *mapping) diagnoseMandatoryFields(object string, described description) []Finding {
+	if !slices.ContainsFunc(fieldsOf(object), func(f *Field) bool { return f.Created }) {
+		return nil
+	}
+	var findings []Finding
+	for _, actual := range described.Fields {
+		if !actual.Custom || !actual.isMandatory() {
+			continue
+		}
+		if f, known := m.fieldCalled(object, actual.Name); known && f.Created {
+			continue
+		}
+		findings = append(findings, Finding{
+			object + "." + actual.Name, "the field is required, and Kaitsu has no value for it",
+			"Give it a default value, or require it on the page layout only.",
+		})
+	}
 	return findings
 }
 
@@ -112,15 +139,9 @@ func (m *mapping) diagnoseValues(subject string, f *Field, actual describedField
 	if actual.Type != "picklist" {
 		return nil
 	}
-	var active []string
-	for _, value := range actual.PicklistValues {
-		if value.Active {
-			active = append(active, value.Value)
-		}
-	}
 	var findings []Finding
 	for _, value := range f.Values {
-		if name := m.toOrg(f, value); !slices.ContainsFunc(active, sameName(name)) {
+		if name := m.toOrg(f, value); !actual.offers(name) {
 			findings = append(findings, Finding{
 				subject,
 				fmt.Sprintf("the picklist has no active value %q", name),
@@ -143,25 +164,4 @@ func (c *Client) diagnosePriceBook(ctx context.Context) ([]Finding, error) {
 		return []Finding{{subject, "several active price books have this name", "Rename or deactivate all but one."}}, nil
 	}
 	return nil, nil
-}
-
-// CheckTopics checks that the integration user may subscribe to each topic.
-// An error means that Pub/Sub could not be asked.
-func (c *Client) CheckTopics(ctx context.Context) ([]Finding, error) {
-	var findings []Finding
-	for _, topic := range Topics() {
-		allowed, err := c.events.CanSubscribe(ctx, string(topic))
-		if err != nil {
-			return nil, err
-		}
-		if allowed {
-			continue
-		}
-		remedy := "Select the object under Change Data Capture in Setup, and give the integration user View All on it."
-		if topic == TopicProvisionRequests {
-			remedy = remedyDeploy + "."
-		}
-		findings = append(findings, Finding{string(topic), "the topic does not exist, or the integration user may not subscribe to it", remedy})
-	}
-	return findings, nil
 }

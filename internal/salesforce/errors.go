@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -16,6 +17,9 @@ var (
 	ErrNotFound  = errors.New("no such record in Salesforce")
 	ErrAmbiguous = errors.New("several records in Salesforce match")
 )
+
+// ErrRowLocked means that another transaction held a record, so the write had no effect and may be repeated.
+var ErrRowLocked = errors.New("a record is locked by another transaction")
 
 var (
 	errSessionEnded = errors.New("the session has ended")
@@ -41,6 +45,29 @@ func (e apiError) bystander() bool {
 	return e.code() == "PROCESSING_HALTED" || e.code() == "ALL_OR_NONE_OPERATION_ROLLED_BACK"
 }
 
+const codeRowLocked = "UNABLE_TO_LOCK_ROW"
+
+// metRowLock also finds a lock that the org's own trigger or Flow met. Salesforce then gives the code
+// of a failed trigger, and names the lock only in the message.
+func (e apiError) metRowLock() bool {
+	switch e.code() {
+	case codeRowLocked:
+		return true
+	// The last is what a trigger gives that catches the exception and calls addError.
+	case "CANNOT_INSERT_UPDATE_ACTIVATE_ENTITY", "CANNOT_EXECUTE_FLOW_TRIGGER", "APEX_ERROR", "FIELD_CUSTOM_VALIDATION_EXCEPTION":
+		return lockWording.MatchString(e.Message)
+	}
+	return false
+}
+
+// lockWording matches a lock met by a write, and one met by a SELECT … FOR UPDATE.
+var lockWording = regexp.MustCompile(`(?i)` + codeRowLocked + `|unable to obtain exclusive access|Record Currently Unavailable`)
+
+// decisive picks, of a record's errors, the one to act on: a row lock if there is one, else the first.
+func decisive(reasons []apiError) apiError {
+	return reasons[max(slices.IndexFunc(reasons, apiError.metRowLock), 0)]
+}
+
 // judge says what the error means for the caller. status is that of the call or of its part.
 func (e apiError) judge(op string, status int) *upstream.Error {
 	if !errorCode.MatchString(e.code()) {
@@ -51,8 +78,14 @@ func (e apiError) judge(op string, status int) *upstream.Error {
 	if len(e.Fields) > 0 {
 		failure.Text += " [" + strings.Join(e.Fields, ", ") + "]"
 	}
+	if e.metRowLock() {
+		failure.Kind = upstream.Unavailable
+		failure.Code = codeRowLocked
+		failure.Err = ErrRowLocked
+		return failure
+	}
 	switch e.code() {
-	case "UNABLE_TO_LOCK_ROW", "REQUEST_LIMIT_EXCEEDED", "CONCURRENT_REQUESTS_LIMIT_EXCEEDED",
+	case "REQUEST_LIMIT_EXCEEDED", "CONCURRENT_REQUESTS_LIMIT_EXCEEDED",
 		"SERVER_UNAVAILABLE", "INSERT_UPDATE_DELETE_NOT_ALLOWED_DURING_MAINTENANCE",
 		"QUERY_TIMEOUT", "REQUEST_RUNNING_TOO_LONG", "INVALID_QUERY_LOCATOR":
 		failure.Kind = upstream.Unavailable
@@ -92,7 +125,7 @@ func (c *Client) rejection(op string, reply upstream.Reply) *upstream.Error {
 	var reasons []apiError
 	if json.Unmarshal(reply.Body, &reasons) == nil && len(reasons) > 0 && errorCode.MatchString(reasons[0].code()) {
 		retryAfter := failure.RetryAfter
-		failure = reasons[0].judge(op, reply.Status)
+		failure = decisive(reasons).judge(op, reply.Status)
 		failure.RetryAfter = retryAfter
 	}
 	if reply.Status == http.StatusUnauthorized {

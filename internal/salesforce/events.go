@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce/pubsub"
 )
@@ -16,14 +17,23 @@ type Topic string
 // The topics that Kaitsu follows.
 const (
 	TopicProvisionRequests Topic = "/event/" + objectRequest
+	TopicStaffChanges      Topic = "/event/" + objectStaffChange
 	TopicOrders            Topic = "/data/OrderChangeEvent"
 	TopicOrderItems        Topic = "/data/OrderItemChangeEvent"
 	TopicProducts          Topic = "/data/Product2ChangeEvent"
 )
 
-// Topics lists the topics that Kaitsu follows.
+// Topics lists the topics that Kaitsu follows in the default mode.
 func Topics() []Topic {
 	return []Topic{TopicProvisionRequests, TopicOrders, TopicOrderItems, TopicProducts}
+}
+
+// Topics lists the topics to follow under SF_EVENTS_MODE.
+func (c *Client) Topics() []Topic {
+	if c.cfg.EventsMode == ModePlatform {
+		return []Topic{TopicProvisionRequests, TopicStaffChanges}
+	}
+	return Topics()
 }
 
 // ErrReplayRefused means that a replay id is corrupt, or older than the events that Salesforce keeps.
@@ -44,8 +54,10 @@ const (
 	Approved
 	// Added means that the OrderItems are new, whether from checkout or from staff.
 	Added
-	// Changed means that the records must be read to learn their state.
+	// Changed means that the Orders or OrderItems must be read to learn their state.
 	Changed
+	// ProductChanged means that the catalog must be read again.
+	ProductChanged
 )
 
 // Event is a platform event or a change event, in Kaitsu's terms.
@@ -92,22 +104,41 @@ func (c *Client) Subscribe(ctx context.Context, sub Subscription) error {
 
 func (m *mapping) interpret(topic Topic, raw pubsub.Event) Event {
 	event := Event{RaisedAt: raw.RaisedAt, Err: raw.Err}
-	switch change := raw.Change; {
+	switch {
 	case raw.Err != nil:
+		event.Meaning = Unknown
 	case topic == TopicProvisionRequests:
 		event.Meaning = Requested
 		event.RecordIDs = []string{strings.TrimSpace(raw.Text(m.fields[requestOrderID]))}
 		event.CorrelationID = raw.Text(m.fields[requestCorrelation])
-	case change != nil && !change.Sweeping():
-		event.Meaning, event.RecordIDs = Changed, change.RecordIDs
-		if topic == TopicOrders {
-			event.Meaning = m.orderChange(raw)
-		}
-		if topic == TopicOrderItems {
-			event.Meaning, event.OrderID = m.itemChange(raw), raw.Text("OrderId")
-		}
+	case topic == TopicStaffChanges:
+		event.Meaning, event.RecordIDs = m.staffChange(raw)
+	case raw.Change == nil || raw.Change.Sweeping():
+		event.Meaning = Unknown
+	case topic == TopicOrders:
+		event.Meaning = m.orderChange(raw)
+		event.RecordIDs = raw.Change.RecordIDs
+	case topic == TopicOrderItems:
+		event.Meaning = m.itemChange(raw)
+		event.RecordIDs = raw.Change.RecordIDs
+		event.OrderID = raw.Text("OrderId")
+	case topic == TopicProducts:
+		event.Meaning = ProductChanged
+		event.RecordIDs = raw.Change.RecordIDs
 	}
 	return event
+}
+
+// staffChange reads an event of the package's Flows. An edit to a line names the line's Order.
+func (m *mapping) staffChange(event pubsub.Event) (Meaning, []string) {
+	if productID := event.Text(m.fields[changedProductID]); productID != "" {
+		return ProductChanged, []string{productID}
+	}
+	orderID, err := input.SalesforceID(event.Text(m.fields[changedOrderID]))
+	if err != nil {
+		return Unknown, nil
+	}
+	return Changed, []string{orderID}
 }
 
 func (m *mapping) orderChange(event pubsub.Event) Meaning {

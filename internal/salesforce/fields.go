@@ -42,6 +42,7 @@ const (
 	objectCase         = "Case"
 	objectCancellation = "Cancellation__c"
 	objectRequest      = "OrderProvisionRequested__e"
+	objectStaffChange  = "StaffChange__e"
 
 	keyLength      = 80
 	textLength     = 255
@@ -205,4 +206,10 @@ var (
 var (
 	requestOrderID     = required(objectRequest, "OrderId__c")
 	requestCorrelation = optional(objectRequest, "CorrelationId__c")
+)
+
+// Only SF_EVENTS_MODE=platform uses these. An event has one or the other.
+var (
+	changedOrderID   = required(objectStaffChange, "OrderId__c")
+	changedProductID = required(objectStaffChange, "ProductId__c")
 )

@@ -95,6 +95,7 @@ func (s *sessions) login(ctx context.Context) (pubsub.Session, error) {
 		AccessToken: token.AccessToken,
 		InstanceURL: strings.TrimRight(instanceURL, "/"),
 		OrgID:       path.Base(path.Dir(identity)),
+		UserID:      path.Base(identity),
 	}, nil
 }
 

@@ -15,6 +15,13 @@ type mapping struct {
 	// ifPresent holds the added fields that the mapping file leaves out. One that it names must
 	// exist, or a misspelt name would turn a hold off.
 	ifPresent map[*Field]bool
+
+	// The rest is learnt from the org. See orgMapping.
+
+	// places has the code field for each state and country field, if the org has picklists for them.
+	places            map[*Field]placePicklist
+	severalCurrencies bool
+	orderRecordTypes  []recordType
 	// describedAt is when the org was asked for its fields, and zero if it has not been.
 	describedAt time.Time
 }
@@ -47,6 +54,16 @@ func (m *mapping) names(fields ...*Field) []string {
 		}
 	}
 	return names
+}
+
+// fieldCalled finds the field that has a name in the org.
+func (m *mapping) fieldCalled(object, name string) (*Field, bool) {
+	for _, f := range fieldsOf(object) {
+		if strings.EqualFold(m.fields[f], name) {
+			return f, true
+		}
+	}
+	return nil, false
 }
 
 // toOrg gives the org's name for a picklist value.

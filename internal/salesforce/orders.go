@@ -1,6 +1,7 @@
 package salesforce
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -115,7 +116,7 @@ func (c *Client) queryOrders(ctx context.Context, m *mapping, condition string) 
 		product[i] = "Product2." + name
 	}
 	records, err := c.query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
-		columns(orderColumns, m.names(orderTerms...), m.names(orderActivation, orderWHMCSID)),
+		columns(orderColumns, m.currencyColumns(), m.names(orderTerms...), m.names(orderActivation, orderWHMCSID)),
 		columns(itemColumns, m.names(itemTerms...), product), condition))
 	if err != nil {
 		return nil, time.Time{}, err
@@ -165,6 +166,7 @@ func readOrder(r mapped, items []record) ordering.Order {
 		if r.get(orderTiming) == scheduled && order.ScheduledAt.IsZero() {
 			line.Fault = "the Order is Scheduled but has no activation date"
 		}
+		line.Fault = cmp.Or(currencyFault(r.record), line.Fault)
 		order.Lines = append(order.Lines, line)
 	}
 	// A subquery promises no order, and two reads of one Order must agree.

@@ -81,7 +81,7 @@ func varyingObjects() []string {
 	return varying
 }
 
-// within narrows the mapping to an org.
+// within fits the mapping to an org's fields, address picklists and currencies.
 func (m *mapping) within(org descriptions) *mapping {
 	narrowed := *m
 	narrowed.fields = maps.Clone(m.fields)
@@ -95,6 +95,10 @@ func (m *mapping) within(org descriptions) *mapping {
 			delete(narrowed.fields, f)
 		}
 	}
+	order := org[objectOrder]
+	narrowed.places = narrowed.placePicklists(order)
+	narrowed.orderRecordTypes = order.RecordTypes
+	_, narrowed.severalCurrencies = order.field(currencyField)
 	return &narrowed
 }
 

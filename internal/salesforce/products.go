@@ -21,8 +21,8 @@ func (c *Client) Products(ctx context.Context) ([]catalog.Record, error) {
 	}
 	records, err := c.query(ctx, opReadProducts, fmt.Sprintf(
 		"SELECT %s, (SELECT Id, Pricebook2Id, UnitPrice FROM PricebookEntries "+
-			"WHERE IsActive = true AND Pricebook2.IsActive = true AND Pricebook2.Name = %s) FROM Product2",
-		columns(productColumns, m.names(fieldsOf(objectProduct)...)), literal(c.cfg.PriceBook)))
+			"WHERE IsActive = true AND Pricebook2.IsActive = true AND Pricebook2.Name = %s%s) FROM Product2",
+		columns(productColumns, m.names(fieldsOf(objectProduct)...)), literal(c.cfg.PriceBook), m.onlyInYen()))
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,7 @@ func (c *Client) Products(ctx context.Context) ([]catalog.Record, error) {
 			return nil, err
 		}
 		products[i] = readProduct(m.read(r))
-		// Two books of one name, or two currencies, give a price that the catalog reports
+		// Two books of one name give a price that the catalog reports
 		// as unreadable, which is better than a guess.
 		var prices []string
 		for _, entry := range entries {

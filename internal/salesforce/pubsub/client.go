@@ -25,10 +25,14 @@ import (
 // ErrReplayRefused means that a replay id is corrupt or has expired; Salesforce does not say which.
 var ErrReplayRefused = errors.New("the replay id was refused")
 
+// Reasons why a topic cannot be followed, which an administrator must mend.
 var (
-	errSessionEnded = errors.New("the session has ended")
-	errNoAccess     = errors.New("no such topic for this user")
+	ErrNoAccess       = errors.New("no such topic for this user")
+	ErrJWTToken       = errors.New("the access token is JWT-based, which Pub/Sub refuses")
+	ErrAllowanceSpent = errors.New("the org's event allowance is spent")
 )
+
+var errSessionEnded = errors.New("the session has ended")
 
 // Config says where the API is.
 type Config struct {
@@ -43,6 +47,12 @@ type Session struct {
 	AccessToken string
 	InstanceURL string
 	OrgID       string
+	UserID      string
+}
+
+// hasJWTToken tells a JWT from an opaque token, which begins with the org's id. eyJ is {" in base64.
+func (s Session) hasJWTToken() bool {
+	return strings.HasPrefix(s.AccessToken, "eyJ") && strings.Count(s.AccessToken, ".") == 2
 }
 
 // Sessions supplies logins.
@@ -82,7 +92,7 @@ func (c *Client) CanSubscribe(ctx context.Context, topic string) (bool, error) {
 		info, err = eventbusv1.NewPubSubClient(conn).GetTopic(ctx, &eventbusv1.TopicRequest{TopicName: topic}, trailer)
 		return err
 	})
-	if errors.Is(err, errNoAccess) {
+	if errors.Is(err, ErrNoAccess) {
 		return false, nil
 	}
 	return info.GetCanSubscribe(), err
@@ -121,10 +131,17 @@ func (c *Client) withSession(ctx context.Context, do func(context.Context) error
 		}
 		err = do(metadata.NewOutgoingContext(ctx, metadata.Pairs(
 			"accesstoken", session.AccessToken, "instanceurl", session.InstanceURL, "tenantid", session.OrgID)))
-		if renewed || !errors.Is(err, errSessionEnded) {
+		if !errors.Is(err, errSessionEnded) {
 			return err
 		}
-		c.sessions.Discard(session)
+		if !renewed {
+			c.sessions.Discard(session)
+			continue
+		}
+		if session.hasJWTToken() {
+			return &upstream.Error{System: upstream.Salesforce, Op: opSubscribe, Kind: upstream.Misconfigured, Code: "JWT-based access token", Err: ErrJWTToken}
+		}
+		return err
 	}
 }
 
@@ -142,10 +159,12 @@ func failure(op string, err error, trailer metadata.MD) *upstream.Error {
 	switch code := rpc.Code(); {
 	case strings.HasPrefix(judged.Code, "subscription.fetch.replayid."):
 		judged.Kind, judged.Err = upstream.Refused, ErrReplayRefused
+	case judged.Code == "subscription.limit.exceeded":
+		judged.Err = ErrAllowanceSpent
 	case code == codes.Unauthenticated:
 		judged.Kind, judged.Err = upstream.Misconfigured, errSessionEnded
 	case code == codes.NotFound, code == codes.PermissionDenied:
-		judged.Kind, judged.Err = upstream.Misconfigured, errNoAccess
+		judged.Kind, judged.Err = upstream.Misconfigured, ErrNoAccess
 	case code == codes.InvalidArgument:
 		judged.Kind = upstream.Refused
 	}
