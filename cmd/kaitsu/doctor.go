@@ -14,23 +14,28 @@ import (
 )
 
 func doctorCommand() *cobra.Command {
+	var options doctor.Options
 	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Check the settings, the database, Temporal and each vendor; changes nothing",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			result := doctor.Examine(cmd.Context(), env.ToMap(os.Environ()))
+			result := doctor.Examine(cmd.Context(), env.ToMap(os.Environ()), options)
 			// Calls that Ctrl-C cut short would read as outages.
 			if cmd.Context().Err() != nil {
 				return errors.New("interrupted")
 			}
-			if err := report(cmd, result, func(w io.Writer) { printChecks(w, result) }); err != nil || result.OK {
+			if err := report(cmd, result, func(w io.Writer) { printChecks(w, result) }); err != nil {
 				return err
 			}
-			return errors.New("some checks failed")
+			if !result.OK {
+				return errors.New("some checks failed")
+			}
+			return nil
 		},
 	}
 	cmd.Flags().Bool(jsonFlag, false, "print JSON")
+	cmd.Flags().StringVar(&options.Try, "try", "", "also send Salesforce a checkout and write-back for this `CUSTOMER_NUMBER`, and roll them back")
 	return cmd
 }
 

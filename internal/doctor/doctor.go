@@ -1,5 +1,5 @@
-// Package doctor finds a wrong setting before a customer does. It only reads: it writes to no
-// database and no vendor, and so its calls pass outside the call caps, which count in the database.
+// Package doctor finds a wrong setting before a customer does. Unless Options ask for more, it
+// writes to no database and no vendor. Its calls pass outside the call caps, which count in the database.
 package doctor
 
 import (
@@ -52,16 +52,23 @@ type Report struct {
 	Checks []Check `json:"checks"`
 }
 
+// Options ask for the checks that send something.
+type Options struct {
+	// Try is the Customer Number to send a checkout for, which is rolled back.
+	Try string
+}
+
 type examination struct {
-	cfg config.Config
+	options Options
+	cfg     config.Config
 	// badSettings is what config.Load returned.
 	badSettings error
 }
 
 // Examine checks the settings in environment, and every system that they name. Systems are asked
 // side by side, and one that does not answer within KAITSU_VENDOR_TIMEOUT is asked nothing more.
-func Examine(ctx context.Context, environment map[string]string) Report {
-	var e examination
+func Examine(ctx context.Context, environment map[string]string, options Options) Report {
+	e := examination{options: options}
 	e.cfg, e.badSettings = config.Load(environment)
 
 	var (

@@ -46,7 +46,11 @@ func (e examination) salesforce(ctx context.Context) orgChecks {
 		return orgChecks{checks: append([]Check{login}, stop(failed, needsConnection, checkTopics, checkCatalog)...)}
 	}
 	products, check := e.catalog(ctx, org, fields)
-	return orgChecks{checks: slices.Concat([]Check{login, fields}, e.topics(ctx, org), check), catalog: products}
+	checks := slices.Concat([]Check{login, fields}, e.topics(ctx, org), check)
+	if e.options.Try != "" {
+		checks = append(checks, e.trial(ctx, org, products))
+	}
+	return orgChecks{checks: checks, catalog: products}
 }
 
 func (e examination) fields(ctx context.Context, org *salesforce.Client) (Check, error) {
@@ -58,8 +62,12 @@ func (e examination) fields(ctx context.Context, org *salesforce.Client) (Check,
 	if err != nil {
 		return Check{}, err
 	}
-	check := verdict(checkFields, fmt.Sprintf("price book %q", e.cfg.Salesforce.PriceBook), orgFindings(found)...)
-	check.Warnings = orgFindings(undeployed)
+	access, err := org.DiagnoseAccess(ctx)
+	if err != nil {
+		return Check{}, err
+	}
+	check := verdict(checkFields, fmt.Sprintf("price book %q", e.cfg.Salesforce.PriceBook), orgFindings(found, access.Faults)...)
+	check.Warnings = orgFindings(undeployed, access.Warnings)
 	return check, nil
 }
 
@@ -78,7 +86,13 @@ func (e examination) topics(ctx context.Context, org *salesforce.Client) []Check
 	if err != nil {
 		return []Check{failCall(checkTopics, err, "SF_PUBSUB_ADDRESS and SF_PUBSUB_CA_FILE", remedyOrgAccess)}
 	}
-	return []Check{verdict(checkTopics, "", orgFindings(found)...)}
+	events, err := org.DiagnoseEvents(ctx)
+	if err != nil {
+		return []Check{failCall(checkTopics, err, "the org's address and API allowance", remedyOrgAccess)}
+	}
+	check := verdict(checkTopics, "", orgFindings(found, events.Faults)...)
+	check.Warnings = orgFindings(events.Warnings)
+	return []Check{check}
 }
 
 func (e examination) catalog(ctx context.Context, org *salesforce.Client, fields Check) (*catalog.Catalog, []Check) {
@@ -94,9 +108,9 @@ func (e examination) catalog(ctx context.Context, org *salesforce.Client, fields
 	return products, []Check{verdict(checkCatalog, note, catalogFindings(products, faults, e.today())...)}
 }
 
-func orgFindings(found []salesforce.Finding) []Finding {
+func orgFindings(found ...[]salesforce.Finding) []Finding {
 	var findings []Finding
-	for _, finding := range found {
+	for _, finding := range slices.Concat(found...) {
 		findings = append(findings, Finding(finding))
 	}
 	return findings
