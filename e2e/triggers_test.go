@@ -89,20 +89,30 @@ func awaitFailedAttempt(t *testing.T, s *harness.Sandbox, c *harness.Customer, i
 	c.Await(id, apiclient.OrderStatusFailed)
 }
 
+// defaultTriggers are all the ways in which an approval reaches Kaitsu in the default mode.
+// TestThePlatformEventMode runs the same checks without the change event.
+var defaultTriggers = []ordering.Source{ordering.SourcePlatformEvent, ordering.SourceChangeEvent, ordering.SourceCallback}
+
 func TestEachTriggerActivatesAnOrderAlone(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{})
 	awaitListener(t, s, s.Ops)
 	withoutReconcile(t, s)
-	temporal := s.Temporal()
+	checkEachTriggerAlone(t, s, defaultTriggers)
+}
 
-	for source, lost := range map[ordering.Source][]string{
+func checkEachTriggerAlone(t *testing.T, s *harness.Sandbox, triggers []ordering.Source) {
+	t.Helper()
+	temporal := s.Temporal()
+	otherTopics := map[ordering.Source][]string{
 		ordering.SourcePlatformEvent: {changeEventTopic},
 		ordering.SourceChangeEvent:   {platformEventTopic},
 		ordering.SourceCallback:      {platformEventTopic, changeEventTopic},
-	} {
+	}
+
+	for _, source := range triggers {
 		c := s.Customer()
-		dropEvents(c, lost...)
+		dropEvents(c, otherTopics[source]...)
 		id := c.Place(drive.VPN())
 		s.Approve(id)
 		if source == ordering.SourceCallback {
@@ -114,9 +124,9 @@ func TestEachTriggerActivatesAnOrderAlone(t *testing.T) {
 	}
 }
 
-// approveThreeWays holds an order at AddOrder until all three triggers have reached its workflow,
+// approveEveryWay holds an order at AddOrder until all the triggers have reached its workflow,
 // the callback by the 15-character id. It returns that callback.
-func approveThreeWays(t *testing.T, s *harness.Sandbox, c *harness.Customer, id string) drive.Callback {
+func approveEveryWay(t *testing.T, s *harness.Sandbox, c *harness.Customer, id string, triggers []ordering.Source) drive.Callback {
 	t.Helper()
 	c.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.Down})
 	s.Approve(id)
@@ -125,8 +135,7 @@ func approveThreeWays(t *testing.T, s *harness.Sandbox, c *harness.Customer, id 
 
 	temporal := s.Temporal()
 	harness.Await(t, func() []ordering.Source { return triggersOf(t, s, temporal, id) }, func(sources []ordering.Source) bool {
-		return slices.Contains(sources, ordering.SourcePlatformEvent) && slices.Contains(sources, ordering.SourceChangeEvent) &&
-			slices.Contains(sources, ordering.SourceCallback)
+		return !slices.ContainsFunc(triggers, func(trigger ordering.Source) bool { return !slices.Contains(sources, trigger) })
 	})
 	require.NoError(t, s.Sim.ClearFaults(t.Context(), c.Email))
 	return callback
@@ -137,62 +146,74 @@ func TestThreeTriggersMakeOneAttempt(t *testing.T) {
 
 	t.Run("at an order that activates, after which none changes anything", func(t *testing.T) {
 		t.Parallel()
-		s := harness.Shared(t)
-		c := s.Customer()
-		id := c.Place(drive.ESIM(c.EID))
-		approveThreeWays(t, s, c, id)
-		c.Await(id, apiclient.OrderStatusActivated)
-		s.AwaitWorkflow("fulfill-" + id)
-		order, writes := c.Order(id), len(c.Calls(sim.Salesforce, "write"))
-
-		s.PressRetry(id)
-		s.Edit(id, drive.Fields{"Status": drive.Reactivate})
-		callAndSettle(s, id).Expect(http.StatusOK)
-		s.Customer().Activate(drive.VPN()) // its events come after these
-
-		requireBilledOnce(t, c, order)
-		assert.Equal(t, order.Timeline, c.Order(id).Timeline)
-		assert.EqualValues(t, 1, s.SalesforceOrder(id).Attempts)
-		assert.Len(t, c.Calls(sim.Salesforce, "write"), writes)
-		assert.Len(t, c.Lines(), 1)
-		assert.Len(t, c.Mail(), 2)
+		checkOneAttemptThatActivates(t, harness.Shared(t), defaultTriggers)
 	})
 
 	t.Run("at an order that fails, after which each later one is a retry", func(t *testing.T) {
 		t.Parallel()
-		s := harness.Shared(t)
-		c := s.Customer()
-		id := c.Place(drive.ESIM(c.EID))
-		c.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Refuse})
-		c.Break(sim.Fault{System: sim.PubSub, Mode: sim.Duplicate})
-		callback := approveThreeWays(t, s, c, id)
-		awaitFailedAttempt(t, s, c, id, 1)
-
-		// Salesforce sends its callback again, under the same key.
-		echo := harness.Decode[apiclient.Fulfillment](s.Call(callbackAgain(s, callback)).Expect(http.StatusBadGateway))
-		assert.Equal(t, "SIM_ACTIVATION_FAILED", echo.ErrorCode)
-		assert.Len(t, c.Calls(sim.Freebit, "activate"), 1)
-
-		s.PressRetry(id[:15])
-		awaitFailedAttempt(t, s, c, id, 2)
-		s.Edit(id, drive.Fields{"Status": drive.Reactivate})
-		awaitFailedAttempt(t, s, c, id, 3)
-		assert.Len(t, c.Calls(sim.Freebit, "activate"), 3)
-
-		c.Mend()
-		callAndSettle(s, id).Expect(http.StatusOK)
-		assert.EqualValues(t, 4, s.SalesforceOrder(id).Attempts)
-		var billing []string
-		for _, order := range c.BillingOrders() {
-			billing = append(billing, order.Status)
-		}
-		assert.ElementsMatch(t, []string{"Cancelled", "Cancelled", "Cancelled", "Active"}, billing)
+		checkOneAttemptThatFails(t, harness.Shared(t), defaultTriggers)
 	})
+}
+
+func checkOneAttemptThatActivates(t *testing.T, s *harness.Sandbox, triggers []ordering.Source) {
+	t.Helper()
+	c := s.Customer()
+	id := c.Place(drive.ESIM(c.EID))
+	approveEveryWay(t, s, c, id, triggers)
+	c.Await(id, apiclient.OrderStatusActivated)
+	s.AwaitWorkflow("fulfill-" + id)
+	order, writes := c.Order(id), len(c.Calls(sim.Salesforce, "write"))
+
+	s.PressRetry(id)
+	s.Edit(id, drive.Fields{"Status": drive.Reactivate})
+	callAndSettle(s, id).Expect(http.StatusOK)
+	s.Customer().Activate(drive.VPN()) // its events come after these
+
+	requireBilledOnce(t, c, order)
+	assert.Equal(t, order.Timeline, c.Order(id).Timeline)
+	assert.EqualValues(t, 1, s.SalesforceOrder(id).Attempts)
+	assert.Len(t, c.Calls(sim.Salesforce, "write"), writes)
+	assert.Len(t, c.Lines(), 1)
+	assert.Len(t, c.Mail(), 2)
+}
+
+func checkOneAttemptThatFails(t *testing.T, s *harness.Sandbox, triggers []ordering.Source) {
+	t.Helper()
+	c := s.Customer()
+	id := c.Place(drive.ESIM(c.EID))
+	c.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Refuse})
+	c.Break(sim.Fault{System: sim.PubSub, Mode: sim.Duplicate})
+	callback := approveEveryWay(t, s, c, id, triggers)
+	awaitFailedAttempt(t, s, c, id, 1)
+
+	// Salesforce sends its callback again, under the same key.
+	echo := harness.Decode[apiclient.Fulfillment](s.Call(callbackAgain(s, callback)).Expect(http.StatusBadGateway))
+	assert.Equal(t, "SIM_ACTIVATION_FAILED", echo.ErrorCode)
+	assert.Len(t, c.Calls(sim.Freebit, "activate"), 1)
+
+	s.PressRetry(id[:15])
+	awaitFailedAttempt(t, s, c, id, 2)
+	s.Edit(id, drive.Fields{"Status": drive.Reactivate})
+	awaitFailedAttempt(t, s, c, id, 3)
+	assert.Len(t, c.Calls(sim.Freebit, "activate"), 3)
+
+	c.Mend()
+	callAndSettle(s, id).Expect(http.StatusOK)
+	assert.EqualValues(t, 4, s.SalesforceOrder(id).Attempts)
+	var billing []string
+	for _, order := range c.BillingOrders() {
+		billing = append(billing, order.Status)
+	}
+	assert.ElementsMatch(t, []string{"Cancelled", "Cancelled", "Cancelled", "Active"}, billing)
 }
 
 func TestATriggerIsNoApproval(t *testing.T) {
 	t.Parallel()
-	s := harness.Shared(t)
+	checkATriggerIsNoApproval(t, harness.Shared(t))
+}
+
+func checkATriggerIsNoApproval(t *testing.T, s *harness.Sandbox) {
+	t.Helper()
 	c := s.Customer()
 	pending, rejected := c.Place(drive.VPN()), c.Place(drive.Internet())
 	s.Edit(rejected, drive.Fields{"Status": drive.Rejected})
@@ -222,7 +243,17 @@ func TestATriggerIsNoApproval(t *testing.T) {
 
 func TestAStandbyListenerTakesOverAndMissesNothing(t *testing.T) {
 	t.Parallel()
-	s := harness.Private(t, harness.Options{Settings: map[string]string{"SF_EVENTS_ENABLED": "false", "SF_LISTENER_LEASE": "20s"}})
+	for mode, traits := range map[string][]string{"cdc": nil, "platform": {"platform-events"}} {
+		t.Run(mode, func(t *testing.T) {
+			t.Parallel()
+			settings := map[string]string{"SF_EVENTS_ENABLED": "false", "SF_LISTENER_LEASE": "20s"}
+			checkAStandbyTakesOver(t, harness.Private(t, harness.Options{Traits: traits, Settings: settings}))
+		})
+	}
+}
+
+func checkAStandbyTakesOver(t *testing.T, s *harness.Sandbox) {
+	t.Helper()
 	withoutReconcile(t, s)
 	listen := func() *harness.Replica {
 		replica := s.Serve(map[string]string{"SF_EVENTS_ENABLED": "true"}, "--only", "listener")
