@@ -1,4 +1,5 @@
 // Package callcap keeps the calls that all processes together make to a vendor under a cap.
+// Part of each cap is kept for pages and part for fulfilment, so that neither can starve the other.
 package callcap
 
 import (
@@ -23,14 +24,20 @@ const (
 // Caps admits calls.
 type Caps struct {
 	store   *db.Store
-	vendors map[upstream.System]*allowance
+	vendors map[upstream.System]*vendorCap
 }
 
-// allowance is what this process has taken of one vendor's cap, and not yet spent.
+// vendorCap is one vendor's cap. Its two allowances draw on the same shares, but for a few that each has to itself.
+type vendorCap struct {
+	fulfilment *allowance
+	pages      *allowance
+	customers  customerQueues
+}
+
+// allowance is what this process has taken of some shares, and not yet spent.
 type allowance struct {
-	// turn is held by the caller at the head of the queue.
-	turn   chan struct{}
-	shares []*share
+	turn   turn
+	shares []share
 	left   int
 	until  time.Time
 }
@@ -38,54 +45,80 @@ type allowance struct {
 type share struct {
 	counter string
 	calls   int
-	// freeAt is as last seen: another process may have taken the share since.
+	// freeAt is as last seen: somebody else may have taken the share since.
 	freeAt time.Time
 }
 
 // New returns Caps for the given calls a second. A vendor with 0 has no cap.
 func New(store *db.Store, perSecond map[upstream.System]uint) *Caps {
-	c := &Caps{store: store, vendors: map[upstream.System]*allowance{}}
+	c := &Caps{store: store, vendors: map[upstream.System]*vendorCap{}}
 	for system, limit := range perSecond {
 		if limit > 0 {
-			c.vendors[system] = &allowance{turn: make(chan struct{}, 1), shares: split(system, int(limit))}
+			c.vendors[system] = newVendorCap(system, int(limit))
 		}
 	}
 	return c
 }
 
-func split(system upstream.System, calls int) (shares []*share) {
+func newVendorCap(system upstream.System, calls int) *vendorCap {
+	shares := split(system, calls)
+	kept := keptShares(system, len(shares))
+	return &vendorCap{
+		fulfilment: &allowance{turn: newTurn(), shares: slices.Clone(shares[kept:])},
+		pages:      &allowance{turn: newTurn(), shares: slices.Clone(shares[:len(shares)-kept])},
+		customers:  customerQueues{queues: map[string]*customerQueue{}},
+	}
+}
+
+// keptShares is how many shares pages have to themselves, and fulfilment too: a fifth. No page sends mail.
+func keptShares(system upstream.System, shares int) int {
+	if system == upstream.Mail || shares == 1 {
+		return 0
+	}
+	return max(shares/5, 1)
+}
+
+func split(system upstream.System, calls int) (shares []share) {
 	for n := min(calls, maxShares); n > 0; n-- {
-		shares = append(shares, &share{counter: fmt.Sprintf("calls/%s/%d", system, n), calls: calls / n})
+		shares = append(shares, share{counter: fmt.Sprintf("calls/%s/%d", system, n), calls: calls / n})
 		calls -= calls / n
 	}
 	return shares
 }
 
-// Admit waits, first come first served, until a call to the vendor fits under its cap.
+// Admit waits until a call to the vendor fits under its cap. See ForPage for who waits behind whom.
 func (c *Caps) Admit(ctx context.Context, system upstream.System) error {
-	a := c.vendors[system]
-	if a == nil {
+	vendor := c.vendors[system]
+	if vendor == nil {
 		return nil
 	}
-	select {
-	case a.turn <- struct{}{}:
-		defer func() { <-a.turn }()
-	case <-ctx.Done():
-		return ctx.Err()
+	customerID, forPage := ctx.Value(pageKey{}).(string)
+	switch {
+	case !forPage:
+		return c.spend(ctx, vendor.fulfilment)
+	case customerID == "":
+		return c.spend(ctx, vendor.pages)
+	default:
+		return vendor.customers.inTurn(ctx, customerID, func() error { return c.spend(ctx, vendor.pages) })
 	}
+}
 
-	if a.left == 0 || time.Now().After(a.until) {
-		if err := c.takeShare(ctx, a); err != nil {
-			return err
+func (c *Caps) spend(ctx context.Context, a *allowance) error {
+	return a.turn.take(ctx, func() error {
+		if a.left == 0 || time.Now().After(a.until) {
+			if err := c.takeShare(ctx, a); err != nil {
+				return err
+			}
 		}
-	}
-	a.left--
-	return nil
+		a.left--
+		return nil
+	})
 }
 
 func (c *Caps) takeShare(ctx context.Context, a *allowance) error {
 	for {
-		next := slices.MinFunc(a.shares, func(x, y *share) int { return x.freeAt.Compare(y.freeAt) })
+		slices.SortStableFunc(a.shares, func(x, y share) int { return x.freeAt.Compare(y.freeAt) })
+		next := &a.shares[0]
 		if err := wait.For(ctx, time.Until(next.freeAt)); err != nil {
 			return err
 		}
@@ -93,9 +126,26 @@ func (c *Caps) takeShare(ctx context.Context, a *allowance) error {
 		if err != nil {
 			return err
 		}
-		if next.freeAt = tally.ExpiresAt; tally.Count == 1 {
-			a.left, a.until = next.calls, tally.ExpiresAt.Add(-rest)
+		next.freeAt = tally.ExpiresAt
+		if tally.Count == 1 {
+			a.left = next.calls
+			a.until = tally.ExpiresAt.Add(-rest)
 			return nil
 		}
+	}
+}
+
+// turn is a lock that serves first come first, and that a caller can give up waiting for.
+type turn chan struct{}
+
+func newTurn() turn { return make(turn, 1) }
+
+func (t turn) take(ctx context.Context, do func() error) error {
+	select {
+	case t <- struct{}{}:
+		defer func() { <-t }()
+		return do()
+	case <-ctx.Done():
+		return ctx.Err()
 	}
 }

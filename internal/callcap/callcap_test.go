@@ -2,6 +2,7 @@ package callcap_test
 
 import (
 	"context"
+	"fmt"
 	"testing"
 	"time"
 
@@ -65,4 +66,31 @@ func TestACallerThatGivesUpHoldsUpNobody(t *testing.T) {
 func TestNoCapNeedsNoDatabase(t *testing.T) {
 	t.Parallel()
 	assert.NoError(t, callcap.New(nil, map[upstream.System]uint{upstream.WHMCS: 0}).Admit(t.Context(), upstream.WHMCS))
+}
+
+func TestPagesAndFulfilmentEachKeepPartOfTheCap(t *testing.T) {
+	t.Parallel()
+	store := dbtest.New(t)
+	caps := callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 10, upstream.Freebit: 10})
+	// take holds shares for an hour, as a flood in another process would again and again.
+	take := func(system upstream.System, first, last int) {
+		for n := first; n <= last; n++ {
+			_, err := store.AddToCounter(t.Context(), fmt.Sprintf("calls/%s/%d", system, n), 1, time.Hour)
+			require.NoError(t, err)
+		}
+	}
+	page := callcap.ForPage(t.Context(), "")
+	briefly := func(ctx context.Context) context.Context {
+		ctx, cancel := context.WithTimeout(ctx, 200*time.Millisecond)
+		t.Cleanup(cancel)
+		return ctx
+	}
+
+	take(upstream.WHMCS, 1, 8)
+	assert.Error(t, caps.Admit(briefly(t.Context()), upstream.WHMCS))
+	assert.NoError(t, caps.Admit(page, upstream.WHMCS))
+
+	take(upstream.Freebit, 3, 10)
+	assert.Error(t, caps.Admit(briefly(page), upstream.Freebit))
+	assert.NoError(t, caps.Admit(t.Context(), upstream.Freebit))
 }
