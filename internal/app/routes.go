@@ -39,7 +39,7 @@ func (s *System) publicHandler(front *storefront.Storefront, ready *readiness, c
 		}
 		mux.Handle("/", pages)
 	}
-	return s.Telemetry.HTTP(mux), nil
+	return s.Telemetry.HTTP(withHSTS(cfg.Service.PublicURL, mux)), nil
 }
 
 // opsHandler serves operators and their tools, on a port that is not for the public.

@@ -47,7 +47,9 @@ func (o ServeOptions) has(role Role) bool { return o.Roles == nil || slices.Cont
 const (
 	temporalRetryPause = time.Second
 	readHeaderTimeout  = 10 * time.Second
-	idleTimeout        = 2 * time.Minute
+	// readTimeout is for a whole request. It ends once the body is read, so a stream is not cut short.
+	readTimeout = 15 * time.Second
+	idleTimeout = 2 * time.Minute
 )
 
 // Serve runs Kaitsu until ctx ends. It then shuts down in this order:
@@ -149,7 +151,7 @@ func (s *System) serveHTTP(ctx context.Context, address string, listener net.Lis
 	}
 	// There is no write timeout because order streams stay open; they set their own deadlines.
 	server := &http.Server{
-		Handler: handler, ReadHeaderTimeout: readHeaderTimeout, IdleTimeout: idleTimeout,
+		Handler: handler, ReadHeaderTimeout: readHeaderTimeout, ReadTimeout: readTimeout, IdleTimeout: idleTimeout,
 		ErrorLog: slog.NewLogLogger(s.Logger.Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
