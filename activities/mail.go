@@ -19,6 +19,7 @@ func (a *Activities) SendMail(ctx context.Context, message mail.Message) error {
 	_, err := vendorWrite[struct{}]{
 		kind: kindSendMail, fallbacks: 2,
 		send: func(ctx context.Context, _ struct{}) (effect, error) {
+			message.To = a.noticeAddress(ctx, message)
 			return effect{}, a.deps.Mailer.Send(ctx, message)
 		},
 	}.once(ctx, a, writeKey{id: "mail/" + string(message.Kind) + "/" + message.Key, subject: message.OrderID}, planned(struct{}{}))
@@ -72,7 +73,7 @@ func requestMail(request db.Request, user db.User) mail.Message {
 
 func addressedTo(user db.User, kind mail.Kind, about string) mail.Message {
 	return mail.Message{
-		Kind: kind, Key: about,
-		To: user.Email, FirstName: user.FirstName, LastName: user.LastName, Language: user.Language,
+		Kind: kind, Key: about, UserID: user.ID,
+		To: user.NoticeAddress(), FirstName: user.FirstName, LastName: user.LastName, Language: user.Language,
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/auth"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -49,8 +50,10 @@ func (s *server) reissueESIM(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	password := body.Password
+	// The body's hash is stored, so it must hold no secret.
+	proof := moveProof{password: body.Password, code: body.Code}
 	body.Password = ""
+	body.Code = ""
 	action := asked{kind: db.ReissueRequest, body: body, problems: problems}
 
 	return s.act(ctx, c, action, subscription.reissueBarred, func(sub subscription) (db.RequestInput, error) {
@@ -70,22 +73,8 @@ func (s *server) reissueESIM(ctx context.Context, c *call) error {
 		if err := s.refuseClosedClient(ctx, c.user); err != nil {
 			return db.RequestInput{}, err
 		}
-		return db.RequestInput{Reissue: &reissue}, s.confirmOwner(c, password)
+		return db.RequestInput{Reissue: &reissue}, s.confirmMove(c, auth.Move{User: c.user, ServiceID: sub.ID, EID: reissue.EID}, proof)
 	})
-}
-
-// confirmOwner keeps a stolen session from moving a phone number, and with it every code sent by SMS.
-func (s *server) confirmOwner(c *call, password string) error {
-	if password == "" {
-		return errPasswordRequired
-	}
-	ctx, cancel := c.within(passwordBudget)
-	defer cancel()
-	right, err := s.checkPassword(ctx, c, c.user.Email, password, c.user.PasswordHash)
-	if err == nil && !right {
-		return errPasswordRequired
-	}
-	return err
 }
 
 func (s *server) topUp(ctx context.Context, c *call) error {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/accounts"
 	"github.com/kaitsu/kaitsu/internal/auth"
 	"github.com/kaitsu/kaitsu/internal/brand"
 	"github.com/kaitsu/kaitsu/internal/calendar"
@@ -50,6 +51,8 @@ type server struct {
 	cfg            Config
 	passwords      *auth.Passwords
 	sessions       *auth.Sessions
+	accounts       accounts.Accounts
+	userLimits     userLimits
 	proxies        addressRanges
 	webhookSources addressRanges
 	documentLinks  map[language][]wire.DocumentLink
@@ -58,7 +61,14 @@ type server struct {
 
 // New returns the handler of everything under /api.
 func New(cfg Config, deps Deps) (http.Handler, error) {
-	s := &server{Deps: deps, cfg: cfg, sessions: auth.NewSessions(deps.Store, cfg.JWTSecret, cfg.AccessTokenTTL)}
+	lifetimes := auth.Lifetimes{AccessToken: cfg.AccessTokenTTL, Session: cfg.SessionMaxAge, RefreshGrace: cfg.RefreshGrace}
+	s := &server{
+		Deps:       deps,
+		cfg:        cfg,
+		sessions:   auth.NewSessions(deps.Store, cfg.JWTSecret, lifetimes),
+		accounts:   accounts.Accounts{Store: deps.Store, Salesforce: deps.Salesforce, WHMCS: deps.WHMCS, Logger: deps.Logger},
+		userLimits: newUserLimits(),
+	}
 	var proxiesErr, sourcesErr, passwordsErr error
 	s.proxies, proxiesErr = parseRanges(cfg.TrustedProxies)
 	s.webhookSources, sourcesErr = parseRanges(cfg.WebhookAllowedIPs)
@@ -91,9 +101,12 @@ func (s *server) addRoutes(r *echo.Group) {
 	r.POST("/auth/forgot-password", s.forAnyone(s.forgotPassword))
 	r.POST("/auth/reset-password", s.forAnyone(s.resetPassword))
 	r.POST("/auth/change-password", s.forUser(s.changePassword))
+	r.POST("/auth/confirm-email", s.forAnyone(s.confirmEmail))
 	r.POST("/auth/sso-link", s.forUser(s.createSSOLink))
 
 	r.GET("/me", s.forUser(s.getMe))
+	r.PATCH("/me", s.forUser(s.updateMe))
+	r.POST("/me/email", s.forUser(s.askToChangeEmail))
 	r.PATCH("/me/address", s.forUser(s.updateAddress))
 	r.PATCH("/me/billing", s.forUser(s.updateAddress))
 	r.GET("/prefectures", s.forAnyone(listPrefectures))

@@ -37,6 +37,7 @@ func (s *server) createSSOLink(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
+	body.Destination = cmp.Or(body.Destination, "paymentMethods")
 	invoicePage, forInvoice := invoicePages[body.Destination]
 	switch {
 	case forInvoice && body.InvoiceID < 1:
@@ -57,6 +58,9 @@ func (s *server) createSSOLink(ctx context.Context, c *call) error {
 	}
 	link, err := s.WHMCS.SSOLink(ctx, c.user.WHMCSClientID, path)
 	if err != nil {
+		return err
+	}
+	if err := s.checkSession(ctx, c); err != nil {
 		return err
 	}
 	return c.JSON(http.StatusOK, wire.SSOLink{URL: link})

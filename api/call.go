@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/auth"
+	"github.com/kaitsu/kaitsu/internal/callcap"
 )
 
 const (
@@ -35,33 +35,58 @@ type call struct {
 type handler func(ctx context.Context, c *call) error
 
 func (s *server) forAnyone(handle handler) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		ctx, cancel := context.WithTimeout(c.Request().Context(), readBudget)
-		defer cancel()
-		return handle(ctx, &call{Context: c, arrived: time.Now()})
-	}
+	return func(c echo.Context) error { return serve(&call{Context: c}, "", handle) }
 }
 
-// forBearer needs a valid access token, which costs no query.
+// forBearer needs the access token of a session that is alive, which costs one query.
 func (s *server) forBearer(handle handler) echo.HandlerFunc {
-	return s.forAnyone(func(ctx context.Context, c *call) (err error) {
-		if c.bearer, err = s.sessions.Verify(bearerToken(c.Request())); err != nil {
-			return errUnauthenticated
+	whileAlive := func(ctx context.Context, c *call) error {
+		if err := s.checkSession(ctx, c); err != nil {
+			return err
+		}
+		if s.cfg.RateLimits && !s.userLimits.allow(c.bearer.UserID) {
+			return errTooManyRequests
 		}
 		return handle(ctx, c)
-	})
+	}
+	return func(c echo.Context) error {
+		bearer, err := s.sessions.Verify(bearerToken(c.Request()))
+		if err != nil {
+			return errUnauthenticated
+		}
+		limitedUserID := ""
+		if s.cfg.RateLimits {
+			limitedUserID = bearer.UserID
+		}
+		return serve(&call{Context: c, bearer: bearer}, limitedUserID, whileAlive)
+	}
 }
 
 // forUser is forBearer with the user's row read.
 func (s *server) forUser(handle handler) echo.HandlerFunc {
-	return s.forBearer(func(ctx context.Context, c *call) (err error) {
-		if c.user, err = s.Store.User(ctx, c.bearer.UserID); errors.Is(err, db.ErrNotFound) {
-			return errUnauthenticated
-		} else if err != nil {
-			return err
+	return s.forBearer(func(ctx context.Context, c *call) error {
+		user, err := s.Store.User(ctx, c.bearer.UserID)
+		if err != nil {
+			return refuseIf(err, db.ErrNotFound, errUnauthenticated)
 		}
+		c.user = user
 		return handle(ctx, c)
 	})
+}
+
+// serve runs a handler within the readBudget. Its vendor calls queue behind those of the same limited user.
+func serve(c *call, limitedUserID string, handle handler) error {
+	c.arrived = time.Now()
+	c.SetRequest(c.Request().WithContext(callcap.ForPage(c.Request().Context(), limitedUserID)))
+	ctx, cancel := c.within(readBudget)
+	defer cancel()
+	return handle(ctx, c)
+}
+
+// checkSession refuses a caller whose session has ended. A route that waits for a vendor before it
+// acts asks again afterwards, since the owner may have reset the password in those seconds.
+func (s *server) checkSession(ctx context.Context, c *call) error {
+	return refuseIf(s.sessions.CheckAlive(ctx, c.bearer), auth.ErrInvalidToken, errUnauthenticated)
 }
 
 // within returns a context with a budget of its own, in place of the readBudget.

@@ -117,7 +117,7 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 	b := buyer{linked: user.AccountID != ""}
 	reads, ctx := errgroup.WithContext(ctx)
 	reads.Go(func() error {
-		profile, err := s.WHMCS.Profile(ctx, user.WHMCSClientID)
+		profile, err := s.accounts.Profile(ctx, user)
 		b.address, _ = profile.Address.Normalize() // blockers judges it
 		b.gateway = profile.DefaultGateway
 		b.closed = profile.Closed()

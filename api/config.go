@@ -17,6 +17,15 @@ const (
 type Config struct {
 	JWTSecret      string        `env:"KAITSU_JWT_SECRET" secret:"true"`
 	AccessTokenTTL time.Duration `env:"KAITSU_ACCESS_TOKEN_TTL" envDefault:"15m"`
+	// SessionMaxAge is the longest that one login lasts. Zero is no limit.
+	SessionMaxAge time.Duration `env:"KAITSU_SESSION_MAX_AGE" envDefault:"720h"`
+	// RefreshGrace is how long a repeated refresh gets the same result.
+	RefreshGrace time.Duration `env:"KAITSU_REFRESH_GRACE" envDefault:"10s"`
+	// ConfirmMoves makes a move to another phone need a mailed code as well as the password.
+	ConfirmMoves bool `env:"KAITSU_CONFIRM_MOVES"`
+	// MaxOpenOrders and MaxOpenOrdersFlagged cap the open orders of one user. Zero is no cap.
+	MaxOpenOrders        uint `env:"KAITSU_MAX_OPEN_ORDERS" envDefault:"100"`
+	MaxOpenOrdersFlagged uint `env:"KAITSU_MAX_OPEN_ORDERS_FLAGGED" envDefault:"10"`
 	// TrustedProxies are the addresses and ranges whose X-Forwarded-For is believed.
 	TrustedProxies []string `env:"KAITSU_TRUSTED_PROXIES"`
 	CORSOrigins    []string `env:"KAITSU_CORS_ORIGINS"`
@@ -50,6 +59,12 @@ func (c Config) Validate() []error {
 		if wait.value <= 0 {
 			problems = append(problems, fmt.Errorf("%s must be longer than zero", wait.setting))
 		}
+	}
+	if c.SessionMaxAge < 0 {
+		problems = append(problems, errors.New("KAITSU_SESSION_MAX_AGE must not be negative"))
+	}
+	if c.RefreshGrace < 0 {
+		problems = append(problems, errors.New("KAITSU_REFRESH_GRACE must not be negative"))
 	}
 	if _, err := parseRanges(c.TrustedProxies); err != nil {
 		problems = append(problems, fmt.Errorf("KAITSU_TRUSTED_PROXIES: %w", err))

@@ -62,7 +62,7 @@ paths:
       operationId: login
       tags: [Accounts]
       summary: Sign in
-      description: "Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`."
+      description: "Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`."
       security: []
       requestBody:
         required: true
@@ -79,7 +79,7 @@ paths:
       tags: [Accounts]
       summary: Trade a refresh token for new tokens
       description: |
-        A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+        A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 
         Refusal: 401 `INVALID_REFRESH_TOKEN`.
       security: []
@@ -96,7 +96,7 @@ paths:
       operationId: logout
       tags: [Accounts]
       summary: End a session
-      description: Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+      description: Ends the login that the refresh token belongs to, with its access tokens and open streams.
       security: []
       requestBody:
         required: true
@@ -151,6 +151,21 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/SignedIn"}
         default: {$ref: "#/components/responses/Refused"}
+  /auth/confirm-email:
+    post:
+      operationId: confirmEmail
+      tags: [Accounts]
+      summary: Change the e-mail address with the mailed token
+      description: "A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`."
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ConfirmEmailRequest"}
+      responses:
+        "204": {description: "The new address is the one for login, password reset and notices."}
+        default: {$ref: "#/components/responses/Refused"}
   /auth/sso-link:
     post:
       operationId: createSSOLink
@@ -158,7 +173,6 @@ paths:
       summary: Get a link into the billing site
       description: The link signs the customer in to WHMCS. It works once, within a minute, so redirect to it at once.
       requestBody:
-        required: true
         content:
           application/json:
             schema: {$ref: "#/components/schemas/SSOLinkRequest"}
@@ -178,6 +192,38 @@ paths:
       summary: Read the profile and address
       responses:
         "200": {$ref: "#/components/responses/CurrentProfile"}
+        default: {$ref: "#/components/responses/Refused"}
+    patch:
+      operationId: updateMe
+      tags: [Accounts]
+      summary: Change the name, company, phone number or language
+      description: A field that is left out is kept. An empty `company` or `phone` is cleared.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ProfileRequest"}
+            example: {lastName: 見本, phone: 03-1234-5678, language: ja}
+      responses:
+        "200": {$ref: "#/components/responses/CurrentProfile"}
+        default: {$ref: "#/components/responses/Refused"}
+  /me/email:
+    post:
+      operationId: changeEmail
+      tags: [Accounts]
+      summary: Ask to change the e-mail address
+      description: |
+        Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+
+        Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ChangeEmailRequest"}
+            example: {email: hanako@example.net, password: correct horse battery}
+      responses:
+        "204": {description: The link is on its way.}
         default: {$ref: "#/components/responses/Refused"}
   /me/address:
     patch:
@@ -376,7 +422,7 @@ paths:
       description: |
         Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 
-        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
       requestBody:
@@ -443,7 +489,7 @@ paths:
       description: |
         Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 
-        The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
+        The server ends the stream when the access token runs out, when its session ends and when the server shuts down. Connect again with `Last-Event-ID`.
       parameters:
         - $ref: "#/components/parameters/SfOrderId"
         - {name: Last-Event-ID, in: header, description: The id of the last event seen. The stream then begins with the changes since., schema: {type: string}}
@@ -545,7 +591,7 @@ paths:
       operationId: reissueESIM
       tags: [Subscriptions]
       summary: Issue a new eSIM profile
-      description: "The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`."
+      description: "The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`."
       parameters:
         - $ref: "#/components/parameters/SubscriptionId"
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -617,7 +663,7 @@ components:
       type: http
       scheme: bearer
       bearerFormat: JWT
-      description: The `accessToken` of a session. A missing, wrong or expired one is 401 `UNAUTHENTICATED`.
+      description: The `accessToken` of a session. One that is missing, wrong or expired, or whose session has ended, is 401 `UNAUTHENTICATED`. A user who sends far more requests than a person would gets 429 `RATE_LIMITED`.
     webhookToken:
       type: http
       scheme: bearer
@@ -720,7 +766,7 @@ components:
       required: [email, password, firstName, lastName, sfNumber]
       properties:
         email: {type: string}
-        password: {type: string, description: "From 8 to 128 characters, taken exactly as typed."}
+        password: {type: string, description: "From 8 to 128 characters; not a common password, nor the e-mail address."}
         firstName: {type: string}
         lastName: {type: string}
         sfNumber: {type: string, description: The Customer Number.}
@@ -752,14 +798,36 @@ components:
       required: [token, password]
       properties:
         token: {type: string, description: From the link in the mail.}
-        password: {type: string, description: "The new password, of 8 to 128 characters."}
+        password: {type: string, description: "The new password, as at signup."}
     ChangePasswordRequest:
       type: object
       additionalProperties: false
       required: [currentPassword, newPassword]
       properties:
         currentPassword: {type: string}
-        newPassword: {type: string, description: From 8 to 128 characters.}
+        newPassword: {type: string, description: As at signup.}
+    ChangeEmailRequest:
+      type: object
+      additionalProperties: false
+      required: [email, password]
+      properties:
+        email: {type: string, description: The new address.}
+        password: {type: string, description: The current password.}
+    ConfirmEmailRequest:
+      type: object
+      additionalProperties: false
+      required: [token]
+      properties:
+        token: {type: string, description: From the link in the mail.}
+    ProfileRequest:
+      type: object
+      additionalProperties: false
+      properties:
+        firstName: {type: string, x-go-type-skip-optional-pointer: false}
+        lastName: {type: string, x-go-type-skip-optional-pointer: false}
+        company: {type: string, x-go-type-skip-optional-pointer: false}
+        phone: {type: string, x-go-type-skip-optional-pointer: false}
+        language: {type: string, x-go-type-skip-optional-pointer: false, description: "`en` or `ja`, for mail."}
     Session:
       type: object
       additionalProperties: false
@@ -784,10 +852,11 @@ components:
     Profile:
       type: object
       additionalProperties: false
-      required: [id, email, firstName, lastName, company, phone, sfNumber, language, address, addressComplete]
+      required: [id, email, contactEmail, firstName, lastName, company, phone, sfNumber, language, address, addressComplete]
       properties:
         id: {type: string}
-        email: {type: string}
+        email: {type: string, description: The address for login and password reset.}
+        contactEmail: {type: string, description: Where notices go. It differs from `email` if it was changed in WHMCS alone.}
         firstName: {type: string}
         lastName: {type: string}
         company: {type: string}
@@ -843,9 +912,8 @@ components:
     SSOLinkRequest:
       type: object
       additionalProperties: false
-      required: [destination]
       properties:
-        destination: {type: string, description: "`paymentMethods`, `invoice`, `invoicePay` or `invoiceDownload`."}
+        destination: {type: string, description: "`paymentMethods` (the default), `invoice`, `invoicePay` or `invoiceDownload`."}
         invoiceId: {type: integer, description: Needed by all but `paymentMethods`.}
     SSOLink:
       type: object
@@ -1358,6 +1426,7 @@ components:
         reason: {type: string}
         eid: {type: string, description: The EID of another phone to move the number to.}
         password: {type: string, description: Needed with a new `eid`.}
+        code: {type: string, description: "The six digits that were mailed after `MOVE_CODE_REQUIRED`. They work for 10 minutes, for this `eid` alone. Leave it out to have a new code sent."}
     TopUpRequest:
       type: object
       description: Give either `packageCode` or `amount`.

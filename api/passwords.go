@@ -5,12 +5,9 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/google/uuid"
-
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/auth"
-	"github.com/kaitsu/kaitsu/internal/correlation"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/mail"
 )
@@ -31,14 +28,16 @@ func (s *server) forgotPassword(ctx context.Context, c *call) error {
 	}
 
 	user, err := s.signedUpUser(ctx, email)
-	if err != nil && !errors.Is(err, db.ErrNotFound) {
+	if errors.Is(err, db.ErrNotFound) {
+		return c.NoContent(http.StatusNoContent)
+	}
+	if err != nil {
 		return err
 	}
-	if err == nil {
-		// A failure that only known addresses can meet would give them away.
-		if err := s.mailResetLink(ctx, user); err != nil {
-			s.Logger.ErrorContext(ctx, "could not send a password reset mail", "userId", user.ID, "error", err)
-		}
+	s.logEvent(c, eventResetAsked, user.ID)
+	// A failure that only known addresses can meet would give them away.
+	if err := s.mailResetLink(ctx, user); err != nil {
+		s.Logger.ErrorContext(ctx, "could not send a password reset mail", "userId", user.ID, "error", err)
 	}
 	return c.NoContent(http.StatusNoContent)
 }
@@ -48,10 +47,20 @@ func (s *server) mailResetLink(ctx context.Context, user db.User) error {
 	if err != nil {
 		return err
 	}
-	return s.Starter.SendMail(ctx, mail.Message{
-		Kind: mail.PasswordReset, Key: "reset-" + uuid.NewString(), ResetToken: token, CorrelationID: correlation.ID(ctx),
-		To: user.Email, FirstName: user.FirstName, LastName: user.LastName, Language: user.Language,
-	})
+	message := mailToLogin(ctx, user, mail.PasswordReset)
+	message.ResetToken = token
+	return s.Starter.SendMail(ctx, message)
+}
+
+// newPasswordOf reads a password that the user with this address has chosen.
+func newPasswordOf(email string) func(string) (string, error) {
+	return func(typed string) (string, error) {
+		password, err := input.Password(typed)
+		if err != nil {
+			return "", err
+		}
+		return password, auth.CheckNotGuessable(password, email)
+	}
 }
 
 func (s *server) resetPassword(_ context.Context, c *call) error {
@@ -69,6 +78,14 @@ func (s *server) resetPassword(_ context.Context, c *call) error {
 	if err := s.attempt(ctx, resetsByAddress.of(s.network(c))); err != nil {
 		return err
 	}
+	user, err := s.sessions.ResetTokenOwner(ctx, token)
+	if err != nil {
+		return refuseIf(err, auth.ErrInvalidToken, errResetToken)
+	}
+	problems.Add("password", auth.CheckNotGuessable(password, user.Email))
+	if err := problems.Err(); err != nil {
+		return err
+	}
 
 	hash, err := s.passwords.Hash(ctx, password)
 	if err != nil {
@@ -77,6 +94,8 @@ func (s *server) resetPassword(_ context.Context, c *call) error {
 	if err := s.sessions.ResetPassword(ctx, token, hash); err != nil {
 		return refuseIf(err, auth.ErrInvalidToken, errResetToken)
 	}
+	s.logEvent(c, eventPasswordReset, user.ID)
+	s.sendSecurityMails(c)
 	return c.NoContent(http.StatusNoContent)
 }
 
@@ -88,22 +107,38 @@ func (s *server) changePassword(_ context.Context, c *call) error {
 		return err
 	}
 	current := input.Field(problems, "currentPassword", body.CurrentPassword, asTyped)
-	password := input.Field(problems, "newPassword", body.NewPassword, input.Password)
+	password := input.Field(problems, "newPassword", body.NewPassword, newPasswordOf(c.user.Email))
 	if err := problems.Err(); err != nil {
 		return err
 	}
-	if right, err := s.checkPassword(ctx, c, c.user.Email, current, c.user.PasswordHash); err != nil {
+	if err := s.requirePassword(ctx, c, "currentPassword", current); err != nil {
 		return err
-	} else if !right {
-		return input.Problems{"currentPassword": wrongPassword}
 	}
 
 	hash, err := s.passwords.Hash(ctx, password)
 	if err != nil {
 		return err
 	}
-	if err := s.Store.ChangePassword(ctx, c.user.ID, hash); err != nil {
+	if err := s.Store.ReplacePassword(ctx, c.user, hash); err != nil {
 		return err
 	}
-	return s.signIn(ctx, c, http.StatusOK, c.user)
+	s.sendSecurityMails(c)
+	c.user.PasswordHash = hash
+	session, err := s.signIn(ctx, c, c.user, eventPasswordChanged)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, sessionOf(session))
+}
+
+// requirePassword blames the field at path unless it holds the signed-in user's password.
+func (s *server) requirePassword(ctx context.Context, c *call, path, password string) error {
+	right, err := s.checkPassword(ctx, c, c.user, password)
+	if err != nil {
+		return err
+	}
+	if !right {
+		return input.Problems{path: wrongPassword}
+	}
+	return nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/callcap"
 	"github.com/kaitsu/kaitsu/internal/correlation"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -103,6 +104,9 @@ func refusalFor(err error) *refusalError {
 	if cartFault, ok := errors.AsType[*ordering.Refusal](err); ok {
 		return cartRefusal(cartFault)
 	}
+	if errors.Is(err, callcap.ErrOwnCalls) {
+		return errTooManyRequests
+	}
 	if vendorErr, ok := errors.AsType[*upstream.Error](err); ok {
 		if vendorErr.Kind == upstream.Refused {
 			return errRequestFailed
@@ -112,6 +116,8 @@ func refusalFor(err error) *refusalError {
 	switch {
 	case errors.Is(err, starter.ErrUnavailable), db.IsUnreachable(err), errors.Is(err, context.DeadlineExceeded):
 		return errTryAgainLater
+	case errors.Is(err, db.ErrLoginChanged):
+		return errUnauthenticated
 	case errors.Is(err, echo.ErrNotFound):
 		return errNotFound
 	case errors.Is(err, echo.ErrMethodNotAllowed):

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 
@@ -8,17 +9,18 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
 func (s *server) getMe(ctx context.Context, c *call) error {
-	profile, err := s.WHMCS.Profile(ctx, c.user.WHMCSClientID)
+	profile, err := s.accounts.Profile(ctx, c.user)
 	if err != nil {
 		return err
 	}
 	// The customer and staff can also edit the address in WHMCS, in any form.
 	address, incomplete := profile.Address.Normalize()
 	return c.JSON(http.StatusOK, wire.Profile{
-		ID: c.user.ID, Email: c.user.Email, SFNumber: c.user.CustomerNumber, Language: c.user.Language,
+		ID: c.user.ID, Email: c.user.Email, ContactEmail: cmp.Or(profile.Email, c.user.Email), SFNumber: c.user.CustomerNumber, Language: c.user.Language,
 		FirstName: profile.FirstName, LastName: profile.LastName, Company: profile.Company, Phone: profile.Phone,
 		AddressComplete: incomplete == nil,
 		Address: wire.Address{
@@ -26,6 +28,40 @@ func (s *server) getMe(ctx context.Context, c *call) error {
 			City: address.City, State: address.State, PostalCode: address.PostalCode, Country: address.Country,
 		},
 	})
+}
+
+func (s *server) updateMe(ctx context.Context, c *call) error {
+	body, problems, err := decode[wire.ProfileRequest](c.Request())
+	if err != nil {
+		return err
+	}
+	var details whmcs.Details
+	if body.FirstName != nil {
+		details.FirstName = new(input.Field(problems, "firstName", *body.FirstName, input.PersonName))
+	}
+	if body.LastName != nil {
+		details.LastName = new(input.Field(problems, "lastName", *body.LastName, input.PersonName))
+	}
+	if body.Company != nil {
+		details.Company = new(input.Optional(problems, "company", *body.Company, textUpTo(maxCompanyLength)))
+	}
+	if body.Phone != nil {
+		details.Phone = new(input.Optional(problems, "phone", *body.Phone, input.Phone))
+	}
+	if body.Language != nil {
+		details.Language = new(input.Field(problems, "language", *body.Language, readLanguage))
+	}
+	if err := problems.Err(); err != nil {
+		return err
+	}
+
+	if err := s.accounts.ChangeDetails(ctx, c.user, details); err != nil {
+		return err
+	}
+	if c.user, err = s.Store.User(ctx, c.user.ID); err != nil {
+		return err
+	}
+	return s.getMe(ctx, c)
 }
 
 func (s *server) updateAddress(ctx context.Context, c *call) error {
@@ -53,7 +89,7 @@ func (s *server) updateAddress(ctx context.Context, c *call) error {
 
 // refuseClosedClient asks WHMCS each time, since staff close a client there and Kaitsu is not told.
 func (s *server) refuseClosedClient(ctx context.Context, user db.User) error {
-	profile, err := s.WHMCS.Profile(ctx, user.WHMCSClientID)
+	profile, err := s.accounts.Profile(ctx, user)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"strings"
 	"time"
+
+	"github.com/kaitsu/kaitsu/db"
 )
 
 // limit is how many attempts are allowed in a window that opens with the first.
@@ -23,10 +25,15 @@ var (
 	guessesByAccount           = limit{"guess-account", 50, 5 * time.Minute}
 
 	signupsByAddress = limit{"signup-address", 30, 10 * time.Minute}
-	signupsByAccount = limit{"signup-account", 15, 10 * time.Minute}
+	// signupsByApplicant counts an e-mail address together with a Customer Number. Counted alone,
+	// an address could be blocked by anyone who signs up with it and a wrong number.
+	signupsByApplicant = limit{"signup-applicant", 15, 10 * time.Minute}
 
 	resetsByAddress = limit{"reset-address", 20, 15 * time.Minute}
 	resetsByAccount = limit{"reset-account", 5, 15 * time.Minute}
+
+	emailChangesByUser = limit{"email-change", 5, 15 * time.Minute}
+	moveCodesByUser    = limit{"move-code", 5, 15 * time.Minute}
 )
 
 // counter is a limit applied to one address or account.
@@ -85,16 +92,29 @@ func (s *server) forgive(ctx context.Context, counters ...counter) {
 	}
 }
 
-// checkPassword reports whether password is the one hashed, under the limits on guessing.
-func (s *server) checkPassword(ctx context.Context, c *call, email, password, hash string) (bool, error) {
+// guessTarget names what guesses are counted against: one password of one address. A new password
+// therefore starts from zero, and whoever resets a forgotten one can sign in at once.
+func guessTarget(user db.User) string { return user.Email + user.PasswordHash }
+
+// checkPassword reports whether password is the user's, under the limits on guessing.
+func (s *server) checkPassword(ctx context.Context, c *call, user db.User, password string) (bool, error) {
 	network := s.network(c)
-	counters := []counter{guessesByAddress.of(network), guessesByAddressAndAccount.of(network, email), guessesByAccount.of(email)}
+	target := guessTarget(user)
+	counters := []counter{guessesByAddress.of(network), guessesByAddressAndAccount.of(network, target), guessesByAccount.of(target)}
 	if err := s.attempt(ctx, counters...); err != nil {
+		if refusalFor(err).code == errRateLimited.code {
+			s.logEvent(c, eventTooManyGuesses, user.ID)
+		}
 		return false, err
 	}
-	right, err := s.passwords.Match(ctx, password, hash)
-	if right {
-		s.forgive(ctx, counters...)
+	right, err := s.passwords.Match(ctx, password, user.PasswordHash)
+	if err != nil {
+		return false, err
 	}
-	return right, err
+	if !right {
+		s.logEvent(c, eventWrongPassword, user.ID)
+		return false, nil
+	}
+	s.forgive(ctx, counters...)
+	return true, nil
 }

@@ -56,7 +56,7 @@ func TestGuessingPasswords(t *testing.T) {
 	cfg, deps := testConfig(), testDeps(t, io.Discard)
 	cfg.TrustedProxies = []string{"192.0.2.1"}
 	replicas := []http.Handler{testAPI(t, cfg, deps), testAPI(t, cfg, deps)}
-	addUser(t, deps.Store, "hanako@example.com", "right")
+	hanako := addUser(t, deps.Store, "hanako@example.com", "right")
 	turn := 0
 	login := func(from, email, password string) *httptest.ResponseRecorder {
 		turn++
@@ -81,7 +81,7 @@ func TestGuessingPasswords(t *testing.T) {
 	})
 
 	t.Run("the right password is not counted", func(t *testing.T) {
-		spend(guessesByAddressAndAccount.of("198.51.100.2", "hanako@example.com"), guessesByAddressAndAccount.attempts-1)
+		spend(guessesByAddressAndAccount.of("198.51.100.2", guessTarget(hanako)), guessesByAddressAndAccount.attempts-1)
 		for range 2 {
 			assert.Equal(t, 200, login("198.51.100.2", "hanako@example.com", "right").Code)
 		}

@@ -50,6 +50,10 @@ var (
 	errRateLimited = refusal(http.StatusTooManyRequests, "RATE_LIMITED",
 		"Wait a few minutes, then try again.",
 		"数分おいてから、もう一度お試しください。")
+	errTooManyRequests = errRateLimited.because(text{
+		"You are sending requests too quickly. Wait a moment, then try again.",
+		"短時間にアクセスが集中しています。少し待ってから、もう一度お試しください。",
+	}).retryIn(time.Second)
 	errInternal = refusal(http.StatusInternalServerError, "INTERNAL_ERROR",
 		"The fault is on our side. Try again, and contact support if it goes on.",
 		"システムでエラーが発生しました。もう一度お試しいただき、解決しない場合はサポートへご連絡ください。")
@@ -78,12 +82,16 @@ var (
 	errWrongCredentials = refusal(http.StatusUnauthorized, "INVALID_CREDENTIALS",
 		"The e-mail address or the password is not right.",
 		"メールアドレスまたはパスワードが正しくありません。")
+	errLocked = refusal(http.StatusForbidden, "ACCOUNT_LOCKED",
+		"This account is locked for its protection. Please contact support.",
+		"安全のため、このアカウントは一時停止されています。サポートへご連絡ください。")
 	errRefreshToken = refusal(http.StatusUnauthorized, "INVALID_REFRESH_TOKEN",
 		"Your session has ended. Sign in again.",
 		"セッションが終了しました。もう一度ログインしてください。")
 	errResetToken = refusal(http.StatusUnprocessableEntity, "INVALID_RESET_TOKEN",
 		"This link has expired or was already used. Ask for a new one.",
 		"このリンクは期限切れか、使用済みです。もう一度お手続きください。")
+	errEmailToken = refusal(http.StatusUnprocessableEntity, "INVALID_EMAIL_TOKEN", errResetToken.detail.english, errResetToken.detail.japanese)
 )
 
 // Refusals of checkout and subscription actions.
@@ -110,12 +118,21 @@ var (
 		"The price has changed, so nothing was charged. Check the new price and confirm again.",
 		"料金が変更されたため、決済は行っていません。新しい料金をご確認のうえ、もう一度お手続きください。",
 	})
+	errTooManyOpenOrders = refusal(http.StatusConflict, "TOO_MANY_OPEN_ORDERS",
+		"That would be more orders in progress than we can take at once. Order fewer, wait until some are complete, or contact support.",
+		"同時にお手続きできるお申し込みの件数を超えています。件数を減らすか、お手続きの完了をお待ちいただくか、サポートへご連絡ください。")
 	errActionNotAvailable = refusal(http.StatusConflict, "ACTION_NOT_AVAILABLE",
 		"This cannot be done with this service.",
 		"このサービスではご利用いただけません。")
 	errPasswordRequired = refusal(http.StatusForbidden, "PASSWORD_REQUIRED",
 		"To move your number to another phone, enter your current password.",
 		"別の端末へ移行するには、現在のパスワードを正しく入力してください。").on("password")
+	errMoveCodeRequired = refusal(http.StatusForbidden, "MOVE_CODE_REQUIRED",
+		"We have e-mailed you a code. Enter it to move your number.",
+		"確認コードをメールでお送りしました。コードを入力して移行を確定してください。").on("code")
+	errWrongMoveCode = refusal(http.StatusForbidden, "INVALID_MOVE_CODE",
+		"This code is not right, or has expired. Check the latest e-mail, or ask for a new code.",
+		"確認コードが正しくないか、有効期限が切れています。最新のメールをご確認いただくか、コードを再送してください。").on("code")
 )
 
 // Refusals of Salesforce's callback.

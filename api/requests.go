@@ -70,12 +70,21 @@ func (s *server) carryOut(ctx context.Context, c *call, a asked, check func() (d
 		return db.Request{}, errKeyReused
 	case errors.Is(err, db.ErrInternetOrderOpen):
 		return db.Request{}, errInternetExists
+	case errors.Is(err, db.ErrTooManyOpenOrders):
+		return db.Request{}, errTooManyOpenOrders
 	case errors.Is(err, db.ErrSubscriptionBusy):
 		return db.Request{}, notAvailable(wire.ActionReasonBUSY)
 	case err != nil:
 		return db.Request{}, err
 	}
-	return s.await(c, accepted)
+	accepted, err = s.await(c, accepted)
+	if err != nil {
+		return db.Request{}, err
+	}
+	if accepted.IsMove() {
+		s.sendSecurityMails(c)
+	}
+	return accepted, nil
 }
 
 func (s *server) accept(c *call, request db.Request, check func() (db.RequestInput, error)) (db.Request, error) {
@@ -92,7 +101,11 @@ func (s *server) accept(c *call, request db.Request, check func() (db.RequestInp
 		}
 		return earlier, err
 	}
+	if err := s.checkSession(ctx, c); err != nil {
+		return db.Request{}, err
+	}
 	if checkout := request.Input.Checkout; checkout != nil {
+		request.MaxOpenOrders = s.cfg.maxOpenOrders(c.user.Flagged)
 		request.Internet = slices.ContainsFunc(checkout.Orders, ordering.Order.IsInternet)
 	}
 	return s.Store.AcceptRequest(ctx, request)

@@ -25,25 +25,36 @@ func (s *server) login(_ context.Context, c *call) error {
 	}
 
 	user, err := s.signedUpUser(ctx, email)
-	if err != nil && !errors.Is(err, db.ErrNotFound) {
+	if errors.Is(err, db.ErrNotFound) {
+		// An unknown address has no hash, and costs the same work and the same attempts as a known one.
+		user = db.User{Email: email}
+	} else if err != nil {
 		return err
 	}
-	// An unknown address has no hash, and costs the same work and the same attempts as a known one.
-	if right, err := s.checkPassword(ctx, c, email, password, user.PasswordHash); err != nil {
+	right, err := s.checkPassword(ctx, c, user, password)
+	if err != nil {
 		return err
-	} else if !right {
+	}
+	if !right {
 		return errWrongCredentials
 	}
-	return s.signIn(ctx, c, http.StatusOK, user)
+	session, err := s.signIn(ctx, c, user, eventLogin)
+	if err != nil {
+		return refuseIf(err, db.ErrLoginChanged, errWrongCredentials)
+	}
+	return c.JSON(http.StatusOK, sessionOf(session))
 }
 
 // signedUpUser is UserByEmail without signups in flight.
 func (s *server) signedUpUser(ctx context.Context, email string) (db.User, error) {
 	user, err := s.Store.UserByEmail(ctx, email)
-	if err == nil && !user.SignedUp() {
+	if err != nil {
+		return db.User{}, err
+	}
+	if !user.SignedUp() {
 		return db.User{}, db.ErrNotFound
 	}
-	return user, err
+	return user, nil
 }
 
 func (s *server) refresh(ctx context.Context, c *call) error {
@@ -52,10 +63,14 @@ func (s *server) refresh(ctx context.Context, c *call) error {
 		return err
 	}
 	session, err := s.sessions.Refresh(ctx, token)
+	if errors.Is(err, db.ErrTokenReused) {
+		s.logEvent(c, eventTokenReuse, session.User.ID)
+		return errRefreshToken
+	}
 	if err != nil {
 		return refuseIf(err, auth.ErrInvalidToken, errRefreshToken)
 	}
-	return c.JSON(http.StatusOK, s.sessionOf(session))
+	return c.JSON(http.StatusOK, sessionOf(session))
 }
 
 func (s *server) logout(ctx context.Context, c *call) error {
@@ -63,8 +78,13 @@ func (s *server) logout(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	if err := s.sessions.End(ctx, token); err != nil {
+	user, err := s.sessions.End(ctx, token)
+	switch {
+	case errors.Is(err, auth.ErrInvalidToken): // the session is over already
+	case err != nil:
 		return err
+	default:
+		s.logEvent(c, eventLogout, user.ID)
 	}
 	return c.NoContent(http.StatusNoContent)
 }
@@ -81,28 +101,34 @@ func readRefreshToken(c *call) (string, error) {
 // asTyped reads a secret, which is only ever compared.
 func asTyped(typed string) (string, error) { return typed, nil }
 
-// signIn answers with a new session. From then on, repeating the signup gives no tokens.
-func (s *server) signIn(ctx context.Context, c *call, status int, user db.User) error {
-	session, err := s.sessions.Start(ctx, user)
-	if err != nil {
-		return err
+// signIn starts a session for a user whose password has been checked, or returns db.ErrLoginChanged.
+// From then on, repeating the signup gives no tokens.
+func (s *server) signIn(ctx context.Context, c *call, checked db.User, event signInEvent) (auth.Session, error) {
+	session, err := s.sessions.Start(ctx, checked)
+	if errors.Is(err, db.ErrLocked) {
+		s.logEvent(c, eventLockedLogin, checked.ID)
+		return auth.Session{}, errLocked
 	}
-	if !user.SignupClaimed {
-		if err := s.Store.ClaimSignup(ctx, user.ID); err != nil {
-			return err
+	if err != nil {
+		return auth.Session{}, err
+	}
+	if !checked.SignupClaimed {
+		if err := s.Store.ClaimSignup(ctx, checked.ID); err != nil {
+			return auth.Session{}, err
 		}
 	}
-	return c.JSON(status, s.sessionOf(session))
+	s.logEvent(c, event, checked.ID)
+	return session, nil
 }
 
-func (s *server) sessionOf(session auth.Session) wire.Session {
+func sessionOf(session auth.Session) wire.Session {
 	user := session.User
 	return wire.Session{
 		User: wire.User{
 			ID: user.ID, Email: user.Email, FirstName: user.FirstName, LastName: user.LastName,
 			SFNumber: user.CustomerNumber, Language: user.Language,
 		},
-		AccessToken: session.AccessToken, ExpiresIn: int(s.cfg.AccessTokenTTL.Seconds()),
-		RefreshToken: session.RefreshToken, RefreshExpiresIn: int(auth.RefreshLifetime.Seconds()),
+		AccessToken: session.AccessToken, ExpiresIn: int(session.AccessLifetime.Seconds()),
+		RefreshToken: session.RefreshToken, RefreshExpiresIn: int(session.RefreshLifetime.Seconds()),
 	}
 }

@@ -66,11 +66,11 @@ func (s *server) signup(ctx context.Context, c *call) error {
 	if err != nil {
 		return refuseIf(err, db.ErrAccountTaken, errNumberTaken)
 	}
-	return s.awaitSignup(c, request)
+	return s.awaitSignup(c, request, form.PasswordHash)
 }
 
 func (s *server) signupCounters(c *call, form applicant) []counter {
-	return []counter{signupsByAddress.of(s.network(c)), signupsByAccount.of(form.Email)}
+	return []counter{signupsByAddress.of(s.network(c)), signupsByApplicant.of(form.Email, form.CustomerNumber)}
 }
 
 func readApplicant(c *call) (applicant, error) {
@@ -78,9 +78,10 @@ func readApplicant(c *call) (applicant, error) {
 	if err != nil {
 		return applicant{}, err
 	}
+	email := input.Field(problems, "email", body.Email, input.Email)
 	form := applicant{
 		User: db.User{
-			Email:          input.Field(problems, "email", body.Email, input.Email),
+			Email:          email,
 			FirstName:      input.Field(problems, "firstName", body.FirstName, input.PersonName),
 			LastName:       input.Field(problems, "lastName", body.LastName, input.PersonName),
 			CustomerNumber: input.Field(problems, "sfNumber", body.SFNumber, input.CustomerNumber),
@@ -90,7 +91,7 @@ func readApplicant(c *call) (applicant, error) {
 			Company: input.Optional(problems, "company", body.Company, textUpTo(maxCompanyLength)),
 			Phone:   input.Optional(problems, "phone", body.Phone, input.Phone),
 		},
-		password:    input.Field(problems, "password", body.Password, input.Password),
+		password:    input.Field(problems, "password", body.Password, newPasswordOf(email)),
 		typedNumber: body.SFNumber,
 	}
 	return form, problems.Err()
@@ -139,10 +140,11 @@ func (s *server) repeatSignup(c *call, form applicant, holder db.User) error {
 	}
 	// A client that was told 202 must be free to ask until it has its answer.
 	s.forgive(ctx, s.signupCounters(c, form)...)
-	return s.awaitSignup(c, request)
+	return s.awaitSignup(c, request, holder.PasswordHash)
 }
 
-func (s *server) awaitSignup(c *call, request db.Request) error {
+// awaitSignup answers with a session, unless the password that checkedHash is of has been reset meanwhile.
+func (s *server) awaitSignup(c *call, request db.Request, checkedHash string) error {
 	request, err := s.await(c, request)
 	switch {
 	case err != nil:
@@ -162,5 +164,10 @@ func (s *server) awaitSignup(c *call, request db.Request) error {
 	if err != nil {
 		return err
 	}
-	return s.signIn(ctx, c, http.StatusCreated, user)
+	user.PasswordHash = checkedHash
+	session, err := s.signIn(ctx, c, user, eventSignup)
+	if err != nil {
+		return refuseIf(err, db.ErrLoginChanged, errEmailTaken)
+	}
+	return c.JSON(http.StatusCreated, sessionOf(session))
 }

@@ -39,6 +39,12 @@ func (s *server) streamOrder(ctx context.Context, c *call) error {
 	}
 	changed, unsubscribe := s.Store.Subscribe(db.OrderTopic(id))
 	defer unsubscribe()
+	sessionEnded, stopWatching := s.Store.Subscribe(db.SessionsTopic(c.bearer.UserID))
+	defer stopWatching()
+	// The session may have ended between its first check and that subscription.
+	if err := s.checkSession(ctx, c); err != nil {
+		return err
+	}
 	order, err := s.ownOrder(ctx, c, id)
 	if err != nil {
 		return err
@@ -61,6 +67,8 @@ func (s *server) streamOrder(ctx context.Context, c *call) error {
 		select {
 		case <-changed:
 			err = stream.catchUp(ctx)
+		case <-sessionEnded:
+			err = s.checkSession(ctx, c) // it may have been another of the user's
 		case <-keepAlive.C:
 			err = stream.write([]byte(": keep-alive\n\n"))
 		case <-ctx.Done():

@@ -50,7 +50,7 @@ func newStreamRig(t *testing.T, cfg Config) *streamRig {
 		return nil
 	})
 	require.NoError(t, err)
-	session, err := auth.NewSessions(deps.Store, cfg.JWTSecret, cfg.AccessTokenTTL).Start(t.Context(), user)
+	session, err := auth.NewSessions(deps.Store, cfg.JWTSecret, auth.Lifetimes{AccessToken: cfg.AccessTokenTTL}).Start(t.Context(), user)
 	require.NoError(t, err)
 	return &streamRig{T: t, api: api, url: server.URL, store: deps.Store, token: session.AccessToken, closing: closing}
 }

@@ -21,6 +21,8 @@ func (s *Store) Prune(ctx context.Context) (int, error) {
 	}{
 		{`DELETE FROM refresh_tokens WHERE expires_at < ?`, at},
 		{`DELETE FROM reset_tokens WHERE expires_at < ?`, at},
+		{`DELETE FROM email_changes WHERE expires_at < ?`, at},
+		{`DELETE FROM move_codes WHERE expires_at < ?`, at},
 		{`DELETE FROM counters WHERE expires_ms < ?`, at.UnixMilli()},
 		{`DELETE FROM leases WHERE expires_ms < ?`, at.UnixMilli()},
 		{`DELETE FROM order_events WHERE created_at < ?`, at.Add(-orderEventsKept)},

@@ -46,7 +46,9 @@ type Request struct {
 	// ServiceID is the subscription that an action is for.
 	ServiceID int
 	// Internet means that the request orders an Internet service.
-	Internet      bool
+	Internet bool
+	// MaxOpenOrders is how many open orders a checkout may leave its user with, or 0 for any number. It is not stored.
+	MaxOpenOrders int `gorm:"-"`
 	CorrelationID string
 	Input         RequestInput `gorm:"serializer:sealed"`
 

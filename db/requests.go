@@ -55,7 +55,7 @@ func underKey(tx *gorm.DB, request Request) *gorm.DB {
 }
 
 // AcceptRequest stores an order or a subscription action, or returns the request that it repeats.
-// It refuses with ErrKeyReused, ErrInternetOrderOpen or ErrSubscriptionBusy, also under a race.
+// It refuses with ErrKeyReused, ErrInternetOrderOpen, ErrTooManyOpenOrders or ErrSubscriptionBusy, also under a race.
 func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Request, err error) {
 	err = s.with(ctx).Transaction(func(tx *gorm.DB) error {
 		// Holding the user's row puts one customer's requests in single file.
@@ -76,6 +76,9 @@ func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Re
 		}
 		accepted = request.accepted(ctx)
 		accepted.IdempotencyKey = storedKey(request)
+		if err := noteMove(tx, user, accepted); err != nil {
+			return err
+		}
 		return tx.Create(&accepted).Error
 	})
 	return accepted, err
@@ -100,7 +103,7 @@ func checkRoomFor(tx *gorm.DB, user User, request Request) error {
 			return ErrSubscriptionBusy
 		}
 	}
-	return nil
+	return checkOpenOrders(tx, request)
 }
 
 // InternetOrderOpen reports whether the user has an Internet order that is being placed or is still open.
@@ -184,6 +187,9 @@ func (s *Store) WithdrawRequest(ctx context.Context, request Request) (withdrawn
 			return result.Error
 		}
 		announce(RequestTopic(request.ID))
+		if err := tx.Delete(&SecurityMail{ID: request.ID}).Error; err != nil {
+			return err
+		}
 		return releaseSignup(tx, request)
 	})
 	return withdrawn, err

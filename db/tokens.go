@@ -2,20 +2,13 @@ package db
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 )
 
-// refreshToken is one link of a login's chain of tokens. Only hashes are stored.
-type refreshToken struct {
-	Hash      string `gorm:"primaryKey"`
-	UserID    string
-	Family    string
-	Used      bool
-	ExpiresAt time.Time
-}
+// The tokens here are mailed to a user, who proves with one that they read that mailbox. Only hashes are stored.
 
 type resetToken struct {
 	Hash      string `gorm:"primaryKey"`
@@ -23,56 +16,20 @@ type resetToken struct {
 	ExpiresAt time.Time
 }
 
-// AddRefreshToken starts a new family of refresh tokens.
-func (s *Store) AddRefreshToken(ctx context.Context, userID, hash string, lifetime time.Duration) error {
-	return s.with(ctx).Create(&refreshToken{Hash: hash, UserID: userID, Family: hash, ExpiresAt: now().Add(lifetime)}).Error
+// emailChange is a new address that waits for its link to be opened. A user's next replaces it.
+type emailChange struct {
+	UserID    string `gorm:"primaryKey"`
+	Hash      string
+	Email     string
+	ExpiresAt time.Time
 }
 
-// RotateRefreshToken swaps a token for the next and returns its user. It returns ErrNotFound for a
-// token that is unknown, expired or used; a used one may be stolen, so its family is revoked.
-func (s *Store) RotateRefreshToken(ctx context.Context, hash, nextHash string, lifetime time.Duration) (User, error) {
-	reused := false
-	user, err := s.withRefreshToken(ctx, hash, func(tx *gorm.DB, token refreshToken) error {
-		if reused = token.Used; reused {
-			return revokeFamily(tx, token)
-		}
-		if err := tx.Model(&token).Update("used", true).Error; err != nil {
-			return err
-		}
-		return tx.Create(&refreshToken{Hash: nextHash, UserID: token.UserID, Family: token.Family, ExpiresAt: now().Add(lifetime)}).Error
-	})
-	if err == nil && reused {
-		return User{}, ErrNotFound
-	}
-	return user, err
-}
-
-// RevokeRefreshToken ends the login that a token belongs to. An unknown token is no error.
-func (s *Store) RevokeRefreshToken(ctx context.Context, hash string) error {
-	if _, err := s.withRefreshToken(ctx, hash, revokeFamily); !errors.Is(err, ErrNotFound) {
-		return err
-	}
-	return nil
-}
-
-// withRefreshToken holds the user's row, so that a rotation cannot slip past a revocation.
-func (s *Store) withRefreshToken(ctx context.Context, hash string, do func(*gorm.DB, refreshToken) error) (user User, err error) {
-	err = s.with(ctx).Transaction(func(tx *gorm.DB) error {
-		owner := tx.Model(&refreshToken{}).Select("user_id").Where("hash = ?", hash)
-		if user, err = take[User](tx.Clauses(forUpdate).Where("id = (?)", owner)); err != nil {
-			return err
-		}
-		token, err := take[refreshToken](tx.Where("hash = ? AND expires_at > ?", hash, now()))
-		if err != nil {
-			return err
-		}
-		return do(tx, token)
-	})
-	return user, err
-}
-
-func revokeFamily(tx *gorm.DB, token refreshToken) error {
-	return tx.Where("user_id = ? AND family = ?", token.UserID, token.Family).Delete(&refreshToken{}).Error
+// moveCode confirms one move of a number to another phone. A user's next replaces it.
+type moveCode struct {
+	UserID    string `gorm:"primaryKey"`
+	Hash      string
+	TriesLeft int
+	ExpiresAt time.Time
 }
 
 // AddResetToken stores the hash of a mailed password-reset token.
@@ -80,28 +37,67 @@ func (s *Store) AddResetToken(ctx context.Context, userID, hash string, lifetime
 	return s.with(ctx).Create(&resetToken{Hash: hash, UserID: userID, ExpiresAt: now().Add(lifetime)}).Error
 }
 
-// ResetPassword spends a reset token on a new password, or returns ErrNotFound.
-func (s *Store) ResetPassword(ctx context.Context, tokenHash, passwordHash string) error {
-	return s.with(ctx).Transaction(func(tx *gorm.DB) error {
-		token, err := take[resetToken](tx.Clauses(forUpdate).Where("hash = ? AND expires_at > ?", tokenHash, now()))
-		if err != nil {
+// UserByResetToken returns the user whose password a token can reset, or ErrNotFound.
+func (s *Store) UserByResetToken(ctx context.Context, hash string) (User, error) {
+	token, err := take[resetToken](unexpired(s.with(ctx), hash))
+	if err != nil {
+		return User{}, err
+	}
+	return s.User(ctx, token.UserID)
+}
+
+// AddEmailChange stores the address that a user wants, under the hash of the token that is mailed
+// there. It returns ErrLoginChanged if the password that they gave has been replaced meanwhile.
+func (s *Store) AddEmailChange(ctx context.Context, checked User, email, hash string, lifetime time.Duration) error {
+	return replaceToken(s.with(ctx), checked, &emailChange{UserID: checked.ID, Hash: hash, Email: email, ExpiresAt: now().Add(lifetime)})
+}
+
+// EmailChange returns the user and the new address that a token confirms, or ErrNotFound.
+func (s *Store) EmailChange(ctx context.Context, hash string) (user User, email string, err error) {
+	err = s.with(ctx).Transaction(func(tx *gorm.DB) error {
+		var change emailChange
+		user, change, err = holdToken[emailChange](tx, hash)
+		email = change.Email
+		return err
+	})
+	return user, email, err
+}
+
+// AddMoveCode stores the hash of a code that may be tried so many times. It returns ErrLoginChanged as AddEmailChange does.
+func (s *Store) AddMoveCode(ctx context.Context, checked User, hash string, tries int, lifetime time.Duration) error {
+	return replaceToken(s.with(ctx), checked, &moveCode{UserID: checked.ID, Hash: hash, TriesLeft: tries, ExpiresAt: now().Add(lifetime)})
+}
+
+// TryMoveCode reports whether hash is that of the user's code. A wrong one uses up a try.
+func (s *Store) TryMoveCode(ctx context.Context, userID, hash string) (bool, error) {
+	// One statement judges and counts, so that guesses made at once cannot share a try.
+	var stored []string
+	err := s.with(ctx).Raw(`
+		UPDATE move_codes SET tries_left = tries_left - CASE WHEN hash = ? THEN 0 ELSE 1 END
+		WHERE user_id = ? AND tries_left > 0 AND expires_at > ?
+		RETURNING hash`, hash, userID, now()).Scan(&stored).Error
+	return len(stored) == 1 && stored[0] == hash, err
+}
+
+func spendMoveCode(tx *gorm.DB, userID string) error {
+	return tx.Where("user_id = ?", userID).Delete(&moveCode{}).Error
+}
+
+func replaceToken[Token any](db *gorm.DB, checked User, token *Token) error {
+	return db.Transaction(func(tx *gorm.DB) error {
+		if err := holdUnchangedLogin(tx, checked); err != nil {
 			return err
 		}
-		return setPassword(tx, token.UserID, passwordHash)
+		return tx.Clauses(clause.OnConflict{UpdateAll: true}).Create(token).Error
 	})
 }
 
-// ChangePassword sets a password and revokes all of the user's refresh and reset tokens.
-func (s *Store) ChangePassword(ctx context.Context, userID, passwordHash string) error {
-	return s.with(ctx).Transaction(func(tx *gorm.DB) error { return setPassword(tx, userID, passwordHash) })
-}
-
-func setPassword(tx *gorm.DB, userID, passwordHash string) error {
-	if err := tx.Model(&User{ID: userID}).Update("password_hash", passwordHash).Error; err != nil {
-		return err
-	}
+func revokeMailedTokens(tx *gorm.DB, userID string) error {
 	if err := tx.Where("user_id = ?", userID).Delete(&resetToken{}).Error; err != nil {
 		return err
 	}
-	return tx.Where("user_id = ?", userID).Delete(&refreshToken{}).Error
+	if err := tx.Where("user_id = ?", userID).Delete(&emailChange{}).Error; err != nil {
+		return err
+	}
+	return spendMoveCode(tx, userID)
 }

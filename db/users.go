@@ -1,12 +1,15 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
 
 	"github.com/google/uuid"
 	"gorm.io/gorm"
+
+	"github.com/kaitsu/kaitsu/internal/input"
 )
 
 // Why a signup is refused.
@@ -17,10 +20,15 @@ var (
 
 // User is a login, and the link between a WHMCS client and a Salesforce Account.
 type User struct {
-	ID           string
-	Email        string
+	ID string
+	// Email is the address that the user signs in with.
+	Email string
+	// ContactEmail is the WHMCS client's address as last read, if that was ever another one.
+	ContactEmail string
 	PasswordHash string
-	// FirstName and LastName are as given at signup, for mail. The profile lives in WHMCS.
+	// Locked means that staff keep the user from signing in.
+	Locked bool
+	// FirstName and LastName are as the user last gave them, for mail. The profile lives in WHMCS.
 	FirstName      string
 	LastName       string
 	Language       string
@@ -42,6 +50,9 @@ type User struct {
 // SignedUp reports whether the signup has finished. Until then the row only holds
 // the e-mail address and the Account, and nobody may log in.
 func (u User) SignedUp() bool { return u.WHMCSClientID != 0 }
+
+// NoticeAddress is where mail about orders and services goes.
+func (u User) NoticeAddress() string { return cmp.Or(u.ContactEmail, u.Email) }
 
 // AcceptSignup holds user's e-mail address and Account and stores the request that will finish
 // the signup. It fills in the ids, and returns ErrEmailTaken or ErrAccountTaken if another
@@ -89,9 +100,19 @@ func (s *Store) UserByAccount(ctx context.Context, accountID string) (User, erro
 	return take[User](s.with(ctx).Where("account_id = ? AND account_id <> ''", accountID))
 }
 
-// UserByCustomerNumber returns the user now linked under a Customer Number, or ErrNotFound.
+// UserByCustomerNumber returns the user now linked under a Customer Number in any spelling, or ErrNotFound.
+// It reads every user's number, so it is for staff's commands only.
 func (s *Store) UserByCustomerNumber(ctx context.Context, number string) (User, error) {
-	return take[User](s.with(ctx).Where("UPPER(customer_number) = UPPER(?) AND account_id <> ''", number))
+	linked, err := find[User](s.with(ctx).Select("id", "customer_number").Where("account_id <> ''"))
+	if err != nil {
+		return User{}, err
+	}
+	for _, user := range linked {
+		if input.SameCustomerNumber(user.CustomerNumber, number) {
+			return s.User(ctx, user.ID)
+		}
+	}
+	return User{}, ErrNotFound
 }
 
 // FlaggedUsers lists the users that wait for staff's review, oldest first.
@@ -112,4 +133,43 @@ func (s *Store) ApproveUser(ctx context.Context, userID string) error {
 // UnlinkUser frees the user's Account for its owner. The login stays, for what is already billed.
 func (s *Store) UnlinkUser(ctx context.Context, userID string) error {
 	return s.with(ctx).Model(&User{ID: userID}).Select("account_id", "contact_id", "flagged").Updates(User{}).Error
+}
+
+// Link is what ties a user to Salesforce.
+type Link struct {
+	CustomerNumber string
+	AccountID      string
+	ContactID      string
+}
+
+// LinkUser ties a user to an Account and clears the review flag, or returns ErrAccountTaken.
+func (s *Store) LinkUser(ctx context.Context, userID string, link Link) error {
+	taken, err := exists(s.with(ctx).Model(&User{}).Where("account_id = ? AND id <> ?", link.AccountID, userID))
+	if err != nil {
+		return err
+	}
+	if taken {
+		return ErrAccountTaken
+	}
+	return s.with(ctx).Model(&User{ID: userID}).Select("customer_number", "account_id", "contact_id", "flagged").
+		Updates(User{CustomerNumber: link.CustomerNumber, AccountID: link.AccountID, ContactID: link.ContactID}).Error
+}
+
+// SetContactEmail notes the address that the user's WHMCS client has.
+func (s *Store) SetContactEmail(ctx context.Context, userID, email string) error {
+	return s.with(ctx).Model(&User{ID: userID}).Update("contact_email", email).Error
+}
+
+// Salutation is how mail addresses a user. A part that is nil stays as it is.
+type Salutation struct {
+	FirstName *string
+	LastName  *string
+	Language  *string
+}
+
+// SetSalutation changes how mail addresses a user.
+func (s *Store) SetSalutation(ctx context.Context, userID string, to Salutation) error {
+	return s.with(ctx).Exec(`
+		UPDATE users SET first_name = COALESCE(?, first_name), last_name = COALESCE(?, last_name), language = COALESCE(?, language)
+		WHERE id = ?`, to.FirstName, to.LastName, to.Language, userID).Error
 }

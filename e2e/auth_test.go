@@ -2,12 +2,16 @@ package e2e
 
 import (
 	"net/http"
+	"net/url"
 	"regexp"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/kaitsu/kaitsu/e2e/browser"
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
@@ -23,6 +27,14 @@ func tryRefresh(s *harness.Sandbox, session apiclient.Session) harness.Reply {
 
 func sessionIn(reply harness.Reply) apiclient.Session {
 	return harness.Decode[apiclient.Session](reply.Expect(http.StatusOK))
+}
+
+// outlastRefreshGrace makes the user's refreshes an hour old.
+func outlastRefreshGrace(t *testing.T, s *harness.Sandbox, session apiclient.Session) {
+	t.Helper()
+	_, err := s.Database().ExecContext(t.Context(), `UPDATE refresh_tokens SET used_at = $1 WHERE used AND user_id = $2`,
+		time.Now().UTC().Add(-time.Hour), session.User.ID)
+	require.NoError(t, err)
 }
 
 func TestLoginDoesNotTellAWrongPasswordFromAnUnknownAddress(t *testing.T) {
@@ -51,8 +63,11 @@ func TestRefreshTokensRotateAndReuseEndsTheSession(t *testing.T) {
 	s.Do(http.MethodGet, "/me", nil, "Authorization", "Bearer "+renewed.AccessToken).Expect(http.StatusOK)
 	s.Do(http.MethodGet, "/me", nil, "Authorization", "Bearer "+renewed.RefreshToken).Refused(http.StatusUnauthorized, "UNAUTHENTICATED")
 
+	assert.Equal(t, renewed, sessionIn(tryRefresh(s, phone)), "a second tab gets the same")
+	outlastRefreshGrace(t, s, phone)
 	tryRefresh(s, phone).Refused(http.StatusUnauthorized, "INVALID_REFRESH_TOKEN")
 	tryRefresh(s, renewed).Refused(http.StatusUnauthorized, "INVALID_REFRESH_TOKEN")
+	readOrdersAt(s, s.App, renewed.AccessToken).Expect(http.StatusUnauthorized)
 
 	laptop = sessionIn(tryRefresh(s, laptop))
 	for range 2 {
@@ -101,6 +116,35 @@ func TestChangingThePasswordEndsEveryOtherSession(t *testing.T) {
 	tryRefresh(s, here).Expect(http.StatusOK)
 	tryLogin(s, c.Email, c.Password).Expect(http.StatusUnauthorized)
 	tryLogin(s, c.Email, "新しいパスワードです").Expect(http.StatusOK)
+}
+
+func TestAGuessablePasswordIsRefusedWhereverOneIsChosen(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Prospect().SignUp()
+	s.Do(http.MethodPost, "/auth/forgot-password", apiclient.ForgotPasswordRequest{Email: c.Email}).Expect(http.StatusNoContent)
+	token := mailedToken(c, "/reset-password")
+
+	for _, password := range []string{"password", "12345678", c.Email} {
+		signup := c.SignupRequest()
+		signup.Password = password
+		assert.Equal(t, []string{"password"}, refusedFields(sendSignup(s, signup)))
+		reset := apiclient.ResetPasswordRequest{Token: token, Password: password}
+		assert.Equal(t, []string{"password"}, refusedFields(s.Do(http.MethodPost, "/auth/reset-password", reset)))
+		change := apiclient.ChangePasswordRequest{CurrentPassword: c.Password, NewPassword: password}
+		assert.Equal(t, []string{"newPassword"}, refusedFields(c.Post("/auth/change-password", change)))
+	}
+}
+
+func TestASignOnLinkLeadsToThePayMethodsByDefault(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	link := harness.Decode[apiclient.SSOLink](s.Prospect().SignUp().Post("/auth/sso-link", nil).Expect(http.StatusOK))
+
+	address, err := url.Parse(link.URL)
+	require.NoError(t, err)
+	page := browser.NewVisitor(t, s.Env["WHMCS_URL"]).Open(address.RequestURI())
+	assert.Contains(t, page.URL.String(), "paymentmethods")
 }
 
 func TestSignupLoginAndResetAreRateLimited(t *testing.T) {

@@ -57,6 +57,7 @@ func TestVendorCallsAreFew(t *testing.T) {
 	assert.ElementsMatch(t, []string{
 		"GetClientsDetails", "GetPayMethods", // checkout
 		"GetPayMethods", "GetClientsProducts", "AddOrder", "GetClientsProducts", "AcceptOrder",
+		"GetClientsDetails", // where the mail goes
 	}, since(began, sim.WHMCS))
 	assert.Len(t, since(began, sim.Mail), 1)
 }

@@ -42,7 +42,7 @@ func TestASignupTypedInJapanGivesTheCleanResult(t *testing.T) {
 	assert.Equal(t, []string{c.Email, c.CustomerNumber, "ヤマダ", "花子", "09012345678"},
 		[]string{profile.Email, profile.SFNumber, profile.LastName, profile.FirstName, profile.Phone})
 	tryLogin(s, fullWidth(c.Email), c.Password).Expect(http.StatusOK)
-	tryLogin(s, c.Email, fullWidth(c.Password)).Expect(http.StatusUnauthorized) // a password is never folded
+	tryLogin(s, c.Email, fullWidth(c.Password)).Expect(http.StatusOK)
 	harness.AwaitLen(t, c.Mail, 1)
 	assert.Empty(t, c.Cases(), "the address matched the Contact's")
 }

@@ -18,6 +18,9 @@ import (
 // CatchUpWorkflows makes sure that everything under way has a workflow. It starts one that was never
 // started or was lost, but only reports one that an operator terminated. The Reconcile workflow calls it.
 func (s *Starter) CatchUpWorkflows(ctx context.Context) (report activities.CatchUp, err error) {
+	if err := s.SendSecurityMails(ctx); err != nil {
+		s.deps.Logger.WarnContext(ctx, "security mails wait for the next reconcile", "error", err)
+	}
 	orderIDs, err := s.deps.Store.OrdersUnderWay(ctx)
 	if err != nil {
 		return report, err

@@ -15,11 +15,16 @@ import (
 )
 
 func usersCommand() *cobra.Command {
-	return group("users", "Settle signups that are flagged for review",
+	return group("users", "Review signups, correct a user's details, and take an account back",
 		listUsersCommand(),
-		userCommand("show", "Show a user", nil),
-		userCommand("approve", "Clear the review flag: the Account is this user's", (*db.Store).ApproveUser),
-		userCommand("unlink", "Free the user's Account for its owner to sign up with", (*db.Store).UnlinkUser),
+		userCommand("show WHO", "Show a user", nil),
+		userCommand("approve WHO", "Clear the review flag: the Account is this user's", inStore((*db.Store).ApproveUser)),
+		userCommand("unlink WHO", "Free the user's Account for its owner to sign up with", inStore((*db.Store).UnlinkUser)),
+		userCommand("link WHO NUMBER", "Link the user to the Account with this Customer Number, in WHMCS too", linkUser),
+		userCommand("set-email WHO ADDRESS", "Change the address for login and notices, in WHMCS too", setEmail),
+		userCommand("lock WHO", "Sign the user out everywhere, and refuse their login", inStore((*db.Store).LockUser)),
+		userCommand("unlock WHO", "Let a locked user sign in again", inStore((*db.Store).UnlockUser)),
+		userCommand("sign-out WHO", "End all of the user's sessions", inStore((*db.Store).SignOutUser)),
 	)
 }
 
@@ -30,10 +35,11 @@ type userReport struct {
 	AccountID      string `json:"accountId,omitempty"`
 	WHMCSClientID  int    `json:"whmcsClientId,omitempty"`
 	Flagged        bool   `json:"flagged"`
+	Locked         bool   `json:"locked"`
 }
 
 func reportOf(user db.User) userReport {
-	return userReport{user.ID, user.Email, user.CustomerNumber, user.AccountID, user.WHMCSClientID, user.Flagged}
+	return userReport{user.ID, user.Email, user.CustomerNumber, user.AccountID, user.WHMCSClientID, user.Flagged, user.Locked}
 }
 
 func (u userReport) print(w io.Writer) {
@@ -42,6 +48,9 @@ func (u userReport) print(w io.Writer) {
 	field(w, "Customer Number", u.CustomerNumber)
 	field(w, "Account", u.AccountID)
 	field(w, "WHMCS client", u.WHMCSClientID)
+	if u.Locked {
+		field(w, "Login", "locked")
+	}
 	switch {
 	case u.AccountID == "":
 		field(w, "Standing", "unlinked: can log in, but not order")
@@ -76,23 +85,27 @@ func listUsersCommand() *cobra.Command {
 	}
 }
 
-// userCommand shows a user, after a change if there is one.
-func userCommand(name, short string, change func(*db.Store, context.Context, string) error) *cobra.Command {
+// userCommand shows a user, after a change if there is one. use names the command and its arguments.
+func userCommand(use, short string, change userChange) *cobra.Command {
 	return &cobra.Command{
-		Use: name + " EMAIL|CUSTOMER_NUMBER|USER_ID", Short: short, Args: cobra.ExactArgs(1),
+		Use: use, Short: short, Args: cobra.ExactArgs(len(strings.Fields(use)) - 1),
+		Long: short + ".\n\nWHO is an e-mail address, a Customer Number or a user id.",
 		RunE: withSystem(func(cmd *cobra.Command, system *app.System, args []string) error {
-			ctx, store := cmd.Context(), system.Store
-			user, err := findUser(ctx, store, args[0])
+			ctx := cmd.Context()
+			user, err := findUser(ctx, system.Store, args[0])
 			if errors.Is(err, db.ErrNotFound) {
 				return fmt.Errorf("no user has the e-mail address, Customer Number or id %q", args[0])
 			}
-			if err == nil && change != nil {
-				if err = change(store, ctx, user.ID); err == nil {
-					user, err = store.User(ctx, user.ID)
-				}
-			}
 			if err != nil {
 				return err
+			}
+			if change != nil {
+				if err := change(ctx, system, user, args[len(args)-1]); err != nil {
+					return err
+				}
+				if user, err = system.Store.User(ctx, user.ID); err != nil {
+					return err
+				}
 			}
 			return report(cmd, reportOf(user), reportOf(user).print)
 		}),
@@ -104,8 +117,8 @@ func findUser(ctx context.Context, store *db.Store, typed string) (db.User, erro
 		return store.UserByEmail(ctx, email)
 	}
 	user, err := store.User(ctx, strings.TrimSpace(typed))
-	if number, numberErr := input.CustomerNumber(typed); errors.Is(err, db.ErrNotFound) && numberErr == nil {
-		return store.UserByCustomerNumber(ctx, number)
+	if errors.Is(err, db.ErrNotFound) {
+		return store.UserByCustomerNumber(ctx, typed)
 	}
 	return user, err
 }

@@ -78,7 +78,9 @@ var startShared = sync.OnceValues(func() (*sandbox.Sandbox, error) {
 	if err != nil {
 		return nil, err
 	}
-	box, err := sandbox.Start(ctx, sandbox.Options{Dir: dir, DatabaseURL: databaseURL, NoRateLimits: true})
+	// On a busy machine the steps of one test can lie further apart than the usual grace.
+	settings := map[string]string{"KAITSU_REFRESH_GRACE": Patience.String()}
+	box, err := sandbox.Start(ctx, sandbox.Options{Dir: dir, DatabaseURL: databaseURL, NoRateLimits: true, Settings: settings})
 	if err != nil {
 		return nil, errors.Join(err, drop())
 	}

@@ -400,12 +400,27 @@ type Catalog struct {
 // Category defines model for Category.
 type Category string
 
+// ChangeEmailRequest defines model for ChangeEmailRequest.
+type ChangeEmailRequest struct {
+	// Email The new address.
+	Email string `json:"email"`
+
+	// Password The current password.
+	Password string `json:"password"`
+}
+
 // ChangePasswordRequest defines model for ChangePasswordRequest.
 type ChangePasswordRequest struct {
 	CurrentPassword string `json:"currentPassword"`
 
-	// NewPassword From 8 to 128 characters.
+	// NewPassword As at signup.
 	NewPassword string `json:"newPassword"`
+}
+
+// ConfirmEmailRequest defines model for ConfirmEmailRequest.
+type ConfirmEmailRequest struct {
+	// Token From the link in the mail.
+	Token string `json:"token"`
 }
 
 // Contact How to reach support.
@@ -795,15 +810,31 @@ type Profile struct {
 	// AddressComplete Checkout needs this to be true.
 	AddressComplete bool   `json:"addressComplete"`
 	Company         string `json:"company"`
-	Email           string `json:"email"`
-	FirstName       string `json:"firstName"`
-	ID              string `json:"id"`
-	Language        string `json:"language"`
-	LastName        string `json:"lastName"`
+
+	// ContactEmail Where notices go. It differs from `email` if it was changed in WHMCS alone.
+	ContactEmail string `json:"contactEmail"`
+
+	// Email The address for login and password reset.
+	Email     string `json:"email"`
+	FirstName string `json:"firstName"`
+	ID        string `json:"id"`
+	Language  string `json:"language"`
+	LastName  string `json:"lastName"`
 
 	// Phone National digits for Japan and E.164 elsewhere; empty if unknown.
 	Phone    string `json:"phone"`
 	SFNumber string `json:"sfNumber"`
+}
+
+// ProfileRequest defines model for ProfileRequest.
+type ProfileRequest struct {
+	Company   *string `json:"company,omitempty"`
+	FirstName *string `json:"firstName,omitempty"`
+
+	// Language `en` or `ja`, for mail.
+	Language *string `json:"language,omitempty"`
+	LastName *string `json:"lastName,omitempty"`
+	Phone    *string `json:"phone,omitempty"`
 }
 
 // Progress A request that runs a workflow.
@@ -917,6 +948,9 @@ type RefreshRequest struct {
 
 // ReissueRequest defines model for ReissueRequest.
 type ReissueRequest struct {
+	// Code The six digits that were mailed after `MOVE_CODE_REQUIRED`. They work for 10 minutes, for this `eid` alone. Leave it out to have a new code sent.
+	Code string `json:"code,omitempty,omitzero"`
+
 	// EID The EID of another phone to move the number to.
 	EID string `json:"eid,omitempty,omitzero"`
 
@@ -927,7 +961,7 @@ type ReissueRequest struct {
 
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
-	// Password The new password, of 8 to 128 characters.
+	// Password The new password, as at signup.
 	Password string `json:"password"`
 
 	// Token From the link in the mail.
@@ -941,8 +975,8 @@ type SSOLink struct {
 
 // SSOLinkRequest defines model for SSOLinkRequest.
 type SSOLinkRequest struct {
-	// Destination `paymentMethods`, `invoice`, `invoicePay` or `invoiceDownload`.
-	Destination string `json:"destination"`
+	// Destination `paymentMethods` (the default), `invoice`, `invoicePay` or `invoiceDownload`.
+	Destination string `json:"destination,omitempty,omitzero"`
 
 	// InvoiceID Needed by all but `paymentMethods`.
 	InvoiceID int `json:"invoiceId,omitempty,omitzero"`
@@ -975,7 +1009,7 @@ type SignupRequest struct {
 	Language string `json:"language,omitempty,omitzero"`
 	LastName string `json:"lastName"`
 
-	// Password From 8 to 128 characters, taken exactly as typed.
+	// Password From 8 to 128 characters; not a common password, nor the e-mail address.
 	Password string `json:"password"`
 	Phone    string `json:"phone,omitempty,omitzero"`
 
@@ -1238,6 +1272,9 @@ type TopUpParams struct {
 // ChangePasswordJSONRequestBody defines body for ChangePassword for application/json ContentType.
 type ChangePasswordJSONRequestBody = ChangePasswordRequest
 
+// ConfirmEmailJSONRequestBody defines body for ConfirmEmail for application/json ContentType.
+type ConfirmEmailJSONRequestBody = ConfirmEmailRequest
+
 // ForgotPasswordJSONRequestBody defines body for ForgotPassword for application/json ContentType.
 type ForgotPasswordJSONRequestBody = ForgotPasswordRequest
 
@@ -1259,11 +1296,17 @@ type SignupJSONRequestBody = SignupRequest
 // CreateSSOLinkJSONRequestBody defines body for CreateSSOLink for application/json ContentType.
 type CreateSSOLinkJSONRequestBody = SSOLinkRequest
 
+// UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
+type UpdateMeJSONRequestBody = ProfileRequest
+
 // UpdateAddressJSONRequestBody defines body for UpdateAddress for application/json ContentType.
 type UpdateAddressJSONRequestBody = AddressRequest
 
 // UpdateBillingJSONRequestBody defines body for UpdateBilling for application/json ContentType.
 type UpdateBillingJSONRequestBody = AddressRequest
+
+// ChangeEmailJSONRequestBody defines body for ChangeEmail for application/json ContentType.
+type ChangeEmailJSONRequestBody = ChangeEmailRequest
 
 // PlaceOrderJSONRequestBody defines body for PlaceOrder for application/json ContentType.
 type PlaceOrderJSONRequestBody = OrderRequest
@@ -1372,6 +1415,24 @@ type ClientInterface interface {
 	// Corresponds with POST /auth/change-password (the `ChangePassword` operationId).
 	ChangePassword(ctx context.Context, body ChangePasswordJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ConfirmEmailWithBody Change the e-mail address with the mailed token
+	//
+	// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+	ConfirmEmailWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ConfirmEmail Change the e-mail address with the mailed token
+	//
+	// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+	ConfirmEmail(ctx context.Context, body ConfirmEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ForgotPasswordWithBody Ask for a password reset mail
 	//
 	// The answer is the same for an unknown address. Refusal: 429 `RATE_LIMITED`.
@@ -1392,7 +1453,7 @@ type ClientInterface interface {
 
 	// LoginWithBody Sign in
 	//
-	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1401,7 +1462,7 @@ type ClientInterface interface {
 
 	// Login Sign in
 	//
-	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1410,7 +1471,7 @@ type ClientInterface interface {
 
 	// LogoutWithBody End a session
 	//
-	// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+	// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1419,7 +1480,7 @@ type ClientInterface interface {
 
 	// Logout End a session
 	//
-	// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+	// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1428,7 +1489,7 @@ type ClientInterface interface {
 
 	// RefreshWithBody Trade a refresh token for new tokens
 	//
-	// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+	// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 	//
 	// Refusal: 401 `INVALID_REFRESH_TOKEN`.
 	//
@@ -1439,7 +1500,7 @@ type ClientInterface interface {
 
 	// Refresh Trade a refresh token for new tokens
 	//
-	// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+	// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 	//
 	// Refusal: 401 `INVALID_REFRESH_TOKEN`.
 	//
@@ -1556,6 +1617,24 @@ type ClientInterface interface {
 	// Corresponds with GET /me (the `GetMe` operationId).
 	GetMe(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// UpdateMeWithBody Change the name, company, phone number or language
+	//
+	// A field that is left out is kept. An empty `company` or `phone` is cleared.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with PATCH /me (the `UpdateMe` operationId).
+	UpdateMeWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// UpdateMe Change the name, company, phone number or language
+	//
+	// A field that is left out is kept. An empty `company` or `phone` is cleared.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with PATCH /me (the `UpdateMe` operationId).
+	UpdateMe(ctx context.Context, body UpdateMeJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// UpdateAddressWithBody Replace the address
 	//
 	// An optional address part that is left out is cleared. `phone` is kept when left out.
@@ -1588,6 +1667,28 @@ type ClientInterface interface {
 	// Corresponds with PATCH /me/billing (the `UpdateBilling` operationId).
 	UpdateBilling(ctx context.Context, body UpdateBillingJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ChangeEmailWithBody Ask to change the e-mail address
+	//
+	// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+	//
+	// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+	ChangeEmailWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ChangeEmail Ask to change the e-mail address
+	//
+	// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+	//
+	// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+	ChangeEmail(ctx context.Context, body ChangeEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListOrders List orders, newest first
 	//
 	// Corresponds with GET /orders (the `ListOrders` operationId).
@@ -1597,7 +1698,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1608,7 +1709,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1642,7 +1743,7 @@ type ClientInterface interface {
 	//
 	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 	//
-	// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
+	// The server ends the stream when the access token runs out, when its session ends and when the server shuts down. Connect again with `Last-Event-ID`.
 	//
 	// Corresponds with GET /orders/{sfOrderId}/events (the `StreamOrder` operationId).
 	StreamOrder(ctx context.Context, sfOrderID SFOrderID, params *StreamOrderParams, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1719,7 +1820,7 @@ type ClientInterface interface {
 
 	// ReissueESIMWithBody Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1728,7 +1829,7 @@ type ClientInterface interface {
 
 	// ReissueESIM Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1792,6 +1893,44 @@ func (c *Client) ChangePassword(ctx context.Context, body ChangePasswordJSONRequ
 	return c.Client.Do(req)
 }
 
+// ConfirmEmailWithBody Change the e-mail address with the mailed token
+//
+// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+func (c *Client) ConfirmEmailWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewConfirmEmailRequestWithBody(c.Server, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ConfirmEmail Change the e-mail address with the mailed token
+//
+// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+func (c *Client) ConfirmEmail(ctx context.Context, body ConfirmEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewConfirmEmailRequest(c.Server, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // ForgotPasswordWithBody Ask for a password reset mail
 //
 // The answer is the same for an unknown address. Refusal: 429 `RATE_LIMITED`.
@@ -1832,7 +1971,7 @@ func (c *Client) ForgotPassword(ctx context.Context, body ForgotPasswordJSONRequ
 
 // LoginWithBody Sign in
 //
-// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -1851,7 +1990,7 @@ func (c *Client) LoginWithBody(ctx context.Context, contentType string, body io.
 
 // Login Sign in
 //
-// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -1870,7 +2009,7 @@ func (c *Client) Login(ctx context.Context, body LoginJSONRequestBody, reqEditor
 
 // LogoutWithBody End a session
 //
-// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 //
 // Takes any type of body and a specified content type.
 //
@@ -1889,7 +2028,7 @@ func (c *Client) LogoutWithBody(ctx context.Context, contentType string, body io
 
 // Logout End a session
 //
-// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -1908,7 +2047,7 @@ func (c *Client) Logout(ctx context.Context, body LogoutJSONRequestBody, reqEdit
 
 // RefreshWithBody Trade a refresh token for new tokens
 //
-// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 //
 // Refusal: 401 `INVALID_REFRESH_TOKEN`.
 //
@@ -1929,7 +2068,7 @@ func (c *Client) RefreshWithBody(ctx context.Context, contentType string, body i
 
 // Refresh Trade a refresh token for new tokens
 //
-// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 //
 // Refusal: 401 `INVALID_REFRESH_TOKEN`.
 //
@@ -2196,6 +2335,44 @@ func (c *Client) GetMe(ctx context.Context, reqEditors ...RequestEditorFn) (*htt
 	return c.Client.Do(req)
 }
 
+// UpdateMeWithBody Change the name, company, phone number or language
+//
+// A field that is left out is kept. An empty `company` or `phone` is cleared.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with PATCH /me (the `UpdateMe` operationId).
+func (c *Client) UpdateMeWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewUpdateMeRequestWithBody(c.Server, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// UpdateMe Change the name, company, phone number or language
+//
+// A field that is left out is kept. An empty `company` or `phone` is cleared.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with PATCH /me (the `UpdateMe` operationId).
+func (c *Client) UpdateMe(ctx context.Context, body UpdateMeJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewUpdateMeRequest(c.Server, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // UpdateAddressWithBody Replace the address
 //
 // An optional address part that is left out is cleared. `phone` is kept when left out.
@@ -2268,6 +2445,48 @@ func (c *Client) UpdateBilling(ctx context.Context, body UpdateBillingJSONReques
 	return c.Client.Do(req)
 }
 
+// ChangeEmailWithBody Ask to change the e-mail address
+//
+// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+//
+// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+func (c *Client) ChangeEmailWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewChangeEmailRequestWithBody(c.Server, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ChangeEmail Ask to change the e-mail address
+//
+// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+//
+// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+func (c *Client) ChangeEmail(ctx context.Context, body ChangeEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewChangeEmailRequest(c.Server, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // ListOrders List orders, newest first
 //
 // Corresponds with GET /orders (the `ListOrders` operationId).
@@ -2287,7 +2506,7 @@ func (c *Client) ListOrders(ctx context.Context, params *ListOrdersParams, reqEd
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2308,7 +2527,7 @@ func (c *Client) PlaceOrderWithBody(ctx context.Context, params *PlaceOrderParam
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2382,7 +2601,7 @@ func (c *Client) GetOrder(ctx context.Context, sfOrderID SFOrderID, reqEditors .
 //
 // Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 //
-// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
+// The server ends the stream when the access token runs out, when its session ends and when the server shuts down. Connect again with `Last-Event-ID`.
 //
 // Corresponds with GET /orders/{sfOrderId}/events (the `StreamOrder` operationId).
 func (c *Client) StreamOrder(ctx context.Context, sfOrderID SFOrderID, params *StreamOrderParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -2569,7 +2788,7 @@ func (c *Client) GetESIM(ctx context.Context, id SubscriptionID, reqEditors ...R
 
 // ReissueESIMWithBody Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2588,7 +2807,7 @@ func (c *Client) ReissueESIMWithBody(ctx context.Context, id SubscriptionID, par
 
 // ReissueESIM Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2664,6 +2883,46 @@ func NewChangePasswordRequestWithBody(server string, contentType string, body io
 	}
 
 	operationPath := "/auth/change-password"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewConfirmEmailRequest calls the generic ConfirmEmail builder with application/json body
+func NewConfirmEmailRequest(server string, body ConfirmEmailJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewConfirmEmailRequestWithBody(server, "application/json", bodyReader)
+}
+
+// NewConfirmEmailRequestWithBody constructs an http.Request for the ConfirmEmail method, with any body, and a specified content type
+func NewConfirmEmailRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/auth/confirm-email"
 	if operationPath[0] == '/' {
 		operationPath = "." + operationPath
 	}
@@ -3282,6 +3541,46 @@ func NewGetMeRequest(server string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewUpdateMeRequest calls the generic UpdateMe builder with application/json body
+func NewUpdateMeRequest(server string, body UpdateMeJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewUpdateMeRequestWithBody(server, "application/json", bodyReader)
+}
+
+// NewUpdateMeRequestWithBody constructs an http.Request for the UpdateMe method, with any body, and a specified content type
+func NewUpdateMeRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/me"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPatch, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
 // NewUpdateAddressRequest calls the generic UpdateAddress builder with application/json body
 func NewUpdateAddressRequest(server string, body UpdateAddressJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
@@ -3353,6 +3652,46 @@ func NewUpdateBillingRequestWithBody(server string, contentType string, body io.
 	}
 
 	req, err := http.NewRequest(http.MethodPatch, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewChangeEmailRequest calls the generic ChangeEmail builder with application/json body
+func NewChangeEmailRequest(server string, body ChangeEmailJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewChangeEmailRequestWithBody(server, "application/json", bodyReader)
+}
+
+// NewChangeEmailRequestWithBody constructs an http.Request for the ChangeEmail method, with any body, and a specified content type
+func NewChangeEmailRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/me/email"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
 	if err != nil {
 		return nil, err
 	}
@@ -4167,6 +4506,24 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /auth/change-password (the `ChangePassword` operationId).
 	ChangePasswordWithResponse(ctx context.Context, body ChangePasswordJSONRequestBody, reqEditors ...RequestEditorFn) (*ChangePasswordResponse, error)
 
+	// ConfirmEmailWithBodyWithResponse Change the e-mail address with the mailed token
+	//
+	// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+	ConfirmEmailWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ConfirmEmailResponse, error)
+
+	// ConfirmEmailWithResponse Change the e-mail address with the mailed token
+	//
+	// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+	ConfirmEmailWithResponse(ctx context.Context, body ConfirmEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*ConfirmEmailResponse, error)
+
 	// ForgotPasswordWithBodyWithResponse Ask for a password reset mail
 	//
 	// The answer is the same for an unknown address. Refusal: 429 `RATE_LIMITED`.
@@ -4187,7 +4544,7 @@ type ClientWithResponsesInterface interface {
 
 	// LoginWithBodyWithResponse Sign in
 	//
-	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4196,7 +4553,7 @@ type ClientWithResponsesInterface interface {
 
 	// LoginWithResponse Sign in
 	//
-	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+	// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4205,7 +4562,7 @@ type ClientWithResponsesInterface interface {
 
 	// LogoutWithBodyWithResponse End a session
 	//
-	// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+	// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4214,7 +4571,7 @@ type ClientWithResponsesInterface interface {
 
 	// LogoutWithResponse End a session
 	//
-	// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+	// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4223,7 +4580,7 @@ type ClientWithResponsesInterface interface {
 
 	// RefreshWithBodyWithResponse Trade a refresh token for new tokens
 	//
-	// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+	// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 	//
 	// Refusal: 401 `INVALID_REFRESH_TOKEN`.
 	//
@@ -4234,7 +4591,7 @@ type ClientWithResponsesInterface interface {
 
 	// RefreshWithResponse Trade a refresh token for new tokens
 	//
-	// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+	// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 	//
 	// Refusal: 401 `INVALID_REFRESH_TOKEN`.
 	//
@@ -4367,6 +4724,24 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /me (the `GetMe` operationId).
 	GetMeWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetMeResponse, error)
 
+	// UpdateMeWithBodyWithResponse Change the name, company, phone number or language
+	//
+	// A field that is left out is kept. An empty `company` or `phone` is cleared.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /me (the `UpdateMe` operationId).
+	UpdateMeWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*UpdateMeResponse, error)
+
+	// UpdateMeWithResponse Change the name, company, phone number or language
+	//
+	// A field that is left out is kept. An empty `company` or `phone` is cleared.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /me (the `UpdateMe` operationId).
+	UpdateMeWithResponse(ctx context.Context, body UpdateMeJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateMeResponse, error)
+
 	// UpdateAddressWithBodyWithResponse Replace the address
 	//
 	// An optional address part that is left out is cleared. `phone` is kept when left out.
@@ -4399,6 +4774,28 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with PATCH /me/billing (the `UpdateBilling` operationId).
 	UpdateBillingWithResponse(ctx context.Context, body UpdateBillingJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateBillingResponse, error)
 
+	// ChangeEmailWithBodyWithResponse Ask to change the e-mail address
+	//
+	// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+	//
+	// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+	ChangeEmailWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ChangeEmailResponse, error)
+
+	// ChangeEmailWithResponse Ask to change the e-mail address
+	//
+	// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+	//
+	// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+	ChangeEmailWithResponse(ctx context.Context, body ChangeEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*ChangeEmailResponse, error)
+
 	// ListOrdersWithResponse List orders, newest first
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -4410,7 +4807,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4421,7 +4818,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4457,7 +4854,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 	//
-	// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
+	// The server ends the stream when the access token runs out, when its session ends and when the server shuts down. Connect again with `Last-Event-ID`.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -4552,7 +4949,7 @@ type ClientWithResponsesInterface interface {
 
 	// ReissueESIMWithBodyWithResponse Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4561,7 +4958,7 @@ type ClientWithResponsesInterface interface {
 
 	// ReissueESIMWithResponse Issue a new eSIM profile
 	//
-	// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+	// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4636,6 +5033,54 @@ func (r ChangePasswordResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r ChangePasswordResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ConfirmEmailResponseDefaultHeaders the declared response headers of an HTTP default response for ConfirmEmail
+type ConfirmEmailResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type ConfirmEmailResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *ConfirmEmailResponseDefaultHeaders
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ConfirmEmailResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ConfirmEmailResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ConfirmEmailResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ConfirmEmailResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ConfirmEmailResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -5453,6 +5898,61 @@ func (r GetMeResponse) ContentType() string {
 	return ""
 }
 
+// UpdateMeResponseDefaultHeaders the declared response headers of an HTTP default response for UpdateMe
+type UpdateMeResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type UpdateMeResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *CurrentProfile
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *UpdateMeResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r UpdateMeResponse) GetJSON200() *CurrentProfile {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r UpdateMeResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r UpdateMeResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r UpdateMeResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r UpdateMeResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r UpdateMeResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // UpdateAddressResponseDefaultHeaders the declared response headers of an HTTP default response for UpdateAddress
 type UpdateAddressResponseDefaultHeaders struct {
 	RetryAfter int
@@ -5557,6 +6057,54 @@ func (r UpdateBillingResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r UpdateBillingResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ChangeEmailResponseDefaultHeaders the declared response headers of an HTTP default response for ChangeEmail
+type ChangeEmailResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type ChangeEmailResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *ChangeEmailResponseDefaultHeaders
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ChangeEmailResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ChangeEmailResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ChangeEmailResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ChangeEmailResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ChangeEmailResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -6515,6 +7063,36 @@ func (c *ClientWithResponses) ChangePasswordWithResponse(ctx context.Context, bo
 	return ParseChangePasswordResponse(rsp)
 }
 
+// ConfirmEmailWithBodyWithResponse Change the e-mail address with the mailed token
+//
+// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+func (c *ClientWithResponses) ConfirmEmailWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ConfirmEmailResponse, error) {
+	rsp, err := c.ConfirmEmailWithBody(ctx, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseConfirmEmailResponse(rsp)
+}
+
+// ConfirmEmailWithResponse Change the e-mail address with the mailed token
+//
+// A token works once, for an hour. Both addresses are told. Refusals: 409 `EMAIL_TAKEN`, 422 `INVALID_EMAIL_TOKEN`.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /auth/confirm-email (the `ConfirmEmail` operationId).
+func (c *ClientWithResponses) ConfirmEmailWithResponse(ctx context.Context, body ConfirmEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*ConfirmEmailResponse, error) {
+	rsp, err := c.ConfirmEmail(ctx, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseConfirmEmailResponse(rsp)
+}
+
 // ForgotPasswordWithBodyWithResponse Ask for a password reset mail
 //
 // The answer is the same for an unknown address. Refusal: 429 `RATE_LIMITED`.
@@ -6547,7 +7125,7 @@ func (c *ClientWithResponses) ForgotPasswordWithResponse(ctx context.Context, bo
 
 // LoginWithBodyWithResponse Sign in
 //
-// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6562,7 +7140,7 @@ func (c *ClientWithResponses) LoginWithBodyWithResponse(ctx context.Context, con
 
 // LoginWithResponse Sign in
 //
-// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 429 `RATE_LIMITED`.
+// Refusals: 401 `INVALID_CREDENTIALS` (the same for an unknown address and a wrong password), 403 `ACCOUNT_LOCKED` (only with the right password), 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6577,7 +7155,7 @@ func (c *ClientWithResponses) LoginWithResponse(ctx context.Context, body LoginJ
 
 // LogoutWithBodyWithResponse End a session
 //
-// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6592,7 +7170,7 @@ func (c *ClientWithResponses) LogoutWithBodyWithResponse(ctx context.Context, co
 
 // LogoutWithResponse End a session
 //
-// Revokes the refresh token and all that descend from the same login. The access token runs out by itself.
+// Ends the login that the refresh token belongs to, with its access tokens and open streams.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6607,7 +7185,7 @@ func (c *ClientWithResponses) LogoutWithResponse(ctx context.Context, body Logou
 
 // RefreshWithBodyWithResponse Trade a refresh token for new tokens
 //
-// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 //
 // Refusal: 401 `INVALID_REFRESH_TOKEN`.
 //
@@ -6624,7 +7202,7 @@ func (c *ClientWithResponses) RefreshWithBodyWithResponse(ctx context.Context, c
 
 // RefreshWithResponse Trade a refresh token for new tokens
 //
-// A refresh token works once. Presenting it again ends the session that it belongs to, so a client with several tabs must share one refresh between them.
+// A refresh token works once. A repeat within 10 seconds, such as a second tab's, gets the same tokens from any replica. A later one is taken for theft, and ends the session. A session also ends 30 days after its login, however often it is refreshed.
 //
 // Refusal: 401 `INVALID_REFRESH_TOKEN`.
 //
@@ -6847,6 +7425,36 @@ func (c *ClientWithResponses) GetMeWithResponse(ctx context.Context, reqEditors 
 	return ParseGetMeResponse(rsp)
 }
 
+// UpdateMeWithBodyWithResponse Change the name, company, phone number or language
+//
+// A field that is left out is kept. An empty `company` or `phone` is cleared.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /me (the `UpdateMe` operationId).
+func (c *ClientWithResponses) UpdateMeWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*UpdateMeResponse, error) {
+	rsp, err := c.UpdateMeWithBody(ctx, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseUpdateMeResponse(rsp)
+}
+
+// UpdateMeWithResponse Change the name, company, phone number or language
+//
+// A field that is left out is kept. An empty `company` or `phone` is cleared.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /me (the `UpdateMe` operationId).
+func (c *ClientWithResponses) UpdateMeWithResponse(ctx context.Context, body UpdateMeJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateMeResponse, error) {
+	rsp, err := c.UpdateMe(ctx, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseUpdateMeResponse(rsp)
+}
+
 // UpdateAddressWithBodyWithResponse Replace the address
 //
 // An optional address part that is left out is cleared. `phone` is kept when left out.
@@ -6903,6 +7511,40 @@ func (c *ClientWithResponses) UpdateBillingWithResponse(ctx context.Context, bod
 	return ParseUpdateBillingResponse(rsp)
 }
 
+// ChangeEmailWithBodyWithResponse Ask to change the e-mail address
+//
+// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+//
+// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+func (c *ClientWithResponses) ChangeEmailWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ChangeEmailResponse, error) {
+	rsp, err := c.ChangeEmailWithBody(ctx, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseChangeEmailResponse(rsp)
+}
+
+// ChangeEmailWithResponse Ask to change the e-mail address
+//
+// Mails a link to the new address: `/confirm-email?token=…` under the public URL. Nothing changes until that token is sent to `/auth/confirm-email`.
+//
+// Refusals: 409 `EMAIL_TAKEN`, 422 `VALIDATION_FAILED` (also for a wrong `password`), 429 `RATE_LIMITED`.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /me/email (the `ChangeEmail` operationId).
+func (c *ClientWithResponses) ChangeEmailWithResponse(ctx context.Context, body ChangeEmailJSONRequestBody, reqEditors ...RequestEditorFn) (*ChangeEmailResponse, error) {
+	rsp, err := c.ChangeEmail(ctx, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseChangeEmailResponse(rsp)
+}
+
 // ListOrdersWithResponse List orders, newest first
 //
 // Returns a wrapper object for the known response body format(s).
@@ -6920,7 +7562,7 @@ func (c *ClientWithResponses) ListOrdersWithResponse(ctx context.Context, params
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6937,7 +7579,7 @@ func (c *ClientWithResponses) PlaceOrderWithBodyWithResponse(ctx context.Context
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -6997,7 +7639,7 @@ func (c *ClientWithResponses) GetOrderWithResponse(ctx context.Context, sfOrderI
 //
 // Server-sent events. Each event has an `id` and, as `data`, the whole order as `GET /orders/{sfOrderId}` gives it: first the current order, then one after each change. Comment lines keep the connection alive.
 //
-// The server ends the stream when the access token runs out and when it shuts down. Connect again with `Last-Event-ID`.
+// The server ends the stream when the access token runs out, when its session ends and when the server shuts down. Connect again with `Last-Event-ID`.
 //
 // Returns a wrapper object for the known response body format(s).
 //
@@ -7158,7 +7800,7 @@ func (c *ClientWithResponses) GetESIMWithResponse(ctx context.Context, id Subscr
 
 // ReissueESIMWithBodyWithResponse Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7173,7 +7815,7 @@ func (c *ClientWithResponses) ReissueESIMWithBodyWithResponse(ctx context.Contex
 
 // ReissueESIMWithResponse Issue a new eSIM profile
 //
-// The old profile stops working. Refusals: 403 `PASSWORD_REQUIRED`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
+// The old profile stops working. Where the operator has turned on `KAITSU_CONFIRM_MOVES`, a new `eid` with the right `password` is first answered 403 `MOVE_CODE_REQUIRED`, and a code is mailed: send the same again with `code`. Refusals: 403 `PASSWORD_REQUIRED`, 403 `MOVE_CODE_REQUIRED`, 403 `INVALID_MOVE_CODE`, 409 `ACTION_NOT_AVAILABLE`, 409 `ACCOUNT_CLOSED`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 429 `RATE_LIMITED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7249,6 +7891,48 @@ func ParseChangePasswordResponse(rsp *http.Response) (*ChangePasswordResponse, e
 	switch {
 	case true:
 		var headers ChangePasswordResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseConfirmEmailResponse parses an HTTP response from a ConfirmEmailWithResponse call
+func ParseConfirmEmailResponse(rsp *http.Response) (*ConfirmEmailResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ConfirmEmailResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 204:
+		break // No content-type
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers ConfirmEmailResponseDefaultHeaders
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
@@ -7950,6 +8634,52 @@ func ParseGetMeResponse(rsp *http.Response) (*GetMeResponse, error) {
 	return response, nil
 }
 
+// ParseUpdateMeResponse parses an HTTP response from a UpdateMeWithResponse call
+func ParseUpdateMeResponse(rsp *http.Response) (*UpdateMeResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &UpdateMeResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest CurrentProfile
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers UpdateMeResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
 // ParseUpdateAddressResponse parses an HTTP response from a UpdateAddressWithResponse call
 func ParseUpdateAddressResponse(rsp *http.Response) (*UpdateAddressResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -8029,6 +8759,48 @@ func ParseUpdateBillingResponse(rsp *http.Response) (*UpdateBillingResponse, err
 	switch {
 	case true:
 		var headers UpdateBillingResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseChangeEmailResponse parses an HTTP response from a ChangeEmailWithResponse call
+func ParseChangeEmailResponse(rsp *http.Response) (*ChangeEmailResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ChangeEmailResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 204:
+		break // No content-type
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers ChangeEmailResponseDefaultHeaders
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {

@@ -6,8 +6,10 @@ import (
 	"crypto/rand"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"github.com/alexedwards/argon2id"
+	"golang.org/x/text/unicode/norm"
 )
 
 // cost is OWASP's argon2id setting for 19 MiB. A hash carries its own cost, so raising it breaks no login.
@@ -33,13 +35,14 @@ func NewPasswords() (*Passwords, error) {
 	return &Passwords{slots: make(chan struct{}, atOnce), decoy: decoy}, nil
 }
 
-// Hash returns a salted hash of password.
+// Hash returns a salted hash of password in Unicode's form NFKC, so that it matches however a keyboard
+// spells it: パ as one character or as two, letters in half or in full width.
 func (p *Passwords) Hash(ctx context.Context, password string) (string, error) {
 	if err := p.acquire(ctx); err != nil {
 		return "", err
 	}
 	defer p.release()
-	return argon2id.CreateHash(password, cost)
+	return argon2id.CreateHash(norm.NFKC.String(password), cost)
 }
 
 // Match reports whether hash is of password. An empty hash matches nothing, in the same time.
@@ -51,7 +54,28 @@ func (p *Passwords) Match(ctx context.Context, password, hash string) (bool, err
 	if hash == "" {
 		hash = p.decoy
 	}
-	return argon2id.ComparePasswordAndHash(password, hash)
+	for _, form := range formsOf(password) {
+		matched, err := argon2id.ComparePasswordAndHash(form, hash)
+		if err != nil {
+			return false, err
+		}
+		if matched {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// formsOf lists the spellings that a stored hash may be of: earlier releases hashed a password as it
+// was typed. A password in ASCII has only one.
+func formsOf(password string) []string {
+	var forms []string
+	for _, form := range []string{norm.NFKC.String(password), password, norm.NFC.String(password), norm.NFD.String(password)} {
+		if !slices.Contains(forms, form) {
+			forms = append(forms, form)
+		}
+	}
+	return forms
 }
 
 func (p *Passwords) acquire(ctx context.Context) error {

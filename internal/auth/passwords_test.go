@@ -7,6 +7,7 @@ import (
 	"github.com/alexedwards/argon2id"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/unicode/norm"
 )
 
 func TestPasswords(t *testing.T) {
@@ -17,11 +18,25 @@ func TestPasswords(t *testing.T) {
 	hash, err := passwords.Hash(t.Context(), password)
 	require.NoError(t, err)
 
-	t.Run("only the password as typed matches", func(t *testing.T) {
-		for typed, want := range map[string]bool{password: true, "pass word パスワード": false, password + " ": false, "": false} {
+	t.Run("the password matches in any Unicode form, and nothing else does", func(t *testing.T) {
+		for typed, want := range map[string]bool{
+			password: true, "pass word ﾊﾟｽﾜｰﾄﾞ": true, norm.NFD.String(password): true,
+			"Pass word パスワード": false, password + " ": false, "": false,
+		} {
 			matched, err := passwords.Match(t.Context(), typed, hash)
 			require.NoError(t, err)
 			assert.Equal(t, want, matched, "%q", typed)
+		}
+	})
+
+	t.Run("a hash of the password as it was typed still matches", func(t *testing.T) {
+		asTyped := norm.NFD.String(password)
+		released, err := argon2id.CreateHash(asTyped, cost)
+		require.NoError(t, err)
+		for _, typed := range []string{asTyped, password} {
+			matched, err := passwords.Match(t.Context(), typed, released)
+			require.NoError(t, err)
+			assert.True(t, matched, "%q", typed)
 		}
 	})
 

@@ -1,6 +1,7 @@
 package auth_test
 
 import (
+	"errors"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -17,12 +18,19 @@ import (
 
 const secret = "a test secret of thirty-two bytes"
 
-func signedIn(t *testing.T) (*auth.Sessions, auth.Session) {
+func signedUp(t *testing.T) (*db.Store, db.User) {
 	t.Helper()
 	store := dbtest.New(t)
 	user, _, err := store.AcceptSignup(t.Context(), db.User{Email: "hanako@example.com", AccountID: "001"}, db.Signup{})
 	require.NoError(t, err)
-	sessions := auth.NewSessions(store, secret, 15*time.Minute)
+	return store, user
+}
+
+// signedIn gives no grace, so a token's second use is always a reuse.
+func signedIn(t *testing.T) (*auth.Sessions, auth.Session) {
+	t.Helper()
+	store, user := signedUp(t)
+	sessions := auth.NewSessions(store, secret, auth.Lifetimes{AccessToken: 15 * time.Minute})
 	session, err := sessions.Start(t.Context(), user)
 	require.NoError(t, err)
 	return sessions, session
@@ -71,7 +79,7 @@ func TestReusingARefreshTokenEndsItsSessionAlone(t *testing.T) {
 	assert.Equal(t, first.User.ID, second.User.ID)
 
 	_, err = sessions.Refresh(t.Context(), first.RefreshToken)
-	assert.ErrorIs(t, err, auth.ErrInvalidToken)
+	assert.ErrorIs(t, err, db.ErrTokenReused)
 	_, err = sessions.Refresh(t.Context(), second.RefreshToken)
 	assert.ErrorIs(t, err, auth.ErrInvalidToken)
 	_, err = sessions.Refresh(t.Context(), otherDevice.RefreshToken)
@@ -88,7 +96,7 @@ func TestARefreshTokenWorksOnceUnderARace(t *testing.T) {
 		tabs.Go(func() {
 			if _, err := sessions.Refresh(t.Context(), session.RefreshToken); err == nil {
 				worked.Add(1)
-			} else {
+			} else if !errors.Is(err, db.ErrTokenReused) {
 				assert.ErrorIs(t, err, auth.ErrInvalidToken)
 			}
 		})
@@ -111,5 +119,39 @@ func TestAResetTokenWorksOnceAndEndsEverySession(t *testing.T) {
 	assert.ErrorIs(t, sessions.ResetPassword(t.Context(), token, "hash"), auth.ErrInvalidToken)
 	assert.ErrorIs(t, sessions.ResetPassword(t.Context(), unused, "hash"), auth.ErrInvalidToken)
 	_, err = sessions.Refresh(t.Context(), session.RefreshToken)
+	assert.ErrorIs(t, err, auth.ErrInvalidToken)
+}
+
+func TestNoSessionStartsOnAPasswordThatWasResetMeanwhile(t *testing.T) {
+	t.Parallel()
+	store, checked := signedUp(t)
+	sessions := auth.NewSessions(store, secret, auth.Lifetimes{AccessToken: time.Minute})
+	token, err := sessions.NewResetToken(t.Context(), checked.ID)
+	require.NoError(t, err)
+	require.NoError(t, sessions.ResetPassword(t.Context(), token, "the owner's hash"))
+
+	_, err = sessions.Start(t.Context(), checked)
+	assert.ErrorIs(t, err, db.ErrLoginChanged)
+	assert.ErrorIs(t, store.ReplacePassword(t.Context(), checked, "a thief's hash"), db.ErrLoginChanged)
+	_, err = sessions.NewEmailToken(t.Context(), checked, "thief@example.com")
+	assert.ErrorIs(t, err, db.ErrLoginChanged)
+}
+
+func TestRefreshingDoesNotExtendASessionsLongestLife(t *testing.T) {
+	t.Parallel()
+	store, user := signedUp(t)
+	lasting := func(life time.Duration) *auth.Sessions {
+		return auth.NewSessions(store, secret, auth.Lifetimes{AccessToken: 2 * time.Hour, Session: life})
+	}
+	first, err := lasting(time.Hour).Start(t.Context(), user)
+	require.NoError(t, err)
+	assert.Equal(t, time.Hour, first.RefreshLifetime)
+
+	second, err := lasting(time.Hour).Refresh(t.Context(), first.RefreshToken)
+	require.NoError(t, err)
+	assert.Less(t, second.RefreshLifetime, time.Hour)
+	assert.Equal(t, second.RefreshLifetime, second.AccessLifetime)
+
+	_, err = lasting(time.Microsecond).Refresh(t.Context(), second.RefreshToken)
 	assert.ErrorIs(t, err, auth.ErrInvalidToken)
 }

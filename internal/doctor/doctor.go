@@ -103,7 +103,14 @@ func (e examination) settings() Check {
 			Remedy: "Did you mean " + unknown.Nearest + "? If it is for another program, keep it out of Kaitsu's environment.",
 		})
 	}
-	return verdict("settings", "", findings...)
+	check := verdict("settings", "", findings...)
+	if !e.cfg.API.ConfirmMoves {
+		check.Warnings = append(check.Warnings, Finding{
+			Problem: "A password alone can move a phone number to another phone.",
+			Remedy:  "Set KAITSU_CONFIRM_MOVES=true, so that a move also needs a mailed code: see docs/accounts.md.",
+		})
+	}
+	return check
 }
 
 func (e examination) timeout() time.Duration {

@@ -138,8 +138,7 @@ func (m *Mailer) compose(message Message) (outgoing, error) {
 	if message.Kind == Welcome || message.Kind == ESIMActivated {
 		out.cc = taken.add(m.parties.support)
 	}
-	// Whoever reads a reset link can take over the account.
-	if message.Kind != PasswordReset {
+	if !message.Kind.holdsSecret() {
 		out.bcc = taken.add(m.parties.bcc)
 	}
 	return out, nil

@@ -35,6 +35,7 @@ var (
 	kinds = []Kind{
 		Welcome, ESIMActivated, OrderActivated, PaymentMethodNeeded,
 		ESIMReissued, ToppedUp, CancellationReceived, PasswordReset,
+		PasswordChanged, PasswordWasReset, ConfirmEmail, EmailChanged, MoveCode, NumberMoving,
 	}
 	languages = []string{english, japanese}
 )
@@ -51,6 +52,8 @@ type Message struct {
 	// Language is "en" or "ja"; anything else is English.
 	Language      string `json:"language,omitzero"`
 	CorrelationID string `json:"correlationId,omitzero"`
+	// UserID is set on a notice, which goes to the address that WHMCS has for the user when it is sent.
+	UserID string `json:"userId,omitzero"`
 
 	// OrderID is the Salesforce id, and OrderNumber what the customer is shown.
 	OrderID     string    `json:"orderId,omitzero"`
@@ -65,6 +68,8 @@ type Message struct {
 	// Month is YYYY-MM.
 	Month      string `json:"month,omitzero"`
 	ResetToken string `json:"resetToken,omitzero"`
+	EmailToken string `json:"emailToken,omitzero"`
+	MoveCode   string `json:"moveCode,omitzero"`
 }
 
 // details is what a mail's template can show. Every text is one line, ready to read, and empty
@@ -81,6 +86,7 @@ type details struct {
 	ServiceName            string
 	Items                  []string
 	MaskedICCID            string
+	MoveCode               string
 	Amount, Data, Month    string
 	InvoiceLink            string
 }
@@ -100,6 +106,7 @@ func (m Message) details(brand Brand) details {
 		OrderNumber:   oneLine(cmp.Or(m.OrderNumber, m.OrderID)),
 		ServiceName:   oneLine(m.ServiceName),
 		MaskedICCID:   oneLine(m.MaskedICCID),
+		MoveCode:      oneLine(m.MoveCode),
 		Data:          dataSize(m.DataMB),
 	}
 	monthLayout := "January 2006"
@@ -127,6 +134,12 @@ func (m Message) portalPath() string {
 	switch {
 	case m.Kind == PasswordReset:
 		return "/reset-password?token=" + url.QueryEscape(m.ResetToken)
+	case m.Kind == ConfirmEmail:
+		return "/confirm-email?token=" + url.QueryEscape(m.EmailToken)
+	case m.Kind.warnsOfTheft():
+		return "/forgot-password"
+	case m.Kind == EmailChanged:
+		return "/login"
 	case m.Kind == Welcome, m.OrderID == "" && m.ServiceID == 0:
 		return "/login"
 	case m.OrderID != "" && (aboutOrder || m.ServiceID == 0):

@@ -152,5 +152,6 @@ func specimen(kind Kind, language string) Message {
 		OrderID: "801000000000001AAA", OrderNumber: "00000101", ServiceID: 42, ServiceName: "Voice SIM 10 GB",
 		Items: []string{"Voice SIM 10 GB", "SIM activation"}, MaskedICCID: "****5676",
 		Amount: 550, DataMB: 1024, InvoiceID: 7, Month: "2030-03", ResetToken: "specimen-token",
+		EmailToken: "specimen-token", MoveCode: "123456",
 	}
 }

@@ -39,6 +39,8 @@ func TestEachMailShowsItsDetails(t *testing.T) {
 		ToppedUp:             {portal + "/billing/invoices/7", "¥550", "1 GB"},
 		CancellationReceived: {portal + "/subscriptions/42", "2030"},
 		PasswordReset:        {portal + "/reset-password?token=specimen-token"},
+		ConfirmEmail:         {portal + "/confirm-email?token=specimen-token"},
+		MoveCode:             {portal + "/forgot-password", "123456"},
 	}
 	for language, greeting := range map[string]string{english: "Hello Hanako,", japanese: "Example Hanako 様", "fr": "Hello Hanako,"} {
 		for _, kind := range kinds {

@@ -35,10 +35,10 @@ var actions = map[string]action{
 	},
 	"reissue": {
 		state:        func(a apiclient.Actions) apiclient.Action { return a.ReissueESIM },
-		confirmation: view.Page.ConfirmReissue,
+		confirmation: view.Page.Reissue,
 		send: func(ctx context.Context, v *visit, id int, key string) (*http.Response, error) {
 			form := v.form()
-			request := apiclient.ReissueRequest{Reason: form.Get("reason"), EID: form.Get("eid"), Password: form.Get("password")}
+			request := apiclient.ReissueRequest{Reason: form.Get("reason"), EID: form.Get("eid"), Password: form.Get("password"), Code: form.Get("code")}
 			return v.api.ReissueESIM(ctx, id, &apiclient.ReissueESIMParams{IdempotencyKey: key}, request)
 		},
 	},
@@ -82,6 +82,10 @@ func (a action) carryOut(ctx context.Context, v *visit) error {
 	sub, err := v.subscription(ctx)
 	if err != nil {
 		return err
+	}
+	if refusedAs(refused, "MOVE_CODE_REQUIRED") {
+		v.r.PostForm.Set("code", "") // the form's next step, and no fault of the customer's
+		return v.show(a.confirmation(v.frame(), v.form(), sub))
 	}
 	return v.showRefused(refused, v.form(), func(p view.Page, form *view.Form) templ.Component { return a.confirmation(p, form, sub) })
 }

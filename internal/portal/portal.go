@@ -38,7 +38,6 @@ type portal struct {
 	secure        bool
 	contentPolicy string
 	origins       *http.CrossOriginProtection
-	renewals      *renewals
 }
 
 // New returns the handler of every page.
@@ -54,8 +53,7 @@ func New(options Options) (http.Handler, error) {
 		// Staff may give a product a picture on any HTTPS site.
 		contentPolicy: "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' https:; connect-src 'self'; " +
 			"base-uri 'none'; frame-ancestors 'none'; form-action 'self' " + billing.String(),
-		origins:  http.NewCrossOriginProtection(),
-		renewals: newRenewals(),
+		origins: http.NewCrossOriginProtection(),
 	}
 	if err := p.origins.AddTrustedOrigin(own.String()); err != nil {
 		return nil, err
@@ -87,9 +85,15 @@ func (p *portal) routes() http.Handler {
 	mux.Handle("POST /forgot-password", p.forAnyone(askForReset))
 	mux.Handle("GET /reset-password", p.forAnyone(showResetPassword))
 	mux.Handle("POST /reset-password", p.forAnyone(resetPassword))
+	mux.Handle("GET /confirm-email", p.forAnyone(showConfirmEmail))
+	mux.Handle("POST /confirm-email", p.forAnyone(confirmEmail))
 
 	mux.Handle("GET /{$}", p.forAnyone(showDashboard))
 	mux.Handle("GET /account", p.forCustomer(showAccount))
+	mux.Handle("GET /account/profile", p.forCustomer(showProfile))
+	mux.Handle("POST /account/profile", p.forCustomer(saveProfile))
+	mux.Handle("GET /account/email", p.forCustomer(showChangeEmail))
+	mux.Handle("POST /account/email", p.forCustomer(askToChangeEmail))
 	mux.Handle("GET /account/address", p.forCustomer(showAddress))
 	mux.Handle("POST /account/address", p.forCustomer(saveAddress))
 	mux.Handle("GET /account/password", p.forCustomer(showChangePassword))

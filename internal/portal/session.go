@@ -15,18 +15,17 @@ var errSignedOut = errors.New("the visitor is not signed in")
 // session is the tokens in a visitor's cookies. As the generated client's transport, it signs each
 // call, and renews the tokens when the API finds them out of date.
 type session struct {
-	cookies  cookies
-	public   *apiclient.Client
-	renewals *renewals
+	cookies cookies
+	public  *apiclient.Client
 
 	// mu lets one page make its calls at once.
 	mu                      sync.Mutex
 	access, refresh, userID string
 }
 
-func resumeSession(jar cookies, public *apiclient.Client, shared *renewals) *session {
+func resumeSession(jar cookies, public *apiclient.Client) *session {
 	return &session{
-		cookies: jar, public: public, renewals: shared,
+		cookies: jar, public: public,
 		access: jar.get(accessCookie), refresh: jar.get(refreshCookie), userID: jar.get(userCookie),
 	}
 }
@@ -72,16 +71,18 @@ func (s *session) Do(request *http.Request) (*http.Response, error) {
 }
 
 // tokenOtherThan gives the access token, renewed if it is the refused one or its cookie has run out.
+// Tabs that renew together need not agree: the API gives each the same tokens.
 func (s *session) tokenOtherThan(ctx context.Context, refused string) (string, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.access != refused {
 		return s.access, nil
 	}
-	granted, err := s.renewals.renew(ctx, s.public, s.refresh)
+	granted, err := read[apiclient.Session](s.public.Refresh(ctx, apiclient.RefreshRequest{RefreshToken: s.refresh}))
 	if refusedAs(err, "INVALID_REFRESH_TOKEN") {
 		return "", errSignedOut
-	} else if err != nil {
+	}
+	if err != nil {
 		return "", err
 	}
 	s.keep(granted)

@@ -77,7 +77,7 @@ func (p *portal) newVisit(w http.ResponseWriter, r *http.Request) *visit {
 	v.lang = chooseLanguage(r, v.cookies)
 	direct := inProcess{api: p.API, visitor: r, stream: w, lang: v.lang}
 	v.public = &apiclient.Client{Server: apiBase, Client: direct}
-	v.session = resumeSession(v.cookies, v.public, p.renewals)
+	v.session = resumeSession(v.cookies, v.public)
 	v.api = &apiclient.Client{Server: apiBase, Client: v.session}
 	return v
 }

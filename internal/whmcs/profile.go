@@ -25,7 +25,9 @@ type NewClient struct {
 
 // Profile is a WHMCS client: a billing account.
 type Profile struct {
-	ID        int
+	ID int
+	// OwnerID is the WHMCS login that owns the client.
+	OwnerID   int
 	FirstName string
 	LastName  string
 	Email     string
@@ -79,6 +81,7 @@ func (c *Client) AddClient(ctx context.Context, client NewClient) (int, error) {
 type clientDetails struct {
 	Client struct {
 		ID             number         `json:"id"`
+		OwnerID        number         `json:"owner_user_id"`
 		FirstName      text           `json:"firstname"`
 		LastName       text           `json:"lastname"`
 		Email          text           `json:"email"`
@@ -120,6 +123,7 @@ func (c *Client) profile(ctx context.Context, form url.Values) (Profile, error) 
 	row := details.Client
 	profile := Profile{
 		ID:             int(row.ID),
+		OwnerID:        int(row.OwnerID),
 		FirstName:      string(row.FirstName),
 		LastName:       string(row.LastName),
 		Email:          string(row.Email),
@@ -149,28 +153,18 @@ func (c *Client) profile(ctx context.Context, form url.Values) (Profile, error) 
 // UpdateAddress replaces a client's address, and its phone number unless phone is empty.
 // It is safe to repeat.
 func (c *Client) UpdateAddress(ctx context.Context, clientID int, address ordering.Address, phone string) error {
-	form := byID("clientid", clientID)
+	form := url.Values{}
 	form.Set("address1", address.Street)
 	form.Set("address2", joinAddress2(address.AddressLine2, address.BuildingName, address.RoomNumber))
 	form.Set("city", address.City)
 	form.Set("state", address.State)
 	form.Set("postcode", address.PostalCode)
 	form.Set("country", address.Country)
-	form.Set("skipvalidation", flag(true))
 	setIfAny(form, "phonenumber", dottedPhone(phone))
-	_, refusal := call[acknowledgement](ctx, c, "UpdateClient", form)
-	if !upstream.IsUnconfirmed(refusal) {
-		return refusal
-	}
-	saved, err := c.Profile(ctx, clientID)
-	if err != nil {
-		return err
-	}
-	phoneSaved := phone == "" || saved.Phone == phone
-	if saved.Address == address && phoneSaved {
-		return nil
-	}
-	return refusal
+	return c.updateClient(ctx, clientID, form, func(saved Profile) bool {
+		phoneSaved := phone == "" || saved.Phone == phone
+		return saved.Address == address && phoneSaved
+	})
 }
 
 type ssoToken struct {

@@ -392,12 +392,27 @@ type Catalog struct {
 // Category defines model for Category.
 type Category string
 
+// ChangeEmailRequest defines model for ChangeEmailRequest.
+type ChangeEmailRequest struct {
+	// Email The new address.
+	Email string `json:"email"`
+
+	// Password The current password.
+	Password string `json:"password"`
+}
+
 // ChangePasswordRequest defines model for ChangePasswordRequest.
 type ChangePasswordRequest struct {
 	CurrentPassword string `json:"currentPassword"`
 
-	// NewPassword From 8 to 128 characters.
+	// NewPassword As at signup.
 	NewPassword string `json:"newPassword"`
+}
+
+// ConfirmEmailRequest defines model for ConfirmEmailRequest.
+type ConfirmEmailRequest struct {
+	// Token From the link in the mail.
+	Token string `json:"token"`
 }
 
 // Contact How to reach support.
@@ -787,15 +802,31 @@ type Profile struct {
 	// AddressComplete Checkout needs this to be true.
 	AddressComplete bool   `json:"addressComplete"`
 	Company         string `json:"company"`
-	Email           string `json:"email"`
-	FirstName       string `json:"firstName"`
-	ID              string `json:"id"`
-	Language        string `json:"language"`
-	LastName        string `json:"lastName"`
+
+	// ContactEmail Where notices go. It differs from `email` if it was changed in WHMCS alone.
+	ContactEmail string `json:"contactEmail"`
+
+	// Email The address for login and password reset.
+	Email     string `json:"email"`
+	FirstName string `json:"firstName"`
+	ID        string `json:"id"`
+	Language  string `json:"language"`
+	LastName  string `json:"lastName"`
 
 	// Phone National digits for Japan and E.164 elsewhere; empty if unknown.
 	Phone    string `json:"phone"`
 	SFNumber string `json:"sfNumber"`
+}
+
+// ProfileRequest defines model for ProfileRequest.
+type ProfileRequest struct {
+	Company   *string `json:"company,omitempty"`
+	FirstName *string `json:"firstName,omitempty"`
+
+	// Language `en` or `ja`, for mail.
+	Language *string `json:"language,omitempty"`
+	LastName *string `json:"lastName,omitempty"`
+	Phone    *string `json:"phone,omitempty"`
 }
 
 // Progress A request that runs a workflow.
@@ -909,6 +940,9 @@ type RefreshRequest struct {
 
 // ReissueRequest defines model for ReissueRequest.
 type ReissueRequest struct {
+	// Code The six digits that were mailed after `MOVE_CODE_REQUIRED`. They work for 10 minutes, for this `eid` alone. Leave it out to have a new code sent.
+	Code string `json:"code,omitempty,omitzero"`
+
 	// EID The EID of another phone to move the number to.
 	EID string `json:"eid,omitempty,omitzero"`
 
@@ -919,7 +953,7 @@ type ReissueRequest struct {
 
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
-	// Password The new password, of 8 to 128 characters.
+	// Password The new password, as at signup.
 	Password string `json:"password"`
 
 	// Token From the link in the mail.
@@ -933,8 +967,8 @@ type SSOLink struct {
 
 // SSOLinkRequest defines model for SSOLinkRequest.
 type SSOLinkRequest struct {
-	// Destination `paymentMethods`, `invoice`, `invoicePay` or `invoiceDownload`.
-	Destination string `json:"destination"`
+	// Destination `paymentMethods` (the default), `invoice`, `invoicePay` or `invoiceDownload`.
+	Destination string `json:"destination,omitempty,omitzero"`
 
 	// InvoiceID Needed by all but `paymentMethods`.
 	InvoiceID int `json:"invoiceId,omitempty,omitzero"`
@@ -967,7 +1001,7 @@ type SignupRequest struct {
 	Language string `json:"language,omitempty,omitzero"`
 	LastName string `json:"lastName"`
 
-	// Password From 8 to 128 characters, taken exactly as typed.
+	// Password From 8 to 128 characters; not a common password, nor the e-mail address.
 	Password string `json:"password"`
 	Phone    string `json:"phone,omitempty,omitzero"`
 
@@ -1230,6 +1264,9 @@ type TopUpParams struct {
 // ChangePasswordJSONRequestBody defines body for ChangePassword for application/json ContentType.
 type ChangePasswordJSONRequestBody = ChangePasswordRequest
 
+// ConfirmEmailJSONRequestBody defines body for ConfirmEmail for application/json ContentType.
+type ConfirmEmailJSONRequestBody = ConfirmEmailRequest
+
 // ForgotPasswordJSONRequestBody defines body for ForgotPassword for application/json ContentType.
 type ForgotPasswordJSONRequestBody = ForgotPasswordRequest
 
@@ -1251,11 +1288,17 @@ type SignupJSONRequestBody = SignupRequest
 // CreateSSOLinkJSONRequestBody defines body for CreateSSOLink for application/json ContentType.
 type CreateSSOLinkJSONRequestBody = SSOLinkRequest
 
+// UpdateMeJSONRequestBody defines body for UpdateMe for application/json ContentType.
+type UpdateMeJSONRequestBody = ProfileRequest
+
 // UpdateAddressJSONRequestBody defines body for UpdateAddress for application/json ContentType.
 type UpdateAddressJSONRequestBody = AddressRequest
 
 // UpdateBillingJSONRequestBody defines body for UpdateBilling for application/json ContentType.
 type UpdateBillingJSONRequestBody = AddressRequest
+
+// ChangeEmailJSONRequestBody defines body for ChangeEmail for application/json ContentType.
+type ChangeEmailJSONRequestBody = ChangeEmailRequest
 
 // PlaceOrderJSONRequestBody defines body for PlaceOrder for application/json ContentType.
 type PlaceOrderJSONRequestBody = OrderRequest

@@ -10,6 +10,9 @@ const (
 	SignedOut        Notice = "signed-out"
 	ResetMailed      Notice = "reset-mailed"
 	PasswordChanged  Notice = "password-changed"
+	ProfileSaved     Notice = "profile-saved"
+	EmailLinkMailed  Notice = "email-link-mailed"
+	EmailChanged     Notice = "email-changed"
 	AddressSaved     Notice = "address-saved"
 	CartChanged      Notice = "cart-changed"
 	OrderPlaced      Notice = "order-placed"
@@ -31,6 +34,12 @@ func (p Page) notice() (tone, string) {
 		return good, p.t("If that address has an account, a link to reset the password is on its way.", "ご登録のメールアドレスであれば、パスワード再設定用のリンクをお送りしました。")
 	case PasswordChanged:
 		return good, p.t("Your password has been changed.", "パスワードを変更しました。")
+	case ProfileSaved:
+		return good, p.t("Your details have been saved.", "お客様情報を保存しました。")
+	case EmailLinkMailed:
+		return good, p.t("We have sent a link to your new address. Open it within an hour to finish.", "新しいメールアドレスに確認用のリンクをお送りしました。1時間以内に開いて変更を確定してください。")
+	case EmailChanged:
+		return good, p.t("Your e-mail address has been changed. Sign in with it from now on.", "メールアドレスを変更しました。今後は新しいアドレスでログインしてください。")
 	case AddressSaved:
 		return good, p.t("Your address has been saved.", "ご住所を保存しました。")
 	case CartChanged:
