@@ -86,20 +86,26 @@ func startSalesforce(t *testing.T) []string {
 	}
 }
 
-// runScript runs a file of Node tests. It passes on nothing of the environment but PATH, so that
-// no proxy setting or real credential can lead a client away from the simulator.
+// runScript runs a file of Node tests.
 func runScript(t *testing.T, script string, settings []string) {
 	t.Helper()
+	require.FileExists(t, script) // Go's test cache then notices when it changes
+	// The Pub/Sub client leaves its streams open when it is closed, which would keep Node running.
+	runNode(t, settings, "--test-reporter=spec", "--test-force-exit", script)
+}
+
+// runNode passes on nothing of the environment but PATH, so that no proxy setting or real
+// credential can lead a client away from the simulator.
+func runNode(t *testing.T, settings []string, args ...string) {
+	t.Helper()
 	require.DirExists(t, "node_modules", "run `npm ci` in compat/ first")
-	// Go's test cache then notices when either changes.
-	require.FileExists(t, script)
-	require.FileExists(t, "package-lock.json")
+	require.FileExists(t, "package-lock.json") // for the test cache too
 
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
-	// The Pub/Sub client leaves its streams open when it is closed, which would keep Node running.
-	node := exec.CommandContext(ctx, "node", "--test-reporter=spec", "--test-force-exit", script)
+	node := exec.CommandContext(ctx, "node", args...)
 	node.Env = append(settings, "PATH="+os.Getenv("PATH"))
-	node.Stdout, node.Stderr = t.Output(), t.Output()
+	node.Stdout = t.Output()
+	node.Stderr = t.Output()
 	require.NoError(t, node.Run())
 }
