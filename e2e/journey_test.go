@@ -125,7 +125,7 @@ func (j *journey) awaitStaffTold(code ordering.Code) drive.Order {
 	written := harness.Await(j.t, func() drive.Order { return j.s.SalesforceOrder(j.id) },
 		func(order drive.Order) bool { return order.ErrorCode == string(code) })
 	assert.Equal(j.t, "Failed", written.Activation)
-	assert.NotEmpty(j.t, written.ErrorMessage)
+	assert.Regexp(j.t, `\S Fix: \S`, written.ErrorMessage, "the detail, then the remedy")
 	assert.Empty(j.t, j.activationMail())
 	return written
 }
@@ -138,7 +138,8 @@ func (j *journey) awaitStop(code ordering.Code) drive.Order {
 	order := harness.Await(j.t, func() apiclient.Order { return j.Order(j.id) },
 		func(order apiclient.Order) bool { return order.ErrorCode == string(code) })
 	assert.NotEmpty(j.t, order.ErrorMessage)
-	assert.NotContains(j.t, order.ErrorMessage, written.ErrorMessage, "the detail is not for customers")
+	detail, _, _ := strings.Cut(written.ErrorMessage, " Fix: ")
+	assert.NotContains(j.t, order.ErrorMessage, detail, "the detail is not for customers")
 	progress := j.awaitProgress(func(progress workflows.Progress) bool { return progress.ErrorCode == code })
 	assert.Contains(j.t, progress.Remedy, code.Remedy())
 	return written

@@ -9,6 +9,7 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/app"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/starter"
 )
 
@@ -94,6 +95,9 @@ func (s standing) print(w io.Writer) {
 	field(w, "Error code", s.ErrorCode)
 	field(w, "What happened", s.Detail)
 	field(w, "What to do", s.Remedy)
+	if s.SFOrderID != "" {
+		field(w, "As staff read it", salesforce.ErrorMessage(s.ErrorCode, s.Detail))
+	}
 	for _, holdUp := range s.HoldUps {
 		field(w, "Held up", fmt.Sprintf("%s, try %d: %s", holdUp.Activity, holdUp.Attempts, holdUp.Cause))
 	}

@@ -17,7 +17,7 @@ const opUpdateActivation = "update activation"
 // Activation is the progress to write on an Order.
 type Activation struct {
 	Status ordering.Activation
-	// ErrorCode and ErrorMessage clear their fields when empty.
+	// ErrorCode and ErrorMessage clear their fields when empty. The code's remedy is added to the message.
 	ErrorCode    string
 	ErrorMessage string
 	// WHMCSOrderID, Attempts, At and MaskedICCID leave their fields alone when empty.
@@ -58,7 +58,7 @@ func (m *mapping) draftActivation(orderID string, activation Activation) *draft 
 	d.link("Id", orderID)
 	d.set(orderActivation, string(activation.Status))
 	d.replace(orderErrorCode, activation.ErrorCode)
-	d.replace(orderErrorMessage, activation.ErrorMessage)
+	d.replace(orderErrorMessage, ErrorMessage(ordering.Code(activation.ErrorCode), activation.ErrorMessage))
 	if activation.WHMCSOrderID != 0 {
 		d.set(orderWHMCSID, strconv.Itoa(activation.WHMCSOrderID))
 	}

@@ -220,7 +220,7 @@ func TestActivationIsWrittenAndCleared(t *testing.T) {
 		Attempts: 2, At: time.Date(2026, 4, 1, 9, 0, 0, 0, time.FixedZone("JST", 9*60*60)),
 	}))
 	want := values{
-		"Activation_Status__c": "Failed", "Activation_Error_Code__c": "BILLING_REJECTED", "Activation_Error_Message__c": strings.Repeat("𠮷", 127),
+		"Activation_Status__c": "Failed", "Activation_Error_Code__c": "BILLING_REJECTED", "Activation_Error_Message__c": salesforce.ErrorMessage(ordering.CodeBillingRejected, strings.Repeat("𠮷", 300)),
 		"Activation_Attempt_Count__c": 2.0, "Last_Activation_At__c": "2026-04-01T00:00:00.000+0000", "WHMCS_Order_ID__c": nil, "ESIM_ICCID__c": nil,
 	}
 	assert.Equal(t, want, written())

@@ -15,6 +15,9 @@ const BADGE_THEMES = {
   Failed: "slds-theme_error",
 };
 
+// Kaitsu writes the error message as the detail, then this, then the remedy.
+const REMEDY_LEAD = " Fix: ";
+
 /** Shows how far Kaitsu has taken an Order, and lets staff retry a failed one. */
 export default class OrderActivation extends LightningElement {
   @api recordId;
@@ -52,8 +55,14 @@ export default class OrderActivation extends LightningElement {
     return this.valueOfField(ERROR_CODE);
   }
 
-  get errorMessage() {
-    return this.valueOfField(ERROR_MESSAGE);
+  // The detail may quote a vendor who uses the same word, so the split is at the last one.
+  get failure() {
+    const message = this.valueOfField(ERROR_MESSAGE) ?? "";
+    const split = message.lastIndexOf(REMEDY_LEAD);
+    if (split < 0) {
+      return { detail: message };
+    }
+    return { detail: message.slice(0, split), remedy: message.slice(split + REMEDY_LEAD.length) };
   }
 
   get lines() {

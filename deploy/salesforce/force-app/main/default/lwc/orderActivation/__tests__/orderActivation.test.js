@@ -53,6 +53,13 @@ it("shows a failure's code and message as text", async () => {
   const alert = (await show(FAILED)).querySelector("[role=alert]");
   expect(alert.textContent).toContain("PRICE_MISMATCH");
   expect(alert.textContent).toContain(FAILED.Activation_Error_Message__c);
+  expect(alert.querySelector("[data-part=remedy]")).toBeNull();
+});
+
+it("shows the remedy apart from the detail", async () => {
+  const card = await show({ ...FAILED, Activation_Error_Message__c: "WHMCS says Fix: it. Fix: Make the price the same." });
+  expect(card.querySelector("[data-part=detail]").textContent).toBe("WHMCS says Fix: it.");
+  expect(card.querySelector("[data-part=remedy]").textContent).toBe("Make the price the same.");
 });
 
 it("sends one retry for a double click", async () => {
