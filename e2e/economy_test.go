@@ -20,7 +20,7 @@ import (
 // The sandbox is private so that every call is counted, also one that names no customer.
 func TestVendorCallsAreFew(t *testing.T) {
 	t.Parallel()
-	s := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_RECONCILE_INTERVAL": "8760h", "SF_PUBSUB_SILENCE": "5m"}})
+	s := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_RECONCILE_INTERVAL": "8760h", "SF_PUBSUB_SILENCE": "5m", "SF_DESCRIBE_TTL": "1h"}})
 	c := s.Customer()
 	since := func(began time.Time, system sim.System) (operations []string) {
 		for _, call := range s.System.Simulators.Board.Calls("") {
