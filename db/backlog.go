@@ -13,9 +13,9 @@ type Backlog struct {
 	StuckRequests int64
 }
 
-// Backlog counts failed orders, and orders and requests that have been busy since before a time.
+// Backlog counts failed orders, and the other orders and the requests that are stuck.
 func (s *Store) Backlog(ctx context.Context, stuckBefore time.Time) (Backlog, error) {
-	orders, err := statesUnderWay(s.with(ctx))
+	orders, err := s.FindOrders(ctx, OrderFilter{StuckBefore: stuckBefore})
 	if err != nil {
 		return Backlog{}, err
 	}
@@ -29,15 +29,46 @@ func (s *Store) Backlog(ctx context.Context, stuckBefore time.Time) (Backlog, er
 		if order.IsFailed() {
 			backlog.FailedOrders++
 		}
-		if order.IsHeldUp(stuckBefore) {
+		if !order.IsFailed() || order.IsHeldUp(stuckBefore) {
 			backlog.StuckOrders++
 		}
 	}
 	return backlog, nil
 }
 
-// StuckRequests lists the requests that need a person, oldest first.
+// StuckRequests lists the requests that need a person, or that a concern is about, oldest first.
 func (s *Store) StuckRequests(ctx context.Context, heldUpBefore time.Time) ([]Request, error) {
-	requests, err := s.UnfinishedRequests(ctx, now())
-	return slices.DeleteFunc(requests, func(request Request) bool { return !request.NeedsAPerson(heldUpBefore) }), err
+	stuck, err := find[Request](s.with(ctx).Where("id IN (?)", s.subjectsOfConcerns(ctx)))
+	if err != nil {
+		return nil, err
+	}
+	others, err := find[Request](s.with(ctx).Where(inProgress).Where("id NOT IN (?)", s.subjectsOfConcerns(ctx)))
+	if err != nil {
+		return nil, err
+	}
+	for _, request := range others {
+		if request.NeedsAPerson(heldUpBefore) {
+			stuck = append(stuck, request)
+		}
+	}
+	slices.SortFunc(stuck, func(a, b Request) int { return a.CreatedAt.Compare(b.CreatedAt) })
+	return stuck, nil
+}
+
+// CustomerNumbers maps each of the ids that is a user's, or a linked Account's, to its Customer Number.
+func (s *Store) CustomerNumbers(ctx context.Context, ids []string) (map[string]string, error) {
+	numbers := map[string]string{}
+	for batch := range slices.Chunk(ids, idsPerQuery) {
+		users, err := find[User](s.with(ctx).Select("id", "account_id", "customer_number").
+			Where("id IN ? OR (account_id IN ? AND account_id <> '')", batch, batch))
+		if err != nil {
+			return nil, err
+		}
+		for _, user := range users {
+			numbers[user.ID] = user.CustomerNumber
+			numbers[user.AccountID] = user.CustomerNumber
+		}
+	}
+	delete(numbers, "")
+	return numbers, nil
 }

@@ -14,7 +14,11 @@ import (
 type OrderFilter struct {
 	Status    ordering.Status
 	ErrorCode ordering.Code
-	// StuckBefore picks the orders that need a person: failed, or busy or due since before this time.
+	// Number is the order number that Salesforce gives.
+	Number string
+	// Customer picks those that the user placed, or that are on their Account.
+	Customer *User
+	// StuckBefore picks the orders that need a person: failed, held up since before this time, or with a concern.
 	StuckBefore time.Time
 	// Limit is the most to return; 0 is no limit.
 	Limit int
@@ -22,7 +26,11 @@ type OrderFilter struct {
 
 // FindOrders lists orders, newest first.
 func (s *Store) FindOrders(ctx context.Context, filter OrderFilter) ([]Order, error) {
-	query := s.with(ctx).Where(&Order{OrderView: OrderView{Status: filter.Status, ErrorCode: filter.ErrorCode}}).Order("created_at DESC")
+	query := s.with(ctx).Where(&Order{OrderView: OrderView{Status: filter.Status, ErrorCode: filter.ErrorCode, Number: filter.Number}})
+	if user := filter.Customer; user != nil {
+		query = query.Where("(placed_by = ? OR (account_id = ? AND account_id <> ''))", user.ID, user.AccountID)
+	}
+	query = query.Order("created_at DESC")
 	if !filter.StuckBefore.IsZero() {
 		return s.findStuckOrders(ctx, query, filter)
 	}
@@ -37,27 +45,32 @@ const idsPerQuery = 500
 
 // findStuckOrders lets Order.NeedsAPerson choose among the orders under way, and reads only those in full.
 func (s *Store) findStuckOrders(ctx context.Context, query *gorm.DB, filter OrderFilter) ([]Order, error) {
-	states, err := statesUnderWay(query)
+	states, err := statesUnderWay(s.with(ctx))
 	if err != nil {
 		return nil, err
 	}
 	var ids []string
+	if err := s.subjectsOfConcerns(ctx).Scan(&ids).Error; err != nil {
+		return nil, err
+	}
 	for _, state := range states {
 		if state.NeedsAPerson(filter.StuckBefore) {
 			ids = append(ids, state.ID)
 		}
 	}
-	if filter.Limit > 0 {
-		ids = ids[:min(len(ids), filter.Limit)]
-	}
+	slices.Sort(ids)
 
 	var orders []Order
-	for batch := range slices.Chunk(ids, idsPerQuery) {
-		found, err := find[Order](s.with(ctx).Where("id IN ?", batch).Order("created_at DESC"))
+	for batch := range slices.Chunk(slices.Compact(ids), idsPerQuery) {
+		found, err := find[Order](query.Session(&gorm.Session{}).Where("id IN ?", batch))
 		if err != nil {
 			return nil, err
 		}
 		orders = append(orders, found...)
+	}
+	slices.SortFunc(orders, func(a, b Order) int { return b.CreatedAt.Compare(a.CreatedAt) })
+	if filter.Limit > 0 {
+		orders = orders[:min(len(orders), filter.Limit)]
 	}
 	return orders, nil
 }

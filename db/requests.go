@@ -144,6 +144,11 @@ func (s *Store) RequestsInProgress(ctx context.Context, userID string) ([]Reques
 	return find[Request](requestsInProgress(s.with(ctx), userID))
 }
 
+// RequestsOf lists all of one user's requests, oldest first.
+func (s *Store) RequestsOf(ctx context.Context, userID string) ([]Request, error) {
+	return find[Request](s.with(ctx).Where("user_id = ?", userID).Order("created_at"))
+}
+
 // UnfinishedRequests lists everyone's requests that were accepted before a time and are still in progress.
 func (s *Store) UnfinishedRequests(ctx context.Context, acceptedBefore time.Time) ([]Request, error) {
 	return find[Request](s.with(ctx).Where(inProgress).Where("created_at < ?", acceptedBefore.UTC()).Order("created_at"))

@@ -78,7 +78,7 @@ func (s *Store) CheckKeys(ctx context.Context) error {
 }
 
 func (s *Store) eachSealedColumn(ctx context.Context, do func(table, key, column string) error) error {
-	for _, model := range []any{&Request{}, &Order{}, &SIMLine{}, &Write{}} {
+	for _, model := range []any{&Request{}, &Order{}, &SIMLine{}, &Write{}, &Concern{}, &OperatorAction{}} {
 		statement := s.with(ctx).Model(model).Statement
 		if err := statement.Parse(model); err != nil {
 			return err

@@ -84,8 +84,10 @@ func TestAnOperatorMendsAFailedOrderFromATerminal(t *testing.T) {
 	}
 	assert.Contains(t, complaint(t, s, "orders", "resolve", id, "--happened"), "nothing to resolve")
 
-	s.Edit(id, drive.Fields{"SIM_Product_Number__c": c.CardNumber})
-	assert.Contains(t, s.Run("orders", "retry", id), "Sent retry to fulfill-"+id)
+	s.PutRight(id, ordering.CodeSIMCardNumberMissing, func() {
+		s.Edit(id, drive.Fields{"SIM_Product_Number__c": c.CardNumber})
+		assert.Contains(t, s.Run("orders", "retry", id), "Sent retry to fulfill-"+id)
+	})
 
 	order := c.Await(id, apiclient.OrderStatusActivated)
 	done := runJSON[shownCase](t, s, "orders", "show", id)

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"go.temporal.io/api/enums/v1"
+	workflowpb "go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
 
 	"github.com/kaitsu/kaitsu/activities"
@@ -105,21 +107,28 @@ func (s *Starter) catchUpRequest(ctx context.Context, request db.Request, report
 // openRuns is one listing in place of a call for each waiting order. Listings lag, so it only
 // rules workflows in: one that is missing is asked after by id.
 func (s *Starter) openRuns(ctx context.Context) (map[string]bool, error) {
-	open := map[string]bool{}
-	request := &workflowservice.ListWorkflowExecutionsRequest{
-		Namespace: s.deps.Namespace,
-		Query:     fmt.Sprintf("ExecutionStatus = 'Running' AND TaskQueue = %q", s.deps.TaskQueue),
+	runs, err := s.runningWorkflows(ctx)
+	open := make(map[string]bool, len(runs))
+	for _, run := range runs {
+		open[run.GetExecution().GetWorkflowId()] = true
 	}
+	return open, err
+}
+
+// runningWorkflows lists this installation's that meet the conditions, newest first.
+func (s *Starter) runningWorkflows(ctx context.Context, conditions ...string) ([]*workflowpb.WorkflowExecutionInfo, error) {
+	conditions = append(conditions, "ExecutionStatus = 'Running'", fmt.Sprintf("TaskQueue = %q", s.deps.TaskQueue))
+	request := &workflowservice.ListWorkflowExecutionsRequest{Namespace: s.deps.Namespace, Query: strings.Join(conditions, " AND ")}
+	var runs []*workflowpb.WorkflowExecutionInfo
 	for {
 		page, err := s.deps.Temporal.ListWorkflow(ctx, request)
 		if err != nil {
 			return nil, err
 		}
-		for _, run := range page.GetExecutions() {
-			open[run.GetExecution().GetWorkflowId()] = true
-		}
-		if request.NextPageToken = page.GetNextPageToken(); len(request.NextPageToken) == 0 {
-			return open, nil
+		runs = append(runs, page.GetExecutions()...)
+		request.NextPageToken = page.GetNextPageToken()
+		if len(request.NextPageToken) == 0 {
+			return runs, nil
 		}
 	}
 }

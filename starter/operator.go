@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/google/uuid"
+
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/requestkind"
 	"github.com/kaitsu/kaitsu/workflows"
@@ -17,14 +20,36 @@ type Subject struct {
 	Request *db.Request
 }
 
-// Find returns the order or request with this id, or db.ErrNotFound.
+// Find returns the order or request with this id, or the order with this number, or db.ErrNotFound.
 func (s *Starter) Find(ctx context.Context, id string) (Subject, error) {
 	if orderID, err := fullOrderID(id); err == nil {
 		order, err := s.deps.Store.Order(ctx, orderID)
 		return Subject{Order: &order}, err
 	}
-	request, err := s.deps.Store.Request(ctx, id)
-	return Subject{Request: &request}, err
+	typed := input.Reference(id)
+	if requestID, err := uuid.Parse(typed); err == nil {
+		request, err := s.deps.Store.Request(ctx, requestID.String())
+		return Subject{Request: &request}, err
+	}
+	// A customer who reads 00000123 aloud may leave out the zeros.
+	for _, number := range []string{typed, fmt.Sprintf("%08s", typed)} {
+		orders, err := s.deps.Store.FindOrders(ctx, db.OrderFilter{Number: number, Limit: 1})
+		if err != nil {
+			return Subject{}, err
+		}
+		if len(orders) > 0 && number != "" {
+			return Subject{Order: &orders[0]}, nil
+		}
+	}
+	return Subject{}, db.ErrNotFound
+}
+
+// ID is the order's or the request's.
+func (s Subject) ID() string {
+	if s.Order != nil {
+		return s.Order.ID
+	}
+	return s.Request.ID
 }
 
 // WorkflowID is the id to look for in the Web UI.

@@ -17,7 +17,7 @@ func (s *Starter) CatchUpOrders(ctx context.Context) (report activities.CatchUp,
 	if err != nil {
 		return report, err
 	}
-	since, err := s.reconciledUntil(ctx)
+	since, err := s.ReconciledUntil(ctx)
 	if err != nil {
 		return report, err
 	}
@@ -43,8 +43,8 @@ func (s *Starter) CatchUpOrders(ctx context.Context) (report activities.CatchUp,
 	return report, s.deps.Store.SetCursor(ctx, reconcileCursor, []byte(readAt.UTC().Format(time.RFC3339Nano)))
 }
 
-// reconciledUntil is when the last whole reconcile read Salesforce, or else Kaitsu's first start.
-func (s *Starter) reconciledUntil(ctx context.Context) (time.Time, error) {
+// ReconciledUntil is when the last whole reconcile read Salesforce, or else Kaitsu's first start.
+func (s *Starter) ReconciledUntil(ctx context.Context) (time.Time, error) {
 	stored, err := s.deps.Store.Cursor(ctx, reconcileCursor)
 	if err != nil {
 		return time.Time{}, err

@@ -5,7 +5,9 @@ package starter
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"os"
 
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
@@ -50,6 +52,15 @@ func (s *Starter) SendMail(ctx context.Context, message mail.Message) error {
 		return errors.Join(ErrUnavailable, err)
 	}
 	return nil
+}
+
+// identityPrefix tells Kaitsu's own signals in a history from those that a person sent in another way.
+const identityPrefix = "kaitsu/"
+
+// Identity names this process to Temporal.
+func Identity() string {
+	host, _ := os.Hostname() // the process id alone will do
+	return fmt.Sprintf("%s%d@%s", identityPrefix, os.Getpid(), host)
 }
 
 // correlated makes sure that the workflow which ctx starts has a correlation id.

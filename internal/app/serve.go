@@ -102,6 +102,7 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 	if options.has(RoleWorker) {
 		parts.Go(func() error { return s.work(working, front, func() { ready.workerStarting.Store(false) }) })
 	}
+	parts.Go(func() error { return s.watchAttention(ctx) })
 	if listener != nil {
 		parts.Go(func() error { return listener.Run(ctx) })
 	}

@@ -10,8 +10,10 @@ import (
 
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/workflow"
+	"google.golang.org/grpc"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/attention"
 	"github.com/kaitsu/kaitsu/internal/callcap"
 	"github.com/kaitsu/kaitsu/internal/config"
 	"github.com/kaitsu/kaitsu/internal/freebit"
@@ -34,11 +36,13 @@ type System struct {
 	Temporal  client.Client
 	Starter   *starter.Starter
 	Vendors
+
+	sightings *attention.Sightings
 }
 
 // Open connects to the database. Temporal and the vendors are dialled on first use.
 func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *System, err error) {
-	s := &System{Config: cfg, Logger: logger}
+	s := &System{Config: cfg, Logger: logger, sightings: attention.NewSightings(cfg.Waits.BackoffMax)}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, s.Close())
@@ -55,9 +59,10 @@ func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *Syste
 		upstream.Salesforce: cfg.Caps.Salesforce, upstream.WHMCS: cfg.Caps.WHMCS,
 		upstream.Freebit: cfg.Caps.Freebit, upstream.Mail: cfg.Caps.Mail,
 	})
-	if s.Vendors, err = newVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.Telemetry.ObserveVendorCall}); err != nil {
+	if s.Vendors, err = newVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.observeVendorCall}); err != nil {
 		return nil, err
 	}
+	cfg.Temporal.ConnectionOptions.DialOptions = []grpc.DialOption{grpc.WithChainUnaryInterceptor(s.sightings.TemporalCall)}
 	if s.Temporal, err = NewTemporal(cfg, s.Telemetry, logger); err != nil {
 		return nil, err
 	}
@@ -113,6 +118,7 @@ func NewTemporal(cfg config.Config, tel *telemetry.Telemetry, logger *slog.Logge
 	options := cfg.Temporal
 	options.DataConverter, options.FailureConverter = cfg.Keys.DataConverter(), cfg.Keys.FailureConverter()
 	options.ContextPropagators = []workflow.ContextPropagator{telemetry.CorrelationPropagator()}
+	options.Identity = starter.Identity()
 	options.Logger = telemetry.TemporalLogger(logger)
 	// Encrypted payloads do not compress, so gzip would only cost both ends time.
 	options.ConnectionOptions.GrpcCompression = &client.GrpcCompressionNone{}

@@ -71,6 +71,9 @@ type Service struct {
 	// TemporalUIURL is the origin that may call the codec endpoint from a browser.
 	TemporalUIURL string `env:"KAITSU_TEMPORAL_UI_URL"`
 
+	// AlertWebhookURL is a secret because chat tools put their token in it.
+	AlertWebhookURL string `env:"KAITSU_ALERT_WEBHOOK_URL" secret:"true"`
+
 	TaskQueue      string `env:"KAITSU_TASK_QUEUE" envDefault:"kaitsu"`
 	EncryptionKeys string `env:"KAITSU_ENCRYPTION_KEYS" secret:"true"`
 
@@ -92,6 +95,9 @@ func (s Service) validate() []error {
 	}
 	if u, err := url.Parse(s.TemporalUIURL); s.TemporalUIURL != "" && (err != nil || u.Host == "") {
 		problems = append(problems, errors.New("KAITSU_TEMPORAL_UI_URL must be a URL, such as https://temporal.example.com"))
+	}
+	if s.AlertWebhookURL != "" && !upstream.IsPrivateInTransit(s.AlertWebhookURL) {
+		problems = append(problems, errors.New("KAITSU_ALERT_WEBHOOK_URL must be an HTTPS URL, unless it is on loopback"))
 	}
 	if s.OpsToken != "" && len(s.OpsToken) < minOpsTokenLength {
 		problems = append(problems, fmt.Errorf("KAITSU_OPS_TOKEN must have at least %d characters", minOpsTokenLength))

@@ -42,6 +42,8 @@ type Config struct {
 	// SupportCC and BCC are comma-separated.
 	SupportCC string `env:"KAITSU_MAIL_SUPPORT_CC"`
 	BCC       string `env:"KAITSU_MAIL_BCC"`
+	// Operators are told what needs a person. Empty means SupportCC.
+	Operators string `env:"KAITSU_MAIL_OPERATORS"`
 	// Templates is a folder whose files replace the built-in templates of the same name.
 	Templates string `env:"KAITSU_MAIL_TEMPLATES"`
 }
@@ -93,8 +95,8 @@ func (c Config) validateSMTP() []error {
 type parties struct {
 	from *mail.Address
 	// replyTo is nil if replies go to the sender.
-	replyTo      *mail.Address
-	support, bcc []*mail.Address
+	replyTo                 *mail.Address
+	support, bcc, operators []*mail.Address
 }
 
 func (c Config) parties() (parties, []error) {
@@ -114,6 +116,12 @@ func (c Config) parties() (parties, []error) {
 	}
 	if named.bcc, err = mail.ParseAddressList(c.BCC); err != nil && c.BCC != "" {
 		problems = append(problems, errors.New("KAITSU_MAIL_BCC must be addresses separated by commas"))
+	}
+	named.operators = named.support
+	if c.Operators != "" {
+		if named.operators, err = mail.ParseAddressList(c.Operators); err != nil {
+			problems = append(problems, errors.New("KAITSU_MAIL_OPERATORS must be addresses separated by commas"))
+		}
 	}
 	return named, problems
 }

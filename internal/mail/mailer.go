@@ -88,8 +88,11 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	if err != nil {
 		return err
 	}
+	return m.deliver(ctx, out)
+}
 
-	err = m.primary.send(ctx, out)
+func (m *Mailer) deliver(ctx context.Context, out outgoing) error {
+	err := m.primary.send(ctx, out)
 	if err == nil || m.fallback == nil || upstream.KindOf(err) == upstream.Refused {
 		return err
 	}
@@ -127,10 +130,9 @@ func (m *Mailer) compose(message Message) (outgoing, error) {
 	}
 
 	from := m.parties.from
-	digest := sha256.Sum256([]byte(string(message.Kind) + " " + message.Key))
 	out := outgoing{
 		rendered: content, from: from, replyTo: m.parties.replyTo, to: to,
-		messageID:     fmt.Sprintf("%x@%s", digest[:16], domainOf(from)),
+		messageID:     m.messageID(string(message.Kind) + " " + message.Key),
 		correlationID: shown.CorrelationID,
 	}
 
@@ -142,6 +144,12 @@ func (m *Mailer) compose(message Message) (outgoing, error) {
 		out.bcc = taken.add(m.parties.bcc)
 	}
 	return out, nil
+}
+
+// messageID is the same for every attempt at one mail.
+func (m *Mailer) messageID(occasion string) string {
+	digest := sha256.Sum256([]byte(occasion))
+	return fmt.Sprintf("%x@%s", digest[:16], domainOf(m.parties.from))
 }
 
 // recipients are the addresses that a mail already goes to. SendGrid refuses a mail that names

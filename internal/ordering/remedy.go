@@ -1,6 +1,7 @@
 package ordering
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -54,7 +55,7 @@ func (c Code) RemedyOnceEnded() string {
 }
 
 // Remedy tells an operator what to do about the code.
-func (c Code) Remedy() string { return remedies[c] }
+func (c Code) Remedy() string { return cmp.Or(remedies[c], causeRemedies[c]) }
 
 // Codes lists every code, in alphabetical order.
 func Codes() []Code { return slices.Sorted(maps.Keys(remedies)) }

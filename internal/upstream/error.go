@@ -76,6 +76,11 @@ func (e *Error) Detail() string {
 	return fmt.Sprintf("%s: %.*s", e.Error(), maxDetailRunes, text)
 }
 
+var quoteInDetail = regexp.MustCompile(`(?s)(: (?:unavailable|uncertain|misconfigured|refused) \(.*?\)): .*`)
+
+// WithoutVendorsWords cuts a text where a Detail in it begins to quote the vendor, who may echo personal data.
+func WithoutVendorsWords(text string) string { return quoteInDetail.ReplaceAllString(text, "$1") }
+
 // KindOf returns the kind of a vendor error, or "" for any other error.
 func KindOf(err error) Kind {
 	if vendorErr, ok := errors.AsType[*Error](err); ok {

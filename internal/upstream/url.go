@@ -31,3 +31,15 @@ func IsLoopback(host string) bool {
 	address, err := netip.ParseAddr(host)
 	return strings.EqualFold(host, "localhost") || (err == nil && address.IsLoopback())
 }
+
+// IsPrivateInTransit reports whether a URL is HTTPS, or HTTP on loopback. Unlike CheckURL, it allows a query.
+func IsPrivateInTransit(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil {
+		return false
+	}
+	if u.Scheme == "http" {
+		return IsLoopback(u.Hostname())
+	}
+	return u.Scheme == "https" && u.Host != ""
+}
