@@ -25,6 +25,8 @@ type Catalog struct {
 	priced             []*entry
 	bySKU              map[string][]*entry
 	internetServiceIDs []int
+	// byWHMCSID holds every product, retired ones too.
+	byWHMCSID map[int][]Product
 }
 
 type entry struct {
@@ -37,10 +39,11 @@ type entry struct {
 // New builds the catalog. Each error names a product that is left out, and costs only that product.
 // Faults in products that are retired or not in the price book are nobody's concern, and not reported.
 func New(records []Record) (*Catalog, []error) {
-	c := &Catalog{bySKU: map[string][]*entry{}}
+	c := &Catalog{bySKU: map[string][]*entry{}, byWHMCSID: map[int][]Product{}}
 	var faults []error
 	for _, record := range records {
 		product, err := Parse(record)
+		c.byWHMCSID[product.WHMCSProductID] = append(c.byWHMCSID[product.WHMCSProductID], product)
 		if product.IsInternetService() && product.WHMCSProductID != 0 {
 			c.internetServiceIDs = append(c.internetServiceIDs, product.WHMCSProductID)
 		}
@@ -120,6 +123,25 @@ func (c *Catalog) ByID(id string, today calendar.Date) (Product, bool) {
 // ByWHMCSID finds the product on sale that is mapped to a WHMCS product. Of several it finds none.
 func (c *Catalog) ByWHMCSID(id int, today calendar.Date) (Product, bool) {
 	return only(onSale(c.priced, today, func(p Product) bool { return id != 0 && p.WHMCSProductID == id }))
+}
+
+// BilledAs finds the product behind a WHMCS service, whether or not it is still on sale. It gives
+// the zero Product if there is none, or if products with different SKUs are billed as that one.
+func (c *Catalog) BilledAs(whmcsID int) Product {
+	candidates := c.byWHMCSID[whmcsID]
+	if whmcsID == 0 || len(candidates) == 0 {
+		return Product{}
+	}
+	found := candidates[0]
+	for _, other := range candidates[1:] {
+		if input.SKU(other.SKU) != input.SKU(found.SKU) {
+			return Product{}
+		}
+		if other.Listed {
+			found = other
+		}
+	}
+	return found
 }
 
 // Fee finds a fee that checkout adds by itself, which staff may well have hidden from the listing.

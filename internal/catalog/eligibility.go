@@ -20,6 +20,21 @@ func (p Product) Fits(premises Eligibility) bool {
 			allows(p.Eligibility.Region, premises.Region, regionKey)
 }
 
+// MayFit reports whether nothing that is known of the premises rules the product out, as for a
+// home that has not been surveyed.
+func (p Product) MayFit(premises Eligibility) bool {
+	if input.Blank(premises.Dwelling) {
+		p.Eligibility.Dwelling = ""
+	}
+	if input.Blank(premises.Tier) {
+		p.Eligibility.Tier = ""
+	}
+	if input.Blank(premises.Region) {
+		p.Eligibility.Region = ""
+	}
+	return p.Fits(premises)
+}
+
 // allows reports whether have is in the list of what is needed. An empty list allows anything.
 func allows(list, have string, key func(string) string) bool {
 	entries := split(list, listSeparators)

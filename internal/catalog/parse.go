@@ -28,6 +28,8 @@ func Parse(r Record) (Product, error) {
 		FeatureBullets:        split(r.FeatureBullets, "\r\n"),
 		HeroImageURL:          strings.TrimSpace(r.HeroImageURL),
 		Tags:                  split(r.Tags, listSeparators),
+		NextSteps: split(r.NextSteps, "\r\n"),
+		Japanese: translationOf(r),
 		SortOrder:             valueOr(r.SortOrder, unsorted),
 		ValidFrom:             r.ValidFrom,
 		ValidUntil:            r.ValidUntil,

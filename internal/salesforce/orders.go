@@ -36,8 +36,10 @@ var (
 	}
 	itemTerms = []*Field{itemType, itemCycle, itemOptions}
 
-	// billedProduct leaves out the catalog's copy, which would only weigh on every workflow history.
+	// billedProduct leaves out the sales copy, which would only weigh on every workflow history.
+	// The next steps are read here so that the activation mail needs no call of its own.
 	billedProduct = []*Field{
+		productNameJA, productNextSteps, productNextStepsJA,
 		productSKU, productCategory, productVisible, productWHMCSID, productValidFrom, productValidUntil,
 		productCycle, productMaxQuantity, productNeedsCard, productOptions, productDwelling, productTier,
 		productRegion, productNotes, productSIMSettings, productFlow,

@@ -77,12 +77,19 @@ func dollarRow(book, product string, yen int) row {
 }
 
 func (s *seeder) product(p sample.Product, position int) row {
+	japanese := p.Japanese()
+	nextSteps, nextStepsJA := p.NextSteps()
 	r := row{
 		"Name": p.Name, "StockKeepingUnit": p.SKU, "IsActive": true,
 		"Product2Categories1__c":         p.Category,
 		"Portal_Catalog__c":              !p.Hidden,
 		"Portal_Description__c":          p.Description,
 		"Portal_Feature_Bullets__c":      strings.Join(p.Bullets, "\n"),
+		"Portal_Name_JA__c": japanese.Name,
+		"Portal_Description_JA__c": japanese.Description,
+		"Portal_Feature_Bullets_JA__c": strings.Join(japanese.Bullets, "\n"),
+		"Portal_Next_Steps__c": nextSteps,
+		"Portal_Next_Steps_JA__c": nextStepsJA,
 		"Portal_Tags__c":                 strings.Join(p.Tags, ", "),
 		"Portal_Sort_Order__c":           float64((position + 1) * 10),
 		"Portal_Valid_Until__c":          p.ValidUntil,
