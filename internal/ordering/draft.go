@@ -37,7 +37,7 @@ func (d Draft) NeedsEligibility() bool { return d.CheckEligibility(catalog.Eligi
 func (d Draft) CheckEligibility(premises catalog.Eligibility) error {
 	for i, order := range d.Orders {
 		if service, _ := order.ServiceLine(); !service.Product.Fits(premises) {
-			return refuse(CodeNotEligible, d.paths[i], errNotEligible)
+			return refuse(CodeNotEligible, d.paths[i], whyNotEligible(service.Product, premises))
 		}
 	}
 	return nil
@@ -60,7 +60,7 @@ func (d Draft) CheckAddress(address Address) error {
 func (d Draft) ApplyPromotion(promotion Promotion, today calendar.Date) error {
 	first := slices.IndexFunc(d.Orders, func(order Order) bool { return promotion.Fits(order, today) })
 	if first < 0 {
-		return refuse(CodePromoCodeInvalid, "promoCode", errPromoDoesNotFit)
+		return refuse(CodePromoCodeInvalid, "promoCode", promotion.whyRefused(today))
 	}
 	d.Orders[first].PromoCode = promotion.Code
 	return nil

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/input"
 )
@@ -59,10 +58,8 @@ func (i *Internet) installationSKU() string {
 // once. The line's SKU comes first, since staff may change or type a line and leave the Order's field.
 func (o Order) InstallmentMonths() int {
 	for _, line := range o.Lines {
-		for _, plan := range []InstallmentPlan{Pay12Months, Pay24Months} {
-			if months := installmentMonths[plan]; strings.HasPrefix(line.Product.SKU, (&Internet{InstallmentMonths: months}).installationSKU()) {
-				return months
-			}
+		if months := InstallmentsOf(line.Product.SKU); months > 0 {
+			return months
 		}
 	}
 	return cmp.Or(o.Internet, &Internet{}).InstallmentMonths

@@ -182,4 +182,6 @@ type Checkout struct {
 	// Promotion is the cart's promo code with the terms that the customer saw; nil without one.
 	Promotion *Promotion `json:"promotion,omitzero"`
 	Orders    []Order    `json:"orders,omitzero"`
+	// Agreement is nil if the customer was not asked for one.
+	Agreement *Agreement `json:"agreement,omitzero"`
 }

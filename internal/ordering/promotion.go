@@ -21,6 +21,8 @@ type Promotion struct {
 	Start, Expiry calendar.Date
 	// MaxUses is 0 when there is no limit.
 	MaxUses, Uses int
+	// NotForClient stands for a code that exists but that this client may not use. Nothing else is then set.
+	NotForClient bool `json:"-"`
 }
 
 // Fits reports whether the promotion is current and discounts a line of the order.

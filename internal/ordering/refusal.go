@@ -47,17 +47,14 @@ var (
 		"This product cannot be ordered just now. Try again later, or contact support.",
 		"この商品は現在お申し込みいただけません。時間をおいてお試しいただくか、サポートまでお問い合わせください。")
 	errNotEligible = problem("NOT_ELIGIBLE",
-		"This plan is not offered at your address. Choose one of the plans shown after you log in.",
-		"ご登録の住所ではこのプランをご利用いただけません。ログイン後に表示されるプランからお選びください。")
+		"This plan is not offered at your address. Choose one of the plans listed for your home.",
+		"ご登録の住所ではこのプランをご利用いただけません。プラン一覧に表示されるプランからお選びください。")
 	errInternetAbroad = problem("NOT_ELIGIBLE",
 		"Home Internet is offered only in Japan. Change your address to where it is to be installed.",
 		"インターネット回線は日本国内でのみご利用いただけます。ご住所を設置先の住所に変更してください。")
 	errSecondInternet = problem("SECOND_INTERNET_SERVICE",
 		"You can have one Internet service. Keep just one in the cart.",
 		"インターネット回線はお一人様1回線までです。カートには1回線のみ残してください。")
-	errPromoDoesNotFit = problem("PROMO_CODE_INVALID",
-		"This promo code has ended or does not apply to these items. Check it, or remove it.",
-		"このプロモーションコードは期限切れか、対象外の商品です。コードをご確認いただくか、削除してください。")
 )
 
 // What is wrong with a field of a cart.

@@ -57,7 +57,7 @@ type promotionList struct {
 func (l promotionList) whole() bool { return l.Promotions.accountedFor(l.Total) }
 
 // Promotion returns the promotion with this code, current or not. It returns ErrNotFound if there
-// is none, or none that this client may use.
+// is none, or none that this client may use: the result's NotForClient tells which.
 func (c *Client) Promotion(ctx context.Context, code string, clientID int) (ordering.Promotion, error) {
 	const action = "GetPromotions"
 	reply, err := call[promotionList](ctx, c, action, url.Values{"code": {code}})
@@ -75,6 +75,7 @@ func (c *Client) Promotion(ctx context.Context, code string, clientID int) (orde
 		if open {
 			return row.promotion(), nil
 		}
+		return ordering.Promotion{NotForClient: true}, notFound(action)
 	}
 	return ordering.Promotion{}, notFound(action)
 }
