@@ -3,6 +3,7 @@
 package documents
 
 import (
+	"regexp"
 	"cmp"
 	"crypto/sha256"
 	"errors"
@@ -13,8 +14,12 @@ import (
 	"strings"
 )
 
-// Cancellation names the text on cancellation rights, which checkout and the activation mail quote whole.
-const Cancellation = "cancellation"
+const (
+	// Terms names the terms of service.
+	Terms = "terms"
+	// Cancellation names the text on cancellation rights, which checkout and the activation mail quote whole.
+	Cancellation = "cancellation"
+)
 
 const (
 	english  = "en"
@@ -29,7 +34,7 @@ type kind struct {
 
 // kinds are in the order that a footer lists them.
 var kinds = []kind{
-	{"terms", map[string]string{english: "Terms of service", japanese: "利用規約"}},
+	{Terms, map[string]string{english: "Terms of service", japanese: "利用規約"}},
 	{"important-matters", map[string]string{english: "Important matters", japanese: "重要事項説明"}},
 	{"privacy", map[string]string{english: "Privacy policy", japanese: "プライバシーポリシー"}},
 	{"seller", map[string]string{english: "Seller's notice", japanese: "特定商取引法に基づく表記"}},
@@ -121,6 +126,11 @@ func versionOf(files map[string]string) string {
 	}
 	return fmt.Sprintf("%.6x", sum.Sum(nil))
 }
+
+var versionShape = regexp.MustCompile(`^[0-9a-f]{12}$`)
+
+// IsVersion reports whether text could be an Edition's Version.
+func IsVersion(text string) bool { return versionShape.MatchString(text) }
 
 // Supplied reports whether there is any document.
 func (e Edition) Supplied() bool { return len(e.Files) > 0 }

@@ -70,12 +70,16 @@ type Message struct {
 	ResetToken string `json:"resetToken,omitzero"`
 	EmailToken string `json:"emailToken,omitzero"`
 	MoveCode   string `json:"moveCode,omitzero"`
+	// Contract is set for the two activation mails.
+	Contract *Contract `json:"contract,omitzero"`
 }
 
 // details is what a mail's template can show. Every text is one line, ready to read, and empty
 // if it is not known.
 type details struct {
 	brandDetails
+	// Contract is nil unless the mail is about an activation.
+	Contract *contractDetails
 
 	Brand, PortalURL, Link string
 	Kind                   Kind
@@ -94,6 +98,7 @@ type details struct {
 func (m Message) details(brand Brand) details {
 	portal := strings.TrimRight(brand.PortalURL, "/")
 	shown := details{
+		Contract: m.Contract.details(brand.Documents, portal, m.Language),
 		brandDetails:  brand.details(m.Language),
 		Brand:         oneLine(brand.Name),
 		PortalURL:     portal,

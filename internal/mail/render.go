@@ -20,7 +20,7 @@ type letter struct {
 	Body     []string
 	Facts    []fact
 	Button   string
-	Notes    []string
+	Notes    []note
 	Footer   []string
 }
 
@@ -30,6 +30,36 @@ type fact struct {
 	Values []string
 	// IsLink says that the value is a portal link that Kaitsu made.
 	IsLink bool
+}
+
+// note is a line under the button: small print, or part of a section such as the cancellation
+// rights. It prints as its text, so a layout that knows nothing of sections still shows them.
+type note struct {
+	text      string
+	InSection bool
+	IsHeading bool
+}
+
+func (n note) String() string { return n.text }
+
+// notesOf takes a line of sections that begins with "# " for a heading.
+func notesOf(smallPrint, sections []string) []note {
+	var notes []note
+	for _, line := range smallPrint {
+		notes = append(notes, note{text: line})
+	}
+	for _, line := range sections {
+		text, isHeading := strings.CutPrefix(line, "# ")
+		notes = append(notes, note{text: text, InSection: true, IsHeading: isHeading})
+	}
+	return notes
+}
+
+func (d details) isOwnLink(value string) bool {
+	if d.Contract != nil && value == d.Contract.TermsLink {
+		return true
+	}
+	return value == d.InvoiceLink
 }
 
 func (t *templates) render(shown details) (rendered, error) {
@@ -52,9 +82,9 @@ func (t *templates) render(shown details) (rendered, error) {
 		Subject:  strings.Join(lines("subject"), " "),
 		Greeting: strings.Join(lines("greeting"), " "),
 		Body:     lines("body"),
-		Facts:    factsOf(lines("facts"), shown),
+		Facts:    factsOf(slices.Concat(lines("facts"), lines("contract")), shown),
 		Button:   strings.Join(lines("button"), " "),
-		Notes:    lines("notes"),
+		Notes:    notesOf(lines("notes"), lines("sections")),
 		Footer:   slices.Concat(lines("contact"), lines("footer")),
 	}
 	if err := errors.Join(errs...); err != nil {
@@ -93,7 +123,7 @@ func factsOf(lines []string, shown details) []fact {
 		case last >= 0 && facts[last].Label == label:
 			facts[last].Values = append(facts[last].Values, value)
 		default:
-			facts = append(facts, fact{Label: label, Values: []string{value}, IsLink: value == shown.InvoiceLink})
+			facts = append(facts, fact{Label: label, Values: []string{value}, IsLink: shown.isOwnLink(value)})
 		}
 	}
 	return facts

@@ -22,10 +22,10 @@ const (
 var builtIn embed.FS
 
 // sharedWordings are the files of a language that hold what all its mails share.
-var sharedWordings = []string{"common", "contact"}
+var sharedWordings = []string{"common", "contact", "contract"}
 
 // blocks are the parts that a wording file may define.
-var blocks = []string{"subject", "greeting", "body", "facts", "button", "notes", "contact", "footer"}
+var blocks = []string{"subject", "greeting", "body", "facts", "contract", "button", "notes", "sections", "contact", "footer"}
 
 type templates struct {
 	text *template.Template
@@ -147,6 +147,7 @@ func readFolder(files fs.FS, dir string) (map[string]string, error) {
 // specimen is a message with every detail filled in.
 func specimen(kind Kind, language string) Message {
 	return Message{
+		Contract: specimenContract(kind),
 		Kind: kind, Key: "specimen", To: "hanako@example.com", FirstName: "Hanako", LastName: "Example",
 		Language: language, CorrelationID: "3f2b8c1e-7a54-4d09-9c1b-5e6f7a8b9c0d",
 		OrderID: "801000000000001AAA", OrderNumber: "00000101", ServiceID: 42, ServiceName: "Voice SIM 10 GB",
