@@ -46,10 +46,13 @@ func (a *Activities) orderMail(ctx context.Context, kind mail.Kind, record db.Or
 	message.ServiceID = record.MainServiceID()
 	message.InvoiceID = record.WHMCSInvoiceID
 	for _, item := range record.Items {
-		message.Items = append(message.Items, item.Name)
+		message.Items = append(message.Items, item.NameIn(user.Language))
 		if item.ItemType == catalog.Service {
-			message.ServiceName = item.Name
+			message.ServiceName = item.NameIn(user.Language)
 		}
+	}
+	if kind == mail.OrderActivated || kind == mail.ESIMActivated {
+		message.Contract = a.contractOf(record, user.Language)
 	}
 	return &message, nil
 }

@@ -46,6 +46,7 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 			record.PlacedBy = request.UserID
 			record.EID = eids[order.RequestKey]
 			record.Gateway = &checkout.Gateway
+			record.Agreement = checkout.Agreement
 			return nil
 		}); err != nil {
 			return nil, err

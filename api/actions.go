@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"net/http"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
@@ -42,7 +41,7 @@ func (s *server) getESIM(ctx context.Context, c *call) error {
 	if code == "" {
 		return errNoActivationCode
 	}
-	return c.JSON(http.StatusOK, wire.ESIMProfile{ActivationCode: "LPA:" + strings.TrimPrefix(code, "LPA:")})
+	return c.JSON(http.StatusOK, esimProfileOf(code))
 }
 
 func (s *server) reissueESIM(ctx context.Context, c *call) error {
@@ -143,7 +142,7 @@ func (s *server) act(ctx context.Context, c *call, action asked, rule actionRule
 			return db.RequestInput{}, err
 		}
 		checked, err := check(sub)
-		checked.ServiceName = sub.Name
+		checked.ServiceName = sub.nameIn(c.user.Language)
 		return checked, err
 	})
 	if err != nil {

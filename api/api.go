@@ -56,7 +56,7 @@ type server struct {
 	proxies        addressRanges
 	webhookSources addressRanges
 	documentLinks  map[language][]wire.DocumentLink
-	listing        atomic.Pointer[listing]
+	listing        map[language]*atomic.Pointer[listing]
 }
 
 // New returns the handler of everything under /api.
@@ -78,6 +78,7 @@ func New(cfg Config, deps Deps) (http.Handler, error) {
 		return nil, err
 	}
 
+	s.listing = map[language]*atomic.Pointer[listing]{english: {}, japanese: {}}
 	s.documentLinks = documentLinksOf(deps.Documents)
 
 	e := echo.New()

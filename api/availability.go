@@ -24,7 +24,8 @@ func (sub subscription) topUpBarred() wire.ActionReason {
 }
 
 func (sub subscription) cancellationBarred() wire.ActionReason {
-	return barred(sub.Cycle != catalog.OneTime, sub.Status.Live(), sub.pending != nil)
+	runs := sub.Cycle != catalog.OneTime && !sub.isDebt()
+	return barred(runs, sub.Status.Live(), sub.pending != nil)
 }
 
 func (sub subscription) isESIM() bool { return sub.line != nil && sub.line.Type == ordering.ESIM }

@@ -15,7 +15,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
-// listing is the public catalog, encoded once for each copy of the catalog and each day.
+// listing is the public catalog, encoded once for each language, copy of the catalog and day.
 type listing struct {
 	products *catalog.Catalog
 	day      calendar.Date
@@ -24,12 +24,13 @@ type listing struct {
 }
 
 func (s *server) getCatalog(ctx context.Context, c *call) error {
-	current, err := s.currentListing(ctx)
+	current, err := s.currentListing(ctx, c.language())
 	if err != nil {
 		return err
 	}
 	header := c.Response().Header()
 	header.Set(echo.HeaderCacheControl, "no-cache") // keep it, but ask each time: a price can change at any moment
+	header.Add(echo.HeaderVary, "Accept-Language")
 	header.Set("ETag", current.etag)
 	if strings.Contains(c.Request().Header.Get("If-None-Match"), current.etag) {
 		return c.NoContent(http.StatusNotModified)
@@ -38,21 +39,21 @@ func (s *server) getCatalog(ctx context.Context, c *call) error {
 	return c.JSONBlob(http.StatusOK, current.body)
 }
 
-func (s *server) currentListing(ctx context.Context) (*listing, error) {
+func (s *server) currentListing(ctx context.Context, lang language) (*listing, error) {
 	products, err := s.Storefront.Catalog(ctx)
 	if err != nil {
 		return nil, err
 	}
 	today := s.today()
-	if last := s.listing.Load(); last != nil && last.products == products && last.day == today {
+	if last := s.listing[lang].Load(); last != nil && last.products == products && last.day == today {
 		return last, nil
 	}
-	body, err := json.Marshal(catalogOf(products.OnSale(today), products, today))
+	body, err := json.Marshal(catalogOf(products.OnSale(today), products, today, lang))
 	if err != nil {
 		return nil, err
 	}
 	fresh := &listing{products: products, day: today, body: body, etag: strconv.Quote(fingerprint(string(body))[:32])}
-	s.listing.Store(fresh)
+	s.listing[lang].Store(fresh)
 	return fresh, nil
 }
 
@@ -68,7 +69,11 @@ func (s *server) getPersonalizedCatalog(ctx context.Context, c *call) error {
 		}
 	}
 	today := s.today()
-	return c.JSON(http.StatusOK, catalogOf(products.For(premises, today), products, today))
+	personal := catalogOf(products.For(premises, today), products, today, c.language())
+	if why, none := ordering.WhyNoInternet(products.OnSale(today), premises); none {
+		personal.NoInternet = &wire.CatalogNotice{Code: why.Code, Message: why.Message(c.language())}
+	}
+	return c.JSON(http.StatusOK, personal)
 }
 
 func (s *server) getProduct(ctx context.Context, c *call) error {
@@ -81,27 +86,28 @@ func (s *server) getProduct(ctx context.Context, c *call) error {
 	if !onSale {
 		return errNotFound
 	}
-	return c.JSON(http.StatusOK, productOf(product, ordering.OfferOf(product, products, today)))
+	return c.JSON(http.StatusOK, productOf(product, ordering.OfferOf(product, products, today), c.language()))
 }
 
-func catalogOf(shown []catalog.Product, products *catalog.Catalog, today calendar.Date) wire.Catalog {
+func catalogOf(shown []catalog.Product, products *catalog.Catalog, today calendar.Date, lang language) wire.Catalog {
 	return wire.Catalog{Products: mapped(shown, func(product catalog.Product) wire.Product {
-		return productOf(product, ordering.OfferOf(product, products, today))
+		return productOf(product, ordering.OfferOf(product, products, today), lang)
 	})}
 }
 
-func productOf(p catalog.Product, offer ordering.Offer) wire.Product {
+func productOf(p catalog.Product, offer ordering.Offer, lang language) wire.Product {
+	p = p.In(lang)
 	product := wire.Product{
 		ID: p.ID, SKU: p.SKU, Name: p.Name, Category: wire.Category(p.Category), ItemType: wire.ItemType(p.ItemType),
 		Price: wire.Yen(p.Price), BillingCycle: wire.BillingCycle(p.Cycle), MaxQuantity: p.MaxQuantity,
 		Description: p.Description, FeatureBullets: p.FeatureBullets, HeroImageURL: p.HeroImageURL, Tags: p.Tags,
 		RequiresPaymentMethod: p.RequiresPaymentMethod, NeedsSIM: offer.NeedsSIM, CanPortIn: offer.CanPortIn, DataMB: p.SIM.TopUpMB,
 		Options:           mapped(p.Options, optionOf),
-		AddOns:            mapped(offer.AddOns, extraOf),
-		InstallationPlans: mapped(offer.Installations, installationPlanOf),
+		AddOns:            mapped(offer.AddOns, func(addOn catalog.Product) wire.Extra { return extraOf(addOn.In(lang)) }),
+		InstallationPlans: mapped(offer.Installations, func(i ordering.Installation) wire.InstallationPlan { return installationPlanOf(i, lang) }),
 	}
 	if offer.ActivationFee != nil {
-		product.ActivationFee = new(extraOf(*offer.ActivationFee))
+		product.ActivationFee = new(extraOf(offer.ActivationFee.In(lang)))
 	}
 	return product
 }
@@ -117,9 +123,10 @@ func extraOf(p catalog.Product) wire.Extra {
 	}
 }
 
-func installationPlanOf(i ordering.Installation) wire.InstallationPlan {
+func installationPlanOf(i ordering.Installation, lang language) wire.InstallationPlan {
 	return wire.InstallationPlan{
 		InstallmentPlan: string(i.Plan), Months: i.Months, WeekendInstall: i.Weekend,
-		SKU: i.Fee.SKU, Name: i.Fee.Name, Price: wire.Yen(i.Fee.Price), BillingCycle: wire.BillingCycle(i.Fee.Cycle),
+		SKU: i.Fee.SKU, Name: i.Fee.In(lang).Name, Price: wire.Yen(i.Fee.Price), BillingCycle: wire.BillingCycle(i.Fee.Cycle),
+		Total: wire.Yen(i.Fee.Price) * wire.Yen(max(i.Months, 1)),
 	}
 }

@@ -76,11 +76,19 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 	if body.QuoteID != "" && body.QuoteID != buyer.quoteID(draft) {
 		return ordering.Checkout{}, errQuoteChanged
 	}
+	agreement, err := s.takeAgreement(ctx, body.Agreement)
+	if err != nil {
+		return ordering.Checkout{}, err
+	}
+	if agreement != nil {
+		draft.NoteAgreement(*agreement)
+	}
 	if user.Flagged {
 		draft.FlagForReview()
 	}
 	checkout := ordering.Checkout{
 		AccountID: user.AccountID, ContactID: user.ContactID, OpportunityID: buyer.account.OpportunityID,
+		Agreement: agreement,
 		PriceBookID: draft.PriceBookID(), Date: s.today(), Address: buyer.address, Gateway: buyer.gateway, Orders: draft.Orders,
 	}
 	if draft.PromoCode != "" {

@@ -230,7 +230,7 @@ paths:
       operationId: updateAddress
       tags: [Accounts]
       summary: Replace the address
-      description: An optional address part that is left out is cleared. `phone` is kept when left out.
+      description: An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
       requestBody:
         required: true
         content:
@@ -422,7 +422,7 @@ paths:
       description: |
         Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 
-        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+        Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
       requestBody:
@@ -865,6 +865,7 @@ components:
         language: {type: string}
         address: {$ref: "#/components/schemas/Address"}
         addressComplete: {type: boolean, description: Checkout needs this to be true.}
+        ordersKeepingAddress: {type: array, description: "Only after a change of address: the ids of the open orders, which keep the address that they were placed with.", items: {type: string}}
     Address:
       type: object
       description: Parts that are not known are empty.
@@ -1027,6 +1028,16 @@ components:
         products:
           type: array
           items: {$ref: "#/components/schemas/Product"}
+        noInternet: {$ref: "#/components/schemas/CatalogNotice"}
+    CatalogNotice:
+      type: object
+      description: Why a personalized catalog has no Internet service.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [code, message]
+      properties:
+        code: {type: string, description: "`NOT_SURVEYED` or `NOT_OFFERED`."}
+        message: {type: string}
     Product:
       type: object
       additionalProperties: false
@@ -1101,6 +1112,7 @@ components:
         name: {type: string}
         price: {$ref: "#/components/schemas/Yen"}
         billingCycle: {$ref: "#/components/schemas/BillingCycle"}
+        total: {type: integer, format: int64, description: "Yen for the whole installation; with instalments, `price` times `months`."}
 
     OrderRequest:
       type: object
@@ -1115,6 +1127,15 @@ components:
         promoCode: {type: string}
         notes: {type: string, description: For staff.}
         quoteId: {type: string, description: "The `quoteId` of the quote that the customer saw. If the cart would now be quoted otherwise, checkout answers 409 `QUOTE_CHANGED`. A quote ignores it."}
+        agreement: {$ref: "#/components/schemas/CartAgreement"}
+    CartAgreement:
+      type: object
+      description: The customer's answer to the operator's documents. Needed at checkout if the site has a `documentsVersion`; a quote ignores it.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [version]
+      properties:
+        version: {type: string, description: "The `documentsVersion` that they accepted, or empty if they did not."}
     CartItem:
       type: object
       additionalProperties: false
@@ -1195,6 +1216,16 @@ components:
         blockers:
           type: array
           items: {$ref: "#/components/schemas/Blocker"}
+        terms: {$ref: "#/components/schemas/QuoteTerms"}
+    QuoteTerms:
+      type: object
+      description: Sentences to show before the order button.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [charging, cancelling]
+      properties:
+        charging: {type: array, description: When and how the cart is charged., items: {type: string}}
+        cancelling: {type: array, description: How to cancel., items: {type: string}}
     QuotedOrder:
       type: object
       additionalProperties: false
@@ -1210,6 +1241,7 @@ components:
         oneTimeTotal: {$ref: "#/components/schemas/Yen"}
         promoCode: {type: string, description: Set on the order that the code applies to.}
         scheduledAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false}
+        sim: {$ref: "#/components/schemas/CartSIM"}
     CycleTotal:
       type: object
       additionalProperties: false
@@ -1297,6 +1329,25 @@ components:
           items: {$ref: "#/components/schemas/TimelineEntry"}
         createdAt: {type: string, format: date-time}
         lastUpdatedAt: {type: string, format: date-time}
+        agreement: {$ref: "#/components/schemas/Agreement"}
+    Agreement:
+      type: object
+      description: Which version of the operator's documents the customer accepted at checkout.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [version, acceptedAt]
+      properties:
+        version: {type: string}
+        acceptedAt: {type: string, format: date-time}
+    Installments:
+      type: object
+      description: Set on a fee that is paid in monthly parts. The line's own `total` is one part, and counts in `monthlyTotal`.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [count, total]
+      properties:
+        count: {type: integer}
+        total: {$ref: "#/components/schemas/Yen"}
     OrderItem:
       type: object
       additionalProperties: false
@@ -1317,6 +1368,7 @@ components:
           type: array
           description: The subscriptions that this line became, one a unit.
           items: {type: integer}
+        installments: {$ref: "#/components/schemas/Installments"}
     TimelineEntry:
       type: object
       additionalProperties: false
@@ -1371,9 +1423,39 @@ components:
           type: array
           description: Months to offer for a cancellation, as `YYYY-MM`. Not in lists.
           items: {type: string}
+        nextSteps: {type: array, description: "How to get online, such as APN settings, a line each. Not in lists.", items: {type: string}}
+        debt: {$ref: "#/components/schemas/Debt"}
+        cancellationEffects: {$ref: "#/components/schemas/CancellationEffects"}
+    Debt:
+      type: object
+      description: What is left of a fee that is paid in instalments. It cannot be cancelled.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [id, name, paymentsLeft, leftToPay]
+      properties:
+        id: {type: integer, description: The subscription that bills it.}
+        name: {type: string}
+        paymentsLeft: {type: integer}
+        leftToPay: {$ref: "#/components/schemas/Yen"}
+    CancellationEffects:
+      type: object
+      description: What to tell a customer before they give notice. Not in lists.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [alsoEnds, stillOwed]
+      properties:
+        alsoEnds: {type: array, description: The add-ons that cannot run without this service., items: {$ref: "#/components/schemas/SubscriptionLink"}}
+        stillOwed: {type: array, description: As of today., items: {$ref: "#/components/schemas/Debt"}}
+    SubscriptionLink:
+      type: object
+      additionalProperties: false
+      required: [id, name]
+      properties:
+        id: {type: integer}
+        name: {type: string}
     SubscriptionSIM:
       type: object
-      description: The line. Identifiers show their last four digits.
+      description: The line. A masked identifier shows its last four digits.
       x-go-type-skip-optional-pointer: false
       additionalProperties: false
       required: [type]
@@ -1382,6 +1464,7 @@ components:
         maskedPhoneNumber: {type: string}
         maskedIccid: {type: string}
         maskedEid: {type: string}
+        phoneNumber: {type: string, description: "Whole, in national digits."}
     Actions:
       type: object
       description: What the customer can do now.
@@ -1419,6 +1502,10 @@ components:
       required: [activationCode]
       properties:
         activationCode: {type: string, description: "With `LPA:` in front, ready for a QR code.", example: LPA:1$smdp.example.com$SAMPLE-0001}
+        smdpAddress: {type: string, x-go-name: SMDPAddress, description: "The code's server, for a phone that asks for the two parts."}
+        matchingId: {type: string, description: "The other part, which phones call the activation code."}
+        iphoneLink: {type: string, x-go-name: IPhoneLink, description: Starts the installation when tapped on an iPhone. It holds the secret.}
+        androidLink: {type: string, description: The same for Android.}
     ReissueRequest:
       type: object
       additionalProperties: false

@@ -9,6 +9,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
 func (s *server) listOrders(ctx context.Context, c *call) error {
@@ -61,13 +62,16 @@ func orderOf(id string, view db.OrderView, lang language) wire.Order {
 	order := wire.Order{
 		SFOrderID: id, OrderNumber: view.Number, Type: wire.OrderType(view.Type),
 		Status: wire.OrderStatus(view.Status), Open: view.Status.Open(),
-		Items: mapped(view.Items, orderItemOf), PromoCode: view.PromoCode,
+		Items: orderItemsOf(view.Items, lang), PromoCode: view.PromoCode,
 		ErrorCode: string(view.ErrorCode), ErrorMessage: explainOrder(view.ErrorCode, lang),
 		WHMCSOrderID: view.WHMCSOrderID, WHMCSServiceIDs: view.ServiceIDs(), InvoiceID: view.WHMCSInvoiceID, MaskedICCID: view.MaskedICCID,
 		Timeline: mapped(view.Timeline, func(milestone db.Milestone) wire.TimelineEntry {
 			return wire.TimelineEntry{Status: wire.OrderStatus(milestone.Status), At: milestone.At.UTC()}
 		}),
 		CreatedAt: view.CreatedAt.UTC(), LastUpdatedAt: view.ChangedAt.UTC(),
+	}
+	if view.Agreement != nil {
+		order.Agreement = &wire.Agreement{Version: view.Agreement.Version, AcceptedAt: view.Agreement.AcceptedAt}
 	}
 	if view.ScheduledAt != nil {
 		order.ScheduledAt = new(view.ScheduledAt.UTC())
@@ -80,14 +84,25 @@ func orderOf(id string, view db.OrderView, lang language) wire.Order {
 	return order
 }
 
+func orderItemsOf(items []db.OrderItem, lang language) []wire.OrderItem {
+	return mapped(items, func(item db.OrderItem) wire.OrderItem {
+		item.Name = item.NameIn(lang)
+		return orderItemOf(item)
+	})
+}
+
 func orderItemOf(item db.OrderItem) wire.OrderItem {
 	// An org's picklist can have values of its own.
 	if !wire.ItemType(item.ItemType).Valid() {
 		item.ItemType = catalog.ItemTypeOf(item.SKU)
 	}
-	return wire.OrderItem{
+	reply := wire.OrderItem{
 		SKU: item.SKU, Name: item.Name, ItemType: wire.ItemType(item.ItemType), BillingCycle: wire.BillingCycle(item.Cycle),
 		Quantity: item.Quantity, UnitPrice: wire.Yen(item.UnitPrice), Total: wire.Yen(item.UnitPrice) * wire.Yen(item.Quantity),
 		ConfigOptions: item.Options, WHMCSServiceIDs: item.ServiceIDs,
 	}
+	if count := ordering.InstallmentsOf(item.SKU); count > 0 {
+		reply.Installments = &wire.Installments{Count: count, Total: reply.Total * wire.Yen(count)}
+	}
+	return reply
 }

@@ -27,6 +27,8 @@ const statusCallerGone = 499
 type refusalError struct {
 	status     int
 	code       string
+	// cause is finer than code, where one code has several. It only chooses the title.
+	cause string
 	detail     text
 	fields     input.Problems
 	retryAfter time.Duration
@@ -89,7 +91,7 @@ func (s *server) answerError(err error, c echo.Context) {
 	// This fails only if the caller has gone.
 	_ = c.JSON(refused.status, wire.Problem{
 		Type: "urn:kaitsu:problem:" + refused.code, Status: refused.status, Code: refused.code,
-		Title: titles[refused.status].in(lang), Detail: refused.detail.in(lang),
+		Title: refused.title().in(lang), Detail: refused.detail.in(lang),
 		Fields: refused.fields.Messages(lang), CorrelationID: correlation.ID(ctx),
 	})
 }
@@ -132,7 +134,9 @@ func cartRefusal(fault *ordering.Refusal) *refusalError {
 	if fault.Code == ordering.CodeInternetServiceExists {
 		status = errInternetExists.status
 	}
-	return refusal(status, string(fault.Code), fault.Problem.English, fault.Problem.Japanese).on(fault.Path)
+	refused := refusal(status, string(fault.Code), fault.Problem.English, fault.Problem.Japanese).on(fault.Path)
+	refused.cause = fault.Problem.Code
+	return refused
 }
 
 // refuseIf turns one expected error into its refusal, and passes any other on.

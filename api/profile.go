@@ -13,6 +13,10 @@ import (
 )
 
 func (s *server) getMe(ctx context.Context, c *call) error {
+	return s.answerProfile(ctx, c, nil)
+}
+
+func (s *server) answerProfile(ctx context.Context, c *call, ordersKeepingAddress []string) error {
 	profile, err := s.accounts.Profile(ctx, c.user)
 	if err != nil {
 		return err
@@ -22,7 +26,8 @@ func (s *server) getMe(ctx context.Context, c *call) error {
 	return c.JSON(http.StatusOK, wire.Profile{
 		ID: c.user.ID, Email: c.user.Email, ContactEmail: cmp.Or(profile.Email, c.user.Email), SFNumber: c.user.CustomerNumber, Language: c.user.Language,
 		FirstName: profile.FirstName, LastName: profile.LastName, Company: profile.Company, Phone: profile.Phone,
-		AddressComplete: incomplete == nil,
+		OrdersKeepingAddress: ordersKeepingAddress,
+		AddressComplete:      incomplete == nil,
 		Address: wire.Address{
 			Street: address.Street, AddressLine2: address.AddressLine2, BuildingName: address.BuildingName, RoomNumber: address.RoomNumber,
 			City: address.City, State: address.State, PostalCode: address.PostalCode, Country: address.Country,
@@ -84,7 +89,12 @@ func (s *server) updateAddress(ctx context.Context, c *call) error {
 	if err := s.Store.Announce(ctx, db.EligibilityTopic(c.user.AccountID)); err != nil {
 		return err
 	}
-	return s.getMe(ctx, c)
+	// An Order holds a copy of the address from checkout, which staff may already have acted on.
+	open, err := s.Store.OpenOrdersOf(ctx, c.user)
+	if err != nil {
+		return err
+	}
+	return s.answerProfile(ctx, c, open)
 }
 
 // refuseClosedClient asks WHMCS each time, since staff close a client there and Kaitsu is not told.

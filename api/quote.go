@@ -40,13 +40,14 @@ func (s *server) quoteOrder(ctx context.Context, c *call) error {
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]),
 		OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
 		OtherTotals:  otherTotals(totals),
+		Terms: termsOf(draft, c.language()),
 		CanOrder:     len(blockers) == 0,
 		Blockers: mapped(blockers, func(blocker *refusalError) wire.Blocker {
 			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(c.language())}
 		}),
 	}
 	for _, order := range draft.Orders {
-		quoted := quotedOrderOf(order, buyer.promotion)
+		quoted := quotedOrderOf(order, buyer.promotion, c.language())
 		quote.Orders = append(quote.Orders, quoted)
 		quote.Discount += quoted.Discount
 		quote.FirstPayment += quoted.FirstPayment
@@ -86,11 +87,12 @@ func (s *server) accountAsCached(ctx context.Context, accountID string, draft or
 	return account, err
 }
 
-func quotedOrderOf(order ordering.Order, promotion ordering.Promotion) wire.QuotedOrder {
+func quotedOrderOf(order ordering.Order, promotion ordering.Promotion, lang language) wire.QuotedOrder {
 	totals := order.Totals()
 	charged := order.Charges(promotion).Total()
 	quoted := wire.QuotedOrder{
-		Type: wire.OrderType(order.Type), Items: mapped(db.ItemsOf(order.Lines), orderItemOf), PromoCode: order.PromoCode,
+		Type: wire.OrderType(order.Type), Items: orderItemsOf(db.ItemsOf(order.Lines), lang), PromoCode: order.PromoCode,
+		SIM: quotedSIMOf(order.SIM),
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
 		Discount: wire.Yen(charged.Discount), FirstPayment: wire.Yen(charged.First),
 	}

@@ -50,8 +50,11 @@ func (s *server) getLogo(_ context.Context, c *call) error {
 	return c.Blob(http.StatusOK, logo.ContentType, logo.Content)
 }
 
-func (s *server) getDocument(_ context.Context, c *call) error {
-	edition := s.Documents
+func (s *server) getDocument(ctx context.Context, c *call) error {
+	edition, err := s.edition(ctx, c.QueryParam("version"))
+	if err != nil {
+		return err
+	}
 	document, found := edition.Find(c.Param("name"), c.language())
 	if !found {
 		return errNotFound

@@ -26,6 +26,8 @@ var readServiceStatus = input.OneOf(
 // subscription is a WHMCS service with what Kaitsu knows of it.
 type subscription struct {
 	whmcs.Service
+	// product is zero if the catalog does not know the service.
+	product catalog.Product
 	// line is nil unless Kaitsu activated a SIM for the service.
 	line *db.SIMLine
 	// pending is the action under way, or nil.
@@ -67,14 +69,18 @@ func (s *server) getSubscription(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	reply, today := sub.reply(c.language()), s.today()
-	if reply.Actions.Cancellation.Available {
-		reply.CancellationMonths = comingMonths(today)
+	reply := sub.reply(c.language())
+	if sub.Status == whmcs.ServiceActive {
+		reply.NextSteps = sub.product.In(c.language()).NextSteps
 	}
 	if reply.Actions.TopUp.Available {
-		// The storefront logs an outage, and the rest of the subscription is worth showing without packages.
-		if products, err := s.Storefront.Catalog(ctx); err == nil {
-			reply.TopUpPackages = topUpPackagesOf(products, today)
+		reply.TopUpPackages = topUpPackagesOf(s.catalogIfAny(ctx), s.today(), c.language())
+	}
+	if reply.Actions.Cancellation.Available {
+		reply.CancellationMonths = comingMonths(s.today())
+		reply.CancellationEffects, err = s.cancellationEffects(ctx, c, sub)
+		if err != nil {
+			return err
 		}
 	}
 	return c.JSON(http.StatusOK, reply)
@@ -106,8 +112,9 @@ func (s *server) subscriptionsOf(ctx context.Context, user db.User, services []w
 	if err != nil {
 		return nil, err
 	}
+	products := s.catalogIfAny(ctx)
 	return mapped(services, func(service whmcs.Service) subscription {
-		sub := subscription{Service: service}
+		sub := subscription{Service: service, product: products.BilledAs(service.ProductID)}
 		if i := slices.IndexFunc(lines, func(line db.SIMLine) bool { return line.ServiceID == service.ID }); i >= 0 {
 			sub.line = &lines[i]
 		}
@@ -120,9 +127,10 @@ func (s *server) subscriptionsOf(ctx context.Context, user db.User, services []w
 
 func (sub subscription) reply(lang language) wire.Subscription {
 	reply := wire.Subscription{
-		ID: sub.ID, Name: sub.Name, Group: sub.Group, Status: string(sub.Status),
+		ID: sub.ID, Name: sub.nameIn(lang), Group: sub.Group, Status: string(sub.Status),
 		Price: wire.Yen(sub.Recurring), BillingCycle: wire.BillingCycle(sub.Cycle),
 		StartDate: string(sub.Registered), NextDueDate: string(sub.NextDue),
+		Debt: sub.debt(lang),
 		Actions: wire.Actions{
 			InstallESIM:  actionOf(sub.installBarred(), lang),
 			ReissueESIM:  actionOf(sub.reissueBarred(), lang),
@@ -138,6 +146,7 @@ func (sub subscription) reply(lang language) wire.Subscription {
 		identity := sub.line.Identity
 		reply.SIM = &wire.SubscriptionSIM{
 			Type:              string(sub.line.Type),
+			PhoneNumber: identity.PhoneNumber,
 			MaskedPhoneNumber: input.Mask(identity.PhoneNumber), MaskedICCID: input.Mask(identity.ICCID), MaskedEID: input.Mask(identity.EID),
 		}
 	}
@@ -147,10 +156,10 @@ func (sub subscription) reply(lang language) wire.Subscription {
 	return reply
 }
 
-func topUpPackagesOf(products *catalog.Catalog, today calendar.Date) []wire.TopUpPackage {
+func topUpPackagesOf(products *catalog.Catalog, today calendar.Date, lang language) []wire.TopUpPackage {
 	countedSKU, maxAmount := ordering.TopUpByAmount(products, today)
 	return mapped(products.TopUps(today), func(p catalog.Product) wire.TopUpPackage {
-		offered := wire.TopUpPackage{PackageCode: p.SKU, Name: p.Name, DataMB: p.SIM.TopUpMB, Price: wire.Yen(p.Price)}
+		offered := wire.TopUpPackage{PackageCode: p.SKU, Name: p.In(lang).Name, DataMB: p.SIM.TopUpMB, Price: wire.Yen(p.Price)}
 		if p.SKU == countedSKU {
 			offered.MaxAmount = maxAmount
 		}

@@ -68,6 +68,9 @@ type OrderView struct {
 	Timeline       []Milestone     `json:"timeline" gorm:"serializer:json"`
 	CreatedAt      time.Time       `json:"createdAt"`
 	ChangedAt      time.Time       `json:"changedAt"`
+
+	// Agreement is nil unless the customer accepted the operator's documents at checkout.
+	Agreement *ordering.Agreement `json:"agreement,omitempty" gorm:"serializer:json"`
 }
 
 // OrderItem is one line of an order.
@@ -81,7 +84,8 @@ type OrderItem struct {
 	Cycle     catalog.Cycle     `json:"cycle"`
 	Options   map[string]string `json:"options,omitempty"`
 	// ServiceIDs are the WHMCS services, one a unit, once the line is billed.
-	ServiceIDs []int `json:"serviceIds,omitempty"`
+	ServiceIDs []int     `json:"serviceIds,omitempty"`
+	Texts      ItemTexts `json:"texts,omitzero"`
 }
 
 // Milestone is one entry of an order's timeline.
@@ -153,7 +157,8 @@ func ItemsOf(lines []ordering.Line) []OrderItem {
 	items := make([]OrderItem, len(lines))
 	for i, line := range lines {
 		items[i] = OrderItem{
-			ID: line.ID, SKU: line.Product.SKU, Name: line.Product.Name, ItemType: line.ItemType,
+			Texts: textsOf(line.Product),
+			ID:    line.ID, SKU: line.Product.SKU, Name: line.Product.Name, ItemType: line.ItemType,
 			Quantity: line.Quantity, UnitPrice: line.UnitPrice, Cycle: line.Cycle, Options: line.Options,
 		}
 	}

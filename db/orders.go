@@ -56,6 +56,13 @@ func ordersOf(tx *gorm.DB, user User) *gorm.DB {
 	return tx.Model(&Order{}).Where("(placed_by = ? OR (account_id = ? AND LENGTH(placed_by) = 0))", user.ID, user.AccountID)
 }
 
+// OpenOrdersOf lists the ids of a user's orders that may still become a service.
+func (s *Store) OpenOrdersOf(ctx context.Context, user User) (ids []string, err error) {
+	final := []ordering.Status{ordering.StatusActivated, ordering.StatusCancelled}
+	err = ordersOf(s.with(ctx), user).Where("status NOT IN ?", final).Order("id").Pluck("id", &ids).Error
+	return ids, err
+}
+
 // OrdersAwaitingPaymentMethod lists the ids of a user's orders that are paused for a card.
 func (s *Store) OrdersAwaitingPaymentMethod(ctx context.Context, user User) (ids []string, err error) {
 	err = ordersOf(s.with(ctx), user).Where("status = ?", ordering.StatusAwaitingPaymentMethod).Pluck("id", &ids).Error

@@ -62,7 +62,7 @@ func TestEachOccasionSendsItsMailInTheCustomersLanguage(t *testing.T) {
 			next(subject.order, "/orders/"+vpn)
 
 			u := subscriberOf(t, c, c.Activate(drive.ESIM(c.EID)))
-			plan := u.subscription()
+			plan := harness.Decode[apiclient.Subscription](c.Do(http.MethodGet, u.path(""), nil, "Accept-Language", language))
 			next(subject.esim, u.order.MaskedICCID, u.path(""))
 			u.act("topup", oneGigabyte)
 			next(subject.topUp, plan.Name, "550")

@@ -1,0 +1,32 @@
+package activities
+
+import (
+	"github.com/kaitsu/kaitsu/internal/money"
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// contractOf describes an order that has just been activated, from the stored copy alone.
+func (a *Activities) contractOf(record db.Order, language string) *mail.Contract {
+	contract := &mail.Contract{
+		OrderedOn: calendar.Of(record.CreatedAt.In(a.deps.Business.Zone)),
+		StartsOn:  a.today(),
+		PromoCode: record.PromoCode,
+	}
+	if record.Agreement != nil {
+		contract.DocumentsVersion = record.Agreement.Version
+	}
+	for _, item := range record.Items {
+		contract.Lines = append(contract.Lines, mail.ContractLine{
+			Name:         item.NameIn(language),
+			Quantity:     item.Quantity,
+			Price:        item.UnitPrice * money.Yen(item.Quantity),
+			Cycle:        item.Cycle,
+			Installments: ordering.InstallmentsOf(item.SKU),
+		})
+		contract.NextSteps = append(contract.NextSteps, item.NextStepsIn(language)...)
+	}
+	return contract
+}
