@@ -1,10 +1,10 @@
 package activities
 
 import (
-	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 

@@ -88,7 +88,7 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 	}
 	checkout := ordering.Checkout{
 		AccountID: user.AccountID, ContactID: user.ContactID, OpportunityID: buyer.account.OpportunityID,
-		Agreement: agreement,
+		Agreement:   agreement,
 		PriceBookID: draft.PriceBookID(), Date: s.today(), Address: buyer.address, Gateway: buyer.gateway, Orders: draft.Orders,
 	}
 	if draft.PromoCode != "" {

@@ -25,10 +25,10 @@ const statusCallerGone = 499
 
 // refusalError is an answer that a customer may read. Any other error is logged and hidden.
 type refusalError struct {
-	status     int
-	code       string
+	status int
+	code   string
 	// cause is finer than code, where one code has several. It only chooses the title.
-	cause string
+	cause      string
 	detail     text
 	fields     input.Problems
 	retryAfter time.Duration

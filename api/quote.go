@@ -40,7 +40,7 @@ func (s *server) quoteOrder(ctx context.Context, c *call) error {
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]),
 		OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
 		OtherTotals:  otherTotals(totals),
-		Terms: termsOf(draft, c.language()),
+		Terms:        termsOf(draft, c.language()),
 		CanOrder:     len(blockers) == 0,
 		Blockers: mapped(blockers, func(blocker *refusalError) wire.Blocker {
 			return wire.Blocker{Code: blocker.code, Message: blocker.detail.in(c.language())}
@@ -92,7 +92,7 @@ func quotedOrderOf(order ordering.Order, promotion ordering.Promotion, lang lang
 	charged := order.Charges(promotion).Total()
 	quoted := wire.QuotedOrder{
 		Type: wire.OrderType(order.Type), Items: orderItemsOf(db.ItemsOf(order.Lines), lang), PromoCode: order.PromoCode,
-		SIM: quotedSIMOf(order.SIM),
+		SIM:          quotedSIMOf(order.SIM),
 		MonthlyTotal: wire.Yen(totals[catalog.Monthly]), OneTimeTotal: wire.Yen(totals[catalog.OneTime]),
 		Discount: wire.Yen(charged.Discount), FirstPayment: wire.Yen(charged.First),
 	}

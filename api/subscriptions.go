@@ -146,7 +146,7 @@ func (sub subscription) reply(lang language) wire.Subscription {
 		identity := sub.line.Identity
 		reply.SIM = &wire.SubscriptionSIM{
 			Type:              string(sub.line.Type),
-			PhoneNumber: identity.PhoneNumber,
+			PhoneNumber:       identity.PhoneNumber,
 			MaskedPhoneNumber: input.Mask(identity.PhoneNumber), MaskedICCID: input.Mask(identity.ICCID), MaskedEID: input.Mask(identity.EID),
 		}
 	}

@@ -34,34 +34,13 @@ func TestPortalPagesAreAccessibleAndFit(t *testing.T) {
 	box.Approve(paused)
 	regular.Await(paused, apiclient.OrderStatusAwaitingPaymentMethod)
 
-	screenshots := os.Getenv("KAITSU_SCREENSHOTS")
-	// check opens a page in each language, and takes the steps that lead to the state to be judged.
-	check := func(name, path string, steps ...func()) {
-		for lang, auditWidth := range map[string]int64{"en": browser.Laptop, "ja": browser.Phone} {
-			browser.Read[int](tab, `fetch("/nowhere?lang=`+lang+`").then(reply => reply.status)`)
-			tab.Visit(box.App + path)
-			for _, step := range steps {
-				step()
-			}
-			require.Equal(t, lang, browser.Read[string](tab, `document.documentElement.lang`))
-			for _, width := range []int64{browser.Phone, browser.Laptop} {
-				tab.Resize(width)
-				view := fmt.Sprintf("%s-%s-%d", name, lang, width)
-				assert.LessOrEqual(t, browser.Read[int64](tab, `document.documentElement.scrollWidth`), width, view)
-				if width == auditWidth {
-					assert.Empty(t, axe.Violations(tab), view)
-				}
-				if screenshots != "" {
-					tab.Screenshot(filepath.Join(screenshots, view+".png"))
-				}
-			}
-		}
-	}
+	check := portalPageChecker(t, tab, axe, box.App)
 	submit := func() { tab.Follow("form.fields > button") }
 
 	tab.Visit(box.App)
 	check("catalog-public", "/")
 	check("product-public", "/catalog/VPN-USA")
+	check("product-public-internet", "/catalog/INTERNET-HOME-1G-SILVER")
 	check("signup-refused", "/signup", submit)
 	check("login", "/login")
 	check("forgot-password", "/forgot-password")
@@ -123,4 +102,35 @@ func TestPortalPagesAreAccessibleAndFit(t *testing.T) {
 	}, func(id string) bool { return id != "" })
 	check("subscription-busy", service)
 	check("request-slow", "/requests/"+request)
+}
+
+// portalPageChecker's function opens a page in each language, takes the steps that lead to the state
+// to be judged, and checks that the page fits and that axe finds nothing.
+func portalPageChecker(t *testing.T, tab *browser.Tab, axe browser.Axe, site string) func(name, path string, steps ...func()) {
+	t.Helper()
+	return func(name, path string, steps ...func()) {
+		for lang, auditWidth := range map[string]int64{"en": browser.Laptop, "ja": browser.Phone} {
+			browser.Read[int](tab, `fetch("/nowhere?lang=`+lang+`").then(reply => reply.status)`)
+			tab.Visit(site + path)
+			for _, step := range steps {
+				step()
+			}
+			require.Equal(t, lang, browser.Read[string](tab, `document.documentElement.lang`))
+			for _, width := range []int64{browser.Phone, browser.Laptop} {
+				tab.Resize(width)
+				view := fmt.Sprintf("%s-%s-%d", name, lang, width)
+				assert.LessOrEqual(t, browser.Read[int64](tab, `document.documentElement.scrollWidth`), width, view)
+				if width == auditWidth {
+					assert.Empty(t, axe.Violations(tab), view)
+				}
+				saveScreenshot(tab, view)
+			}
+		}
+	}
+}
+
+func saveScreenshot(tab *browser.Tab, name string) {
+	if folder := os.Getenv("KAITSU_SCREENSHOTS"); folder != "" {
+		tab.Screenshot(filepath.Join(folder, name+".png"))
+	}
 }

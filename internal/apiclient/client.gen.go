@@ -305,6 +305,12 @@ type AddressRequest struct {
 	Street string `json:"street"`
 }
 
+// Agreement Which version of the operator's documents the customer accepted at checkout.
+type Agreement struct {
+	AcceptedAt time.Time `json:"acceptedAt"`
+	Version    string    `json:"version"`
+}
+
 // BillingCycle defines model for BillingCycle.
 type BillingCycle string
 
@@ -313,6 +319,15 @@ type Blocker struct {
 	// Code `PAYMENT_METHOD_MISSING`, `ADDRESS_INCOMPLETE`, `INTERNET_SERVICE_EXISTS` or `ACCOUNT_NOT_LINKED`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
+}
+
+// CancellationEffects What to tell a customer before they give notice. Not in lists.
+type CancellationEffects struct {
+	// AlsoEnds The add-ons that cannot run without this service.
+	AlsoEnds []SubscriptionLink `json:"alsoEnds"`
+
+	// StillOwed As of today.
+	StillOwed []Debt `json:"stillOwed"`
 }
 
 // CancellationRequest defines model for CancellationRequest.
@@ -329,6 +344,12 @@ type CartActivation struct {
 
 	// Type `Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`.
 	Type string `json:"type,omitempty,omitzero"`
+}
+
+// CartAgreement The customer's answer to the operator's documents. Needed at checkout if the site has a `documentsVersion`; a quote ignores it.
+type CartAgreement struct {
+	// Version The `documentsVersion` that they accepted, or empty if they did not.
+	Version string `json:"version"`
 }
 
 // CartInternet defines model for CartInternet.
@@ -394,7 +415,16 @@ type CartSIM struct {
 
 // Catalog defines model for Catalog.
 type Catalog struct {
-	Products []Product `json:"products"`
+	// NoInternet Why a personalized catalog has no Internet service.
+	NoInternet *CatalogNotice `json:"noInternet,omitempty"`
+	Products   []Product      `json:"products"`
+}
+
+// CatalogNotice Why a personalized catalog has no Internet service.
+type CatalogNotice struct {
+	// Code `NOT_SURVEYED` or `NOT_OFFERED`.
+	Code    string `json:"code"`
+	Message string `json:"message"`
 }
 
 // Category defines model for Category.
@@ -441,6 +471,19 @@ type CycleTotal struct {
 	Total Yen `json:"total"`
 }
 
+// Debt What is left of a fee that is paid in instalments. It cannot be cancelled.
+type Debt struct {
+	// ID The subscription that bills it.
+	ID int `json:"id"`
+
+	// LeftToPay Whole yen, tax included.
+	//
+	// Example: 2500
+	LeftToPay    Yen    `json:"leftToPay"`
+	Name         string `json:"name"`
+	PaymentsLeft int    `json:"paymentsLeft"`
+}
+
 // Document defines model for Document.
 type Document struct {
 	// HTML The text without its title. It holds no script or style.
@@ -466,6 +509,18 @@ type ESIMProfile struct {
 	//
 	// Example: LPA:1$smdp.example.com$SAMPLE-0001
 	ActivationCode string `json:"activationCode"`
+
+	// AndroidLink The same for Android.
+	AndroidLink string `json:"androidLink,omitempty,omitzero"`
+
+	// IPhoneLink Starts the installation when tapped on an iPhone. It holds the secret.
+	IPhoneLink string `json:"iphoneLink,omitempty,omitzero"`
+
+	// MatchingID The other part, which phones call the activation code.
+	MatchingID string `json:"matchingId,omitempty,omitzero"`
+
+	// SMDPAddress The code's server, for a phone that asks for the two parts.
+	SMDPAddress string `json:"smdpAddress,omitempty,omitzero"`
 }
 
 // Extra An add-on, or a fee that checkout adds by itself.
@@ -513,9 +568,22 @@ type InstallationPlan struct {
 	// Price Whole yen, tax included.
 	//
 	// Example: 2500
-	Price          Yen    `json:"price"`
-	SKU            string `json:"sku"`
-	WeekendInstall bool   `json:"weekendInstall"`
+	Price Yen    `json:"price"`
+	SKU   string `json:"sku"`
+
+	// Total Yen for the whole installation; with instalments, `price` times `months`.
+	Total          int64 `json:"total,omitempty,omitzero"`
+	WeekendInstall bool  `json:"weekendInstall"`
+}
+
+// Installments Set on a fee that is paid in monthly parts. The line's own `total` is one part, and counts in `monthlyTotal`.
+type Installments struct {
+	Count int `json:"count"`
+
+	// Total Whole yen, tax included.
+	//
+	// Example: 2500
+	Total Yen `json:"total"`
 }
 
 // Invoice defines model for Invoice.
@@ -579,7 +647,9 @@ type LoginRequest struct {
 
 // Order defines model for Order.
 type Order struct {
-	CreatedAt time.Time `json:"createdAt"`
+	// Agreement Which version of the operator's documents the customer accepted at checkout.
+	Agreement *Agreement `json:"agreement,omitempty"`
+	CreatedAt time.Time  `json:"createdAt"`
 
 	// ErrorCode Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
@@ -635,10 +705,13 @@ type Order struct {
 type OrderItem struct {
 	BillingCycle  BillingCycle      `json:"billingCycle"`
 	ConfigOptions map[string]string `json:"configOptions,omitempty,omitzero"`
-	ItemType      ItemType          `json:"itemType"`
-	Name          string            `json:"name"`
-	Quantity      int               `json:"quantity"`
-	SKU           string            `json:"sku"`
+
+	// Installments Set on a fee that is paid in monthly parts. The line's own `total` is one part, and counts in `monthlyTotal`.
+	Installments *Installments `json:"installments,omitempty"`
+	ItemType     ItemType      `json:"itemType"`
+	Name         string        `json:"name"`
+	Quantity     int           `json:"quantity"`
+	SKU          string        `json:"sku"`
 
 	// Total Whole yen, tax included.
 	//
@@ -663,6 +736,9 @@ type OrderList struct {
 // OrderRequest defines model for OrderRequest.
 type OrderRequest struct {
 	Activation *CartActivation `json:"activation,omitempty"`
+
+	// Agreement The customer's answer to the operator's documents. Needed at checkout if the site has a `documentsVersion`; a quote ignores it.
+	Agreement *CartAgreement `json:"agreement,omitempty"`
 
 	// Items From 1 to 20. Installation and activation fees are added by Kaitsu.
 	Items []CartItem `json:"items"`
@@ -821,6 +897,9 @@ type Profile struct {
 	Language  string `json:"language"`
 	LastName  string `json:"lastName"`
 
+	// OrdersKeepingAddress Only after a change of address: the ids of the open orders, which keep the address that they were placed with.
+	OrdersKeepingAddress []string `json:"ordersKeepingAddress,omitempty,omitzero"`
+
 	// Phone National digits for Japan and E.164 elsewhere; empty if unknown.
 	Phone    string `json:"phone"`
 	SFNumber string `json:"sfNumber"`
@@ -908,6 +987,18 @@ type Quote struct {
 
 	// QuoteID Stands for these prices, this discount and the customer's address. Send it with the order.
 	QuoteID string `json:"quoteId"`
+
+	// Terms Sentences to show before the order button.
+	Terms *QuoteTerms `json:"terms,omitempty"`
+}
+
+// QuoteTerms Sentences to show before the order button.
+type QuoteTerms struct {
+	// Cancelling How to cancel.
+	Cancelling []string `json:"cancelling"`
+
+	// Charging When and how the cart is charged.
+	Charging []string `json:"charging"`
 }
 
 // QuotedOrder defines model for QuotedOrder.
@@ -936,6 +1027,7 @@ type QuotedOrder struct {
 	// PromoCode Set on the order that the code applies to.
 	PromoCode   string     `json:"promoCode,omitempty,omitzero"`
 	ScheduledAt *time.Time `json:"scheduledAt,omitempty"`
+	SIM         *CartSIM   `json:"sim,omitempty"`
 
 	// Type It follows the order's service.
 	Type OrderType `json:"type"`
@@ -1046,8 +1138,14 @@ type Subscription struct {
 	Actions      Actions      `json:"actions"`
 	BillingCycle BillingCycle `json:"billingCycle"`
 
+	// CancellationEffects What to tell a customer before they give notice. Not in lists.
+	CancellationEffects *CancellationEffects `json:"cancellationEffects,omitempty"`
+
 	// CancellationMonths Months to offer for a cancellation, as `YYYY-MM`. Not in lists.
 	CancellationMonths []string `json:"cancellationMonths,omitempty,omitzero"`
+
+	// Debt What is left of a fee that is paid in instalments. It cannot be cancelled.
+	Debt *Debt `json:"debt,omitempty"`
 
 	// Group The WHMCS product group.
 	Group string `json:"group,omitempty,omitzero"`
@@ -1057,6 +1155,9 @@ type Subscription struct {
 	Name        string `json:"name"`
 	NextDueDate string `json:"nextDueDate,omitempty,omitzero"`
 
+	// NextSteps How to get online, such as APN settings, a line each. Not in lists.
+	NextSteps []string `json:"nextSteps,omitempty,omitzero"`
+
 	// PendingRequestID The action under way, to follow at `/requests/{requestId}`.
 	PendingRequestID string `json:"pendingRequestId,omitempty,omitzero"`
 
@@ -1065,7 +1166,7 @@ type Subscription struct {
 	// Example: 2500
 	Price Yen `json:"price"`
 
-	// SIM The line. Identifiers show their last four digits.
+	// SIM The line. A masked identifier shows its last four digits.
 	SIM       *SubscriptionSIM `json:"sim,omitempty"`
 	StartDate string           `json:"startDate,omitempty,omitzero"`
 
@@ -1076,17 +1177,26 @@ type Subscription struct {
 	TopUpPackages []TopUpPackage `json:"topUpPackages,omitempty,omitzero"`
 }
 
+// SubscriptionLink defines model for SubscriptionLink.
+type SubscriptionLink struct {
+	ID   int    `json:"id"`
+	Name string `json:"name"`
+}
+
 // SubscriptionList defines model for SubscriptionList.
 type SubscriptionList struct {
 	Subscriptions []Subscription `json:"subscriptions"`
 	Total         int            `json:"total"`
 }
 
-// SubscriptionSIM The line. Identifiers show their last four digits.
+// SubscriptionSIM The line. A masked identifier shows its last four digits.
 type SubscriptionSIM struct {
 	MaskedEID         string `json:"maskedEid,omitempty,omitzero"`
 	MaskedICCID       string `json:"maskedIccid,omitempty,omitzero"`
 	MaskedPhoneNumber string `json:"maskedPhoneNumber,omitempty,omitzero"`
+
+	// PhoneNumber Whole, in national digits.
+	PhoneNumber string `json:"phoneNumber,omitempty,omitzero"`
 
 	// Type `eSIM` or `Physical SIM`.
 	Type string `json:"type"`
@@ -1637,7 +1747,7 @@ type ClientInterface interface {
 
 	// UpdateAddressWithBody Replace the address
 	//
-	// An optional address part that is left out is cleared. `phone` is kept when left out.
+	// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1646,7 +1756,7 @@ type ClientInterface interface {
 
 	// UpdateAddress Replace the address
 	//
-	// An optional address part that is left out is cleared. `phone` is kept when left out.
+	// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -1698,7 +1808,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -1709,7 +1819,7 @@ type ClientInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -2375,7 +2485,7 @@ func (c *Client) UpdateMe(ctx context.Context, body UpdateMeJSONRequestBody, req
 
 // UpdateAddressWithBody Replace the address
 //
-// An optional address part that is left out is cleared. `phone` is kept when left out.
+// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2394,7 +2504,7 @@ func (c *Client) UpdateAddressWithBody(ctx context.Context, contentType string, 
 
 // UpdateAddress Replace the address
 //
-// An optional address part that is left out is cleared. `phone` is kept when left out.
+// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2506,7 +2616,7 @@ func (c *Client) ListOrders(ctx context.Context, params *ListOrdersParams, reqEd
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -2527,7 +2637,7 @@ func (c *Client) PlaceOrderWithBody(ctx context.Context, params *PlaceOrderParam
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -4744,7 +4854,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateAddressWithBodyWithResponse Replace the address
 	//
-	// An optional address part that is left out is cleared. `phone` is kept when left out.
+	// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4753,7 +4863,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateAddressWithResponse Replace the address
 	//
-	// An optional address part that is left out is cleared. `phone` is kept when left out.
+	// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4807,7 +4917,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4818,7 +4928,7 @@ type ClientWithResponsesInterface interface {
 	//
 	// Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 	//
-	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+	// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -7457,7 +7567,7 @@ func (c *ClientWithResponses) UpdateMeWithResponse(ctx context.Context, body Upd
 
 // UpdateAddressWithBodyWithResponse Replace the address
 //
-// An optional address part that is left out is cleared. `phone` is kept when left out.
+// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7472,7 +7582,7 @@ func (c *ClientWithResponses) UpdateAddressWithBodyWithResponse(ctx context.Cont
 
 // UpdateAddressWithResponse Replace the address
 //
-// An optional address part that is left out is cleared. `phone` is kept when left out.
+// An optional address part that is left out is cleared. `phone` is kept when left out. Orders that are already placed keep their address, and the reply lists the open ones in `ordersKeepingAddress`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7562,7 +7672,7 @@ func (c *ClientWithResponses) ListOrdersWithResponse(ctx context.Context, params
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -7579,7 +7689,7 @@ func (c *ClientWithResponses) PlaceOrderWithBodyWithResponse(ctx context.Context
 //
 // Each service in the cart becomes its own order, with its add-ons and fees. All are created or none, and wait for staff to review them.
 //
-// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
+// Refusals: 409 `PAYMENT_METHOD_MISSING`, 409 `ADDRESS_INCOMPLETE`, 409 `INTERNET_SERVICE_EXISTS`, 409 `ACCOUNT_NOT_LINKED`, 409 `ACCOUNT_CLOSED`, 409 `QUOTE_CHANGED`, 409 `TOO_MANY_OPEN_ORDERS`, 409 `DOCUMENTS_CHANGED`, 422 `AGREEMENT_REQUIRED`, 422 `PRODUCT_UNAVAILABLE`, 422 `NOT_ELIGIBLE`, 422 `PROMO_CODE_INVALID`, 422 `VALIDATION_FAILED`, 422 `IDEMPOTENCY_KEY_REUSED`, 502 `REQUEST_FAILED`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -49,9 +49,9 @@ type Record struct {
 	Active, Visible                             bool
 	Description, FeatureBullets, HeroImageURL   string
 	Tags                                        string
-	NextSteps string
-	NameJA, DescriptionJA string
-	FeatureBulletsJA, NextStepsJA string
+	NextSteps                                   string
+	NameJA, DescriptionJA                       string
+	FeatureBulletsJA, NextStepsJA               string
 	SortOrder, MaxQuantity                      *int
 	ValidFrom, ValidUntil                       calendar.Date
 	BillingCycle                                string
@@ -76,8 +76,8 @@ type Product struct {
 	Tags           []string `json:"tags,omitzero"`
 	SortOrder      int      `json:"sortOrder,omitzero"`
 	// NextSteps say how to get online once the service is active, such as APN settings.
-	NextSteps []string `json:"nextSteps,omitzero"`
-	Japanese Translation `json:"japanese,omitzero"`
+	NextSteps []string    `json:"nextSteps,omitzero"`
+	Japanese  Translation `json:"japanese,omitzero"`
 
 	// Listed means active, visible and priced; the validity dates still apply.
 	Listed     bool          `json:"listed,omitzero"`

@@ -3,13 +3,13 @@
 package documents
 
 import (
-	"regexp"
 	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )

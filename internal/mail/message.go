@@ -98,7 +98,7 @@ type details struct {
 func (m Message) details(brand Brand) details {
 	portal := strings.TrimRight(brand.PortalURL, "/")
 	shown := details{
-		Contract: m.Contract.details(brand.Documents, portal, m.Language),
+		Contract:      m.Contract.details(brand.Documents, portal, m.Language),
 		brandDetails:  brand.details(m.Language),
 		Brand:         oneLine(brand.Name),
 		PortalURL:     portal,

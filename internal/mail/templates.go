@@ -148,7 +148,7 @@ func readFolder(files fs.FS, dir string) (map[string]string, error) {
 func specimen(kind Kind, language string) Message {
 	return Message{
 		Contract: specimenContract(kind),
-		Kind: kind, Key: "specimen", To: "hanako@example.com", FirstName: "Hanako", LastName: "Example",
+		Kind:     kind, Key: "specimen", To: "hanako@example.com", FirstName: "Hanako", LastName: "Example",
 		Language: language, CorrelationID: "3f2b8c1e-7a54-4d09-9c1b-5e6f7a8b9c0d",
 		OrderID: "801000000000001AAA", OrderNumber: "00000101", ServiceID: 42, ServiceName: "Voice SIM 10 GB",
 		Items: []string{"Voice SIM 10 GB", "SIM activation"}, MaskedICCID: "****5676",

@@ -83,17 +83,24 @@ func showAddress(ctx context.Context, v *visit) error {
 
 func saveAddress(ctx context.Context, v *visit) error {
 	form := v.form()
-	refused := succeeded(v.api.UpdateAddress(ctx, apiclient.AddressRequest{
+	saved, refused := read[apiclient.Profile](v.api.UpdateAddress(ctx, apiclient.AddressRequest{
 		PostalCode: form.Get("postalCode"), State: form.Get("state"), City: form.Get("city"), Street: form.Get("street"),
 		AddressLine2: form.Get("addressLine2"), BuildingName: form.Get("buildingName"), RoomNumber: form.Get("roomNumber"),
 		Country: form.Get("country"), Phone: form.Get("phone"),
 	}))
 	if refused == nil {
-		return v.redirectWith(view.AddressSaved, v.next())
+		return v.redirectWith(addressNotice(saved), v.next())
 	}
 	list, err := read[apiclient.PrefectureList](v.public.ListPrefectures(ctx))
 	if err != nil {
 		return err
 	}
 	return v.showRefused(refused, form, func(p view.Page, form *view.Form) templ.Component { return p.Address(form, list.Prefectures) })
+}
+
+func addressNotice(saved apiclient.Profile) view.Notice {
+	if len(saved.OrdersKeepingAddress) > 0 {
+		return view.OldAddressKept
+	}
+	return view.AddressSaved
 }

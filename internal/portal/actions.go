@@ -30,6 +30,9 @@ var actions = map[string]action{
 			if amount, err := strconv.Atoi(choice); err == nil {
 				request = apiclient.TopUpRequest{Amount: &amount}
 			}
+			if shown, err := strconv.Atoi(v.form().Get("expectedTotal")); err == nil {
+				request.ExpectedTotal = &shown
+			}
 			return v.api.TopUp(ctx, id, &apiclient.TopUpParams{IdempotencyKey: key}, request)
 		},
 	},

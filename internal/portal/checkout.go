@@ -19,7 +19,7 @@ import (
 // showCart shows even a cart that the API refuses to quote, so that it can be put right.
 func showCart(ctx context.Context, v *visit) error {
 	c := v.cart()
-	form := view.NewForm(url.Values{"promoCode": {c.PromoCode}, "activation.scheduledAt": {c.ActivateOn}})
+	form := c.termsForm(url.Values{})
 	if len(c.Entries) == 0 {
 		return v.show(v.frame().Cart(form, view.Basket{}))
 	}
@@ -66,10 +66,12 @@ func (c cart) basket(quote *apiclient.Quote) view.Basket {
 	for i, e := range c.Entries {
 		shown := view.BasketEntry{ID: e.ID, Name: e.Name}
 		if len(e.Items) > 0 {
+			shown.SKU = e.Items[0].SKU
 			shown.SIM = e.Items[0].SIM
 		}
 		if quote != nil && i < len(quote.Orders) {
 			shown.Order = quote.Orders[i]
+			shown.Name = shown.Order.Items[0].Name // in the language of this page, which may have been switched
 		}
 		basket.Entries = append(basket.Entries, shown)
 	}
@@ -78,8 +80,9 @@ func (c cart) basket(quote *apiclient.Quote) view.Basket {
 
 // saveCartTerms keeps a promo code and a date only if the API accepts them.
 func saveCartTerms(ctx context.Context, v *visit) error {
-	form, c := v.form(), v.cart()
-	c.PromoCode, c.ActivateOn = strings.TrimSpace(form.Get("promoCode")), form.Get("activation.scheduledAt")
+	form := v.form()
+	c := v.cart()
+	c.takeTerms(form)
 	_, err := v.quote(ctx, c)
 	if refused, ok := errors.AsType[*refusalError](err); ok {
 		// The cart is still as it was, and so are its prices. Without a quote it is shown with none.
@@ -133,7 +136,11 @@ func (v *visit) showCheckoutAs(ctx context.Context, status int, form *view.Form,
 	if err != nil {
 		return err
 	}
-	return v.showWith(status, v.frame().Checkout(form, c.basket(quote), customer))
+	rights, err := v.cancellationRights(ctx)
+	if err != nil {
+		return err
+	}
+	return v.showWith(status, v.frame().Checkout(form, c.basket(quote), customer, rights))
 }
 
 // placeOrder orders the cart only if it is still the one that the page showed.
@@ -146,7 +153,12 @@ func placeOrder(ctx context.Context, v *visit) error {
 		return v.redirectWith(view.CartChanged, "/cart")
 	}
 
-	placed, err := read[apiclient.Placement](v.api.PlaceOrder(ctx, &apiclient.PlaceOrderParams{IdempotencyKey: c.Key}, c.request()))
+	request := c.request()
+	request.QuoteID = form.Get("quoteId")
+	if v.site().DocumentsVersion != "" {
+		request.Agreement = &apiclient.CartAgreement{Version: form.Get("agreement")}
+	}
+	placed, err := read[apiclient.Placement](v.api.PlaceOrder(ctx, &apiclient.PlaceOrderParams{IdempotencyKey: c.Key}, request))
 	underWay, isUnderWay := errors.AsType[*underWayError](err)
 	// A reused key means that the cart was ordered, the reply was lost, and the cart was then edited.
 	reused := refusedAs(err, "IDEMPOTENCY_KEY_REUSED")
@@ -179,7 +191,7 @@ func (v *visit) showOrderRefused(ctx context.Context, err error, c cart) error {
 		}
 		c.Revision++
 	}
-	form := view.NewForm(nil)
+	form := view.NewForm(url.Values{"agreement": {v.form().Get("agreement")}})
 	form.Refuse(refused.Problem)
 	return v.showCheckoutAs(ctx, refused.Status, form, c)
 }

@@ -2,6 +2,7 @@ package portal
 
 import (
 	"context"
+	"slices"
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/portal/view"
@@ -31,6 +32,15 @@ func showDocument(ctx context.Context, v *visit) error {
 		return err
 	}
 	return v.show(v.frame().Document(document))
+}
+
+// cancellationRights is nil if the operator has no such document.
+func (v *visit) cancellationRights(ctx context.Context) (*apiclient.Document, error) {
+	const name = "cancellation"
+	if !slices.ContainsFunc(v.site().Documents, func(link apiclient.DocumentLink) bool { return link.Name == name }) {
+		return nil, nil
+	}
+	return read[*apiclient.Document](v.public.GetDocument(ctx, name, nil))
 }
 
 // serveColors is a stylesheet of its own because the content policy forbids inline styles.

@@ -297,6 +297,12 @@ type AddressRequest struct {
 	Street string `json:"street"`
 }
 
+// Agreement Which version of the operator's documents the customer accepted at checkout.
+type Agreement struct {
+	AcceptedAt time.Time `json:"acceptedAt"`
+	Version    string    `json:"version"`
+}
+
 // BillingCycle defines model for BillingCycle.
 type BillingCycle string
 
@@ -305,6 +311,15 @@ type Blocker struct {
 	// Code `PAYMENT_METHOD_MISSING`, `ADDRESS_INCOMPLETE`, `INTERNET_SERVICE_EXISTS` or `ACCOUNT_NOT_LINKED`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
+}
+
+// CancellationEffects What to tell a customer before they give notice. Not in lists.
+type CancellationEffects struct {
+	// AlsoEnds The add-ons that cannot run without this service.
+	AlsoEnds []SubscriptionLink `json:"alsoEnds"`
+
+	// StillOwed As of today.
+	StillOwed []Debt `json:"stillOwed"`
 }
 
 // CancellationRequest defines model for CancellationRequest.
@@ -321,6 +336,12 @@ type CartActivation struct {
 
 	// Type `Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`.
 	Type string `json:"type,omitempty,omitzero"`
+}
+
+// CartAgreement The customer's answer to the operator's documents. Needed at checkout if the site has a `documentsVersion`; a quote ignores it.
+type CartAgreement struct {
+	// Version The `documentsVersion` that they accepted, or empty if they did not.
+	Version string `json:"version"`
 }
 
 // CartInternet defines model for CartInternet.
@@ -386,7 +407,16 @@ type CartSIM struct {
 
 // Catalog defines model for Catalog.
 type Catalog struct {
-	Products []Product `json:"products"`
+	// NoInternet Why a personalized catalog has no Internet service.
+	NoInternet *CatalogNotice `json:"noInternet,omitempty"`
+	Products   []Product      `json:"products"`
+}
+
+// CatalogNotice Why a personalized catalog has no Internet service.
+type CatalogNotice struct {
+	// Code `NOT_SURVEYED` or `NOT_OFFERED`.
+	Code    string `json:"code"`
+	Message string `json:"message"`
 }
 
 // Category defines model for Category.
@@ -433,6 +463,19 @@ type CycleTotal struct {
 	Total Yen `json:"total"`
 }
 
+// Debt What is left of a fee that is paid in instalments. It cannot be cancelled.
+type Debt struct {
+	// ID The subscription that bills it.
+	ID int `json:"id"`
+
+	// LeftToPay Whole yen, tax included.
+	//
+	// Example: 2500
+	LeftToPay    Yen    `json:"leftToPay"`
+	Name         string `json:"name"`
+	PaymentsLeft int    `json:"paymentsLeft"`
+}
+
 // Document defines model for Document.
 type Document struct {
 	// HTML The text without its title. It holds no script or style.
@@ -458,6 +501,18 @@ type ESIMProfile struct {
 	//
 	// Example: LPA:1$smdp.example.com$SAMPLE-0001
 	ActivationCode string `json:"activationCode"`
+
+	// AndroidLink The same for Android.
+	AndroidLink string `json:"androidLink,omitempty,omitzero"`
+
+	// IPhoneLink Starts the installation when tapped on an iPhone. It holds the secret.
+	IPhoneLink string `json:"iphoneLink,omitempty,omitzero"`
+
+	// MatchingID The other part, which phones call the activation code.
+	MatchingID string `json:"matchingId,omitempty,omitzero"`
+
+	// SMDPAddress The code's server, for a phone that asks for the two parts.
+	SMDPAddress string `json:"smdpAddress,omitempty,omitzero"`
 }
 
 // Extra An add-on, or a fee that checkout adds by itself.
@@ -505,9 +560,22 @@ type InstallationPlan struct {
 	// Price Whole yen, tax included.
 	//
 	// Example: 2500
-	Price          Yen    `json:"price"`
-	SKU            string `json:"sku"`
-	WeekendInstall bool   `json:"weekendInstall"`
+	Price Yen    `json:"price"`
+	SKU   string `json:"sku"`
+
+	// Total Yen for the whole installation; with instalments, `price` times `months`.
+	Total          int64 `json:"total,omitempty,omitzero"`
+	WeekendInstall bool  `json:"weekendInstall"`
+}
+
+// Installments Set on a fee that is paid in monthly parts. The line's own `total` is one part, and counts in `monthlyTotal`.
+type Installments struct {
+	Count int `json:"count"`
+
+	// Total Whole yen, tax included.
+	//
+	// Example: 2500
+	Total Yen `json:"total"`
 }
 
 // Invoice defines model for Invoice.
@@ -571,7 +639,9 @@ type LoginRequest struct {
 
 // Order defines model for Order.
 type Order struct {
-	CreatedAt time.Time `json:"createdAt"`
+	// Agreement Which version of the operator's documents the customer accepted at checkout.
+	Agreement *Agreement `json:"agreement,omitempty"`
+	CreatedAt time.Time  `json:"createdAt"`
 
 	// ErrorCode Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know.
 	ErrorCode string `json:"errorCode,omitempty,omitzero"`
@@ -627,10 +697,13 @@ type Order struct {
 type OrderItem struct {
 	BillingCycle  BillingCycle      `json:"billingCycle"`
 	ConfigOptions map[string]string `json:"configOptions,omitempty,omitzero"`
-	ItemType      ItemType          `json:"itemType"`
-	Name          string            `json:"name"`
-	Quantity      int               `json:"quantity"`
-	SKU           string            `json:"sku"`
+
+	// Installments Set on a fee that is paid in monthly parts. The line's own `total` is one part, and counts in `monthlyTotal`.
+	Installments *Installments `json:"installments,omitempty"`
+	ItemType     ItemType      `json:"itemType"`
+	Name         string        `json:"name"`
+	Quantity     int           `json:"quantity"`
+	SKU          string        `json:"sku"`
 
 	// Total Whole yen, tax included.
 	//
@@ -655,6 +728,9 @@ type OrderList struct {
 // OrderRequest defines model for OrderRequest.
 type OrderRequest struct {
 	Activation *CartActivation `json:"activation,omitempty"`
+
+	// Agreement The customer's answer to the operator's documents. Needed at checkout if the site has a `documentsVersion`; a quote ignores it.
+	Agreement *CartAgreement `json:"agreement,omitempty"`
 
 	// Items From 1 to 20. Installation and activation fees are added by Kaitsu.
 	Items []CartItem `json:"items"`
@@ -813,6 +889,9 @@ type Profile struct {
 	Language  string `json:"language"`
 	LastName  string `json:"lastName"`
 
+	// OrdersKeepingAddress Only after a change of address: the ids of the open orders, which keep the address that they were placed with.
+	OrdersKeepingAddress []string `json:"ordersKeepingAddress,omitempty,omitzero"`
+
 	// Phone National digits for Japan and E.164 elsewhere; empty if unknown.
 	Phone    string `json:"phone"`
 	SFNumber string `json:"sfNumber"`
@@ -900,6 +979,18 @@ type Quote struct {
 
 	// QuoteID Stands for these prices, this discount and the customer's address. Send it with the order.
 	QuoteID string `json:"quoteId"`
+
+	// Terms Sentences to show before the order button.
+	Terms *QuoteTerms `json:"terms,omitempty"`
+}
+
+// QuoteTerms Sentences to show before the order button.
+type QuoteTerms struct {
+	// Cancelling How to cancel.
+	Cancelling []string `json:"cancelling"`
+
+	// Charging When and how the cart is charged.
+	Charging []string `json:"charging"`
 }
 
 // QuotedOrder defines model for QuotedOrder.
@@ -928,6 +1019,7 @@ type QuotedOrder struct {
 	// PromoCode Set on the order that the code applies to.
 	PromoCode   string     `json:"promoCode,omitempty,omitzero"`
 	ScheduledAt *time.Time `json:"scheduledAt,omitempty"`
+	SIM         *CartSIM   `json:"sim,omitempty"`
 
 	// Type It follows the order's service.
 	Type OrderType `json:"type"`
@@ -1038,8 +1130,14 @@ type Subscription struct {
 	Actions      Actions      `json:"actions"`
 	BillingCycle BillingCycle `json:"billingCycle"`
 
+	// CancellationEffects What to tell a customer before they give notice. Not in lists.
+	CancellationEffects *CancellationEffects `json:"cancellationEffects,omitempty"`
+
 	// CancellationMonths Months to offer for a cancellation, as `YYYY-MM`. Not in lists.
 	CancellationMonths []string `json:"cancellationMonths,omitempty,omitzero"`
+
+	// Debt What is left of a fee that is paid in instalments. It cannot be cancelled.
+	Debt *Debt `json:"debt,omitempty"`
 
 	// Group The WHMCS product group.
 	Group string `json:"group,omitempty,omitzero"`
@@ -1049,6 +1147,9 @@ type Subscription struct {
 	Name        string `json:"name"`
 	NextDueDate string `json:"nextDueDate,omitempty,omitzero"`
 
+	// NextSteps How to get online, such as APN settings, a line each. Not in lists.
+	NextSteps []string `json:"nextSteps,omitempty,omitzero"`
+
 	// PendingRequestID The action under way, to follow at `/requests/{requestId}`.
 	PendingRequestID string `json:"pendingRequestId,omitempty,omitzero"`
 
@@ -1057,7 +1158,7 @@ type Subscription struct {
 	// Example: 2500
 	Price Yen `json:"price"`
 
-	// SIM The line. Identifiers show their last four digits.
+	// SIM The line. A masked identifier shows its last four digits.
 	SIM       *SubscriptionSIM `json:"sim,omitempty"`
 	StartDate string           `json:"startDate,omitempty,omitzero"`
 
@@ -1068,17 +1169,26 @@ type Subscription struct {
 	TopUpPackages []TopUpPackage `json:"topUpPackages,omitempty,omitzero"`
 }
 
+// SubscriptionLink defines model for SubscriptionLink.
+type SubscriptionLink struct {
+	ID   int    `json:"id"`
+	Name string `json:"name"`
+}
+
 // SubscriptionList defines model for SubscriptionList.
 type SubscriptionList struct {
 	Subscriptions []Subscription `json:"subscriptions"`
 	Total         int            `json:"total"`
 }
 
-// SubscriptionSIM The line. Identifiers show their last four digits.
+// SubscriptionSIM The line. A masked identifier shows its last four digits.
 type SubscriptionSIM struct {
 	MaskedEID         string `json:"maskedEid,omitempty,omitzero"`
 	MaskedICCID       string `json:"maskedIccid,omitempty,omitzero"`
 	MaskedPhoneNumber string `json:"maskedPhoneNumber,omitempty,omitzero"`
+
+	// PhoneNumber Whole, in national digits.
+	PhoneNumber string `json:"phoneNumber,omitempty,omitzero"`
 
 	// Type `eSIM` or `Physical SIM`.
 	Type string `json:"type"`

@@ -608,7 +608,7 @@ func (p Page) Address(f *Form, prefectures []apiclient.Prefecture) templ.Compone
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = p.narrow(p.t("Your address", "ご住所の登録"), p.t("We use it for installation, deliveries and invoices.", "工事や配送、ご請求に使用します。")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = p.narrow(p.t("Your address", "ご住所の登録"), p.t("We use it for installation, deliveries and invoices. Orders that you have already placed keep their address.", "工事や配送、ご請求に使用します。お申し込み済みの分のご住所は変わりません。")).Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -22,7 +22,12 @@ type Form struct {
 	// title and messages go above the form. reference is for support, when the fault is ours.
 	title, reference string
 	messages         []string
+	// code is the refusal's, which chooses the button that leads on from it.
+	code string
 }
+
+// shownPrefix names the hidden field that holds what another field showed when the page was opened.
+const shownPrefix = "shown."
 
 // NewForm returns a form filled in with values.
 func NewForm(values url.Values) *Form { return &Form{values: values, faults: map[string]string{}} }
@@ -30,12 +35,24 @@ func NewForm(values url.Values) *Form { return &Form{values: values, faults: map
 // Get returns a field as it was typed.
 func (f *Form) Get(name string) string { return f.values.Get(name) }
 
+// Show fills in a field, and has the form remember the value for Changed.
+func (f *Form) Show(name, value string) {
+	f.values.Set(name, value)
+	f.values.Set(shownPrefix+name, value)
+}
+
+// Changed reports whether the customer altered a field from what Show gave it.
+func (f *Form) Changed(name string) bool {
+	return f.values.Has(name) && f.Get(name) != f.Get(shownPrefix+name)
+}
+
 // Refused reports whether anything is wrong.
 func (f *Form) Refused() bool { return f.title != "" }
 
 // Refuse puts each of a problem's messages at its field, or above the form if there is no such field.
 func (f *Form) Refuse(problem apiclient.Problem) {
 	f.title = problem.Title
+	f.code = problem.Code
 	if len(problem.Fields) == 0 {
 		f.messages = []string{problem.Detail}
 	}
@@ -82,6 +99,16 @@ func choicesOf[T any](values []T, describe func(T) choice) (choices []choice) {
 		choices = append(choices, describe(value))
 	}
 	return choices
+}
+
+// labelOf is how a value that was chosen is shown.
+func labelOf(choices []choice, value string) string {
+	for _, c := range choices {
+		if c.value == value {
+			return c.label
+		}
+	}
+	return value
 }
 
 func numbers(from, to int) (choices []choice) {

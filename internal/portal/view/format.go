@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,6 +57,20 @@ func (p Page) per(cycle apiclient.BillingCycle) string {
 	default:
 		return ""
 	}
+}
+
+// phoneNumber groups a mobile number as 090-1234-5678. Any other is shown as it is.
+func phoneNumber(digits string) string { return mobileNumber.ReplaceAllString(digits, "$1-$2-$3") }
+
+var mobileNumber = regexp.MustCompile(`^(0[2-9]0)(\d{4})(\d{4})$`)
+
+// inFours spaces a long number as phones show an EID.
+func inFours(digits string) string {
+	var groups []string
+	for group := range slices.Chunk([]rune(digits), 4) {
+		groups = append(groups, string(group))
+	}
+	return strings.Join(groups, " ")
 }
 
 func dataSize(mb int) string {

@@ -14,6 +14,7 @@ const (
 	EmailLinkMailed  Notice = "email-link-mailed"
 	EmailChanged     Notice = "email-changed"
 	AddressSaved     Notice = "address-saved"
+	OldAddressKept   Notice = "old-address-kept"
 	CartChanged      Notice = "cart-changed"
 	OrderPlaced      Notice = "order-placed"
 	AlreadyOrdered   Notice = "already-ordered"
@@ -42,6 +43,10 @@ func (p Page) notice() (tone, string) {
 		return good, p.t("Your e-mail address has been changed. Sign in with it from now on.", "メールアドレスを変更しました。今後は新しいアドレスでログインしてください。")
 	case AddressSaved:
 		return good, p.t("Your address has been saved.", "ご住所を保存しました。")
+	case OldAddressKept:
+		return warning, p.t(
+			"Your address has been saved. Orders that are under way keep the address that they were placed with. To change it there too, contact support.",
+			"ご住所を保存しました。お手続き中のお申し込みは、お申し込み時のご住所のままです。こちらも変更する場合は、サポートへご連絡ください。")
 	case CartChanged:
 		return warning, p.t("Your cart has changed since that page was opened. Please check it again.", "ページを開いた後にカートの内容が変わりました。もう一度ご確認ください。")
 	case OrderPlaced:

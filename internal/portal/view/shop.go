@@ -1,9 +1,12 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
+	"strconv"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -39,6 +42,9 @@ func (p Page) planChoice(plan apiclient.InstallationPlan) choice {
 	if plan.WeekendInstall {
 		c.detail = p.t("Weekend visit", "土日祝工事")
 	}
+	if plan.Months > 0 {
+		c.detail += " · " + fmt.Sprintf(p.t("%s in all", "総額 %s"), yen(plan.Total))
+	}
 	return c
 }
 
@@ -64,10 +70,65 @@ type Basket struct {
 // BasketEntry is one service in the cart, with its add-ons and fees once it is quoted.
 type BasketEntry struct {
 	ID     int
+	SKU    string
 	Name   string
 	SIM    *apiclient.CartSIM
 	Order  apiclient.QuotedOrder
 	Faults []string
+}
+
+func (b Basket) editPath(entry BasketEntry) string {
+	return productPath(entry.SKU) + "?" + url.Values{"cart": {b.Key}, "entry": {strconv.Itoa(entry.ID)}}.Encode()
+}
+
+func (p Page) activation(b Basket) string {
+	if at := b.Entries[0].Order.ScheduledAt; at != nil {
+		return p.day(*at)
+	}
+	return p.t("As soon as approved", "承認後、最短で開通")
+}
+
+// addressUse says what the order's address is for.
+func (p Page) addressUse(b Basket) string {
+	isHomeLine := func(order apiclient.QuotedOrder) bool { return order.Type == apiclient.OrderTypeInternet }
+	if slices.ContainsFunc(b.Quote.Orders, isHomeLine) {
+		return p.t("Installation address", "設置先のご住所")
+	}
+	return p.t("Address", "ご住所")
+}
+
+// discount is of the first payment, which a code that lowers only later ones leaves as it is.
+func (p Page) discount(amount apiclient.Yen) string {
+	if amount == 0 {
+		return p.t("On your invoice", "ご請求時に適用")
+	}
+	return "−" + yen(amount)
+}
+
+func (p Page) inAll(payments int, total apiclient.Yen) string {
+	return fmt.Sprintf(p.t("%d payments, %s in all", "全%d回、総額 %s"), payments, yen(total))
+}
+
+func (p Page) partOfMonthly(payment apiclient.Yen, payments int) string {
+	return fmt.Sprintf(p.t("%s × %d, part of Monthly", "%s × %d回（月額料金に含む）"), yen(payment), payments)
+}
+
+// installationFrom is the least that installing a home line costs in all.
+func (p Page) installationFrom(plans []apiclient.InstallationPlan) string {
+	byTotal := func(a, b apiclient.InstallationPlan) int { return cmp.Compare(a.Total, b.Total) }
+	least := slices.MinFunc(plans, byTotal).Total
+	if least == slices.MaxFunc(plans, byTotal).Total {
+		return yen(least)
+	}
+	return fmt.Sprintf(p.t("from %s", "%sから"), yen(least))
+}
+
+func (p Page) genders() []choice {
+	return []choice{
+		{value: "Female", label: p.t("Female", "女性")},
+		{value: "Male", label: p.t("Male", "男性")},
+		{value: "Corporate/Other", label: p.t("Corporate or other", "法人・その他")},
+	}
 }
 
 func (b Basket) blockedBy(code string) bool {
@@ -86,6 +147,9 @@ func (b Basket) promoCode() string {
 
 // simSummary lets the customer tell two SIMs apart without showing either's identifiers.
 func (p Page) simSummary(sim *apiclient.CartSIM) string {
+	if sim == nil {
+		return ""
+	}
 	parts := []string{p.simType(sim.Type)}
 	if sim.EID != "" {
 		parts = append(parts, "EID "+lastDigits(sim.EID))

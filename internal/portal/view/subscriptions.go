@@ -2,6 +2,7 @@ package view
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -56,4 +57,8 @@ func isFee(sub apiclient.Subscription) bool { return sub.BillingCycle == apiclie
 
 func offered(action apiclient.Action) bool {
 	return action.Reason != apiclient.ActionReasonNOTAPPLICABLE
+}
+
+func (p Page) leftToPay(debt apiclient.Debt) string {
+	return fmt.Sprintf(p.t("%s (payments left: %d)", "%s（残り%d回）"), yen(debt.LeftToPay), debt.PaymentsLeft)
 }

@@ -1,8 +1,10 @@
-// Every page works without this script. It adds busy states and live updates.
+// Every page works without this script. It adds busy states, live updates and copy buttons,
+// and keeps what was typed when the language is switched.
 "use strict";
 
 const SLOW_AFTER_MS = 2500;
 const POLL_EVERY_MS = 3000;
+const COPIED_FOR_MS = 2000;
 
 // Only a courtesy: it is the Idempotency-Key that makes a second submission harmless.
 function showWorkOnSubmit(event) {
@@ -13,6 +15,49 @@ function showWorkOnSubmit(event) {
   event.submitter?.classList.add("working");
   const slow = document.getElementById("slow");
   setTimeout(() => (slow.textContent = slow.dataset.text), SLOW_AFTER_MS);
+}
+
+async function copyOnClick(event) {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  const value = document.getElementById(button.dataset.copy);
+  getSelection().selectAllChildren(value); // ready to copy by hand, should the browser refuse
+  try {
+    await navigator.clipboard.writeText(value.textContent);
+  } catch {
+    if (!document.execCommand("copy")) return;
+  }
+  document.getElementById("announcer").textContent = button.dataset.done;
+  const label = button.firstChild;
+  button.dataset.label ??= label.textContent;
+  label.textContent = button.dataset.done;
+  setTimeout(() => (label.textContent = button.dataset.label), COPIED_FOR_MS);
+}
+
+const controlsOf = (page) => [...page.querySelectorAll("form:is(.fields, .inline) :is(input, select, textarea)[name]")];
+const isTick = (control) => control.type === "radio" || control.type === "checkbox";
+
+// A page with a form is swapped in place for its twin in the other language, so that what was typed,
+// passwords too, is handed over in memory and stored nowhere.
+async function switchLanguageOnClick(event) {
+  const link = event.target.closest("a[hreflang]");
+  if (!link || event.metaKey || event.ctrlKey || controlsOf(document).length === 0) return;
+  event.preventDefault();
+  const response = await fetch(link.href);
+  if (response.redirected || !response.ok) return location.assign(link.href);
+  const twin = new DOMParser().parseFromString(await response.text(), "text/html");
+  const typed = controlsOf(document);
+  document.body.replaceWith(twin.body);
+  for (const control of controlsOf(document)) {
+    const namesakes = typed.filter((old) => old.name === control.name);
+    if (namesakes.length === 0) continue;
+    if (isTick(control)) control.checked = namesakes.some((old) => old.checked && old.value === control.value);
+    else if (control.type !== "hidden" || control.name.startsWith("shown.")) control.value = namesakes[0].value;
+  }
+  document.title = twin.title;
+  document.documentElement.lang = twin.documentElement.lang;
+  history.replaceState(null, "", link.href);
+  document.querySelector("a[hreflang]").focus();
 }
 
 // follow keeps #live up to date by drawing it again from the server: at each event of its stream,
@@ -30,7 +75,7 @@ function follow(live) {
     const next = new DOMParser().parseFromString(html, "text/html").getElementById("live");
     if (next.outerHTML === drawn) return;
     drawn = next.outerHTML;
-    live.replaceWith(next);
+    document.getElementById("live").replaceWith(next);
     live = next;
     document.getElementById("announcer").textContent = live.querySelector("[data-news]").textContent;
     document.querySelector(".notice")?.remove();
@@ -85,6 +130,8 @@ function follow(live) {
 
 document.documentElement.classList.add("scripted");
 document.addEventListener("submit", showWorkOnSubmit);
+document.addEventListener("click", copyOnClick);
+document.addEventListener("click", switchLanguageOnClick);
 // A page restored by Back would show an old cart and a busy button.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 (document.querySelector("[aria-invalid]") ?? document.getElementById("refusal"))?.focus();
