@@ -164,6 +164,9 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	if err != nil {
 		return err
 	}
+	if workerIsStopping(ctx) {
+		return errWorkerStopping
+	}
 	if j.entry.GivenUp && j.entry.Verdict == nil {
 		// What has appeared since the first send may be its twin, so keep the first list.
 		next.Existing = j.intent.Existing

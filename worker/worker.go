@@ -4,7 +4,6 @@ package worker
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/interceptor"
@@ -13,10 +12,6 @@ import (
 	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/workflows"
 )
-
-// stopTimeout lets vendor writes under way get their replies. One that is cut off is safe,
-// but must wait out the settle time.
-const stopTimeout = 20 * time.Second
 
 // cachedWorkflows is room for those that are busy. The SDK's 10,000 would also keep in memory every
 // order that waits for weeks, though one short replay brings such an order back.
@@ -45,7 +40,7 @@ func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Wo
 	fatal := make(chan error, 1)
 	running := worker.New(c, taskQueue, worker.Options{
 		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
-		WorkerStopTimeout: stopTimeout,
+		WorkerStopTimeout: activities.StopTimeout(a),
 		OnFatalError:      func(err error) { fatal <- err },
 
 		MaxConcurrentWorkflowTaskPollers: pollers,
