@@ -57,11 +57,17 @@ func (s *Store) Reseal(ctx context.Context) (total int, err error) {
 		total += resealed
 		return err
 	})
-	return total, err
+	if err != nil {
+		return total, err
+	}
+	return total, s.recordOnlyCurrentKey(ctx)
 }
 
-// CheckKeys returns an error if the keys cannot open a stored value. It tries a sample of each column.
+// CheckKeys returns an error if the keys cannot open a stored value. It tries the record of each key in use, and a sample of each column.
 func (s *Store) CheckKeys(ctx context.Context) error {
+	if err := s.checkKeyRecords(ctx); err != nil {
+		return err
+	}
 	return s.eachSealedColumn(ctx, func(table, _, column string) error {
 		type cell struct{ Sealed []byte }
 		cells, err := find[cell](s.with(ctx).Table(table).Select(column + " AS sealed").Where("LENGTH(" + column + ") > 0").Limit(resealBatch))

@@ -124,6 +124,9 @@ func (k *Keyring) Open(sealed []byte) ([]byte, error) {
 	return plain, nil
 }
 
+// CurrentID is the id of the first key.
+func (k *Keyring) CurrentID() string { return string(k.current.header[2:]) }
+
 // Current reports whether sealed is under the first key, and so needs no resealing.
 func (k *Keyring) Current(sealed []byte) bool {
 	return bytes.HasPrefix(sealed, k.current.header)
