@@ -43,6 +43,9 @@ func serveCommand() *cobra.Command {
 	return cmd
 }
 
+const rollingUpgradeWarning = `If an older version is running, stop all its processes before you start this one.
+A rolling upgrade is not safe: the older version ignores the checks, holds and locks that this one adds.`
+
 func migrateCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "migrate",
@@ -50,13 +53,15 @@ func migrateCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cfg, logger, err := settings()
-			if err == nil {
-				err = app.Migrate(cmd.Context(), cfg, logger)
+			if err != nil {
+				return err
 			}
-			if err == nil {
-				fmt.Fprintln(cmd.OutOrStdout(), "The database and the search attributes are up to date.")
+			if err := app.Migrate(cmd.Context(), cfg, logger); err != nil {
+				return err
 			}
-			return err
+			fmt.Fprintln(cmd.OutOrStdout(), "The database and the search attributes are up to date.")
+			fmt.Fprintln(cmd.OutOrStdout(), rollingUpgradeWarning)
+			return nil
 		},
 	}
 }

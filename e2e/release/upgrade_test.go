@@ -88,7 +88,7 @@ func TestARollingUpgradeLosesAndRepeatsNothing(t *testing.T) {
 	ofOldReplica := site.newProspect(t)
 	ofOldReplica.signUp()
 
-	site.Run("migrate")
+	assert.Contains(t, site.Run("migrate"), "A rolling upgrade is not safe")
 	newReplica := site.Serve(nil)
 
 	endEveryWait(t, work)

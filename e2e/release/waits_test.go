@@ -125,9 +125,9 @@ func orderWaits() []wait {
 			name: "order for its line to come up",
 			enter: func(c *customer) {
 				c.signUp()
-				awaitLook := c.fault(sim.Freebit, "activate", sim.NeverLive)
+				c.fault(sim.Freebit, "status", sim.NeverLive)
 				c.placeApproved(c.esimCart())
-				awaitLook()
+				harness.AwaitLen(c.t, c.lines, 1)
 			},
 			end:     (*customer).clearFaults,
 			outcome: (*customer).hasOneESIM,
