@@ -32,7 +32,15 @@ const (
 	ReviewReactivate Review = "Reactivate"
 	ReviewRejected   Review = "Rejected"
 	ReviewCancelled  Review = "Cancelled"
+	// ReviewActivated is any status that Salesforce's own Activate button sets. It is no verdict:
+	// it leaves an approved order approved, and does not approve any other.
+	ReviewActivated Review = "Activated"
+	// ReviewDraft is Salesforce's own status for an Order that staff are still typing.
+	ReviewDraft Review = "Draft"
 )
+
+// Known reports whether the status is one of the five verdicts.
+func (r Review) Known() bool { return r == ReviewPending || r.Approved() || r.Withdrawn() }
 
 // Approved reports whether staff want the order fulfilled.
 func (r Review) Approved() bool { return r == ReviewApproved || r == ReviewReactivate }
@@ -72,7 +80,11 @@ type Order struct {
 
 	Activation   Activation `json:"activation,omitzero"`
 	WHMCSOrderID string     `json:"whmcsOrderId,omitzero"`
+	ErrorCode    Code       `json:"errorCode,omitzero"`
+	Attempts     int        `json:"attempts,omitzero"`
 	CreatedAt    time.Time  `json:"createdAt,omitzero"`
+	// CopiedFrom is the number of the Order whose activation fields this one has, as a clone does.
+	CopiedFrom string `json:"copiedFrom,omitzero"`
 }
 
 // Line is one OrderItem.

@@ -3,7 +3,6 @@ package ordering
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/input"
 )
@@ -36,6 +35,10 @@ func (r Resolution) Normalized() (Resolution, error) {
 			return r, fmt.Errorf("iccid: %w", err)
 		}
 	}
-	r.ActivationCode = strings.TrimPrefix(strings.TrimSpace(r.ActivationCode), "LPA:")
+	if r.ActivationCode != "" {
+		if r.ActivationCode, err = input.ActivationCode(r.ActivationCode); err != nil {
+			return r, fmt.Errorf("activationCode: %w", err)
+		}
+	}
 	return r, nil
 }

@@ -171,3 +171,38 @@ func (s *SIM) check(plan catalog.Product, today calendar.Date, mnpMinDays int) *
 		return nil
 	}
 }
+
+// SIMNumbers are what only one open order or live line may have. One that does not apply is empty.
+type SIMNumbers struct {
+	PortIn string `json:"portIn,omitzero"`
+	Card   string `json:"card,omitzero"`
+}
+
+// Numbers gives the SIM's port-in number and card. An EID is not among them: one phone can hold several lines.
+func (s *SIM) Numbers() SIMNumbers {
+	var numbers SIMNumbers
+	if s == nil {
+		return numbers
+	}
+	if s.PortIn != nil {
+		numbers.PortIn = s.PortIn.PhoneNumber
+	}
+	if s.Type == PhysicalSIM {
+		numbers.Card = s.CardNumber
+	}
+	return numbers
+}
+
+// IsZero reports whether there is nothing to clash with, as for an eSIM with a new number.
+func (n SIMNumbers) IsZero() bool { return n == SIMNumbers{} }
+
+// Shared names what both have, or is empty.
+func (n SIMNumbers) Shared(other SIMNumbers) string {
+	switch {
+	case n.PortIn != "" && n.PortIn == other.PortIn:
+		return "port-in number " + input.Mask(n.PortIn)
+	case n.Card != "" && n.Card == other.Card:
+		return "SIM card " + input.Mask(n.Card)
+	}
+	return ""
+}

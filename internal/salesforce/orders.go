@@ -20,6 +20,8 @@ const (
 	opReadOrders = "read orders"
 	// idsPerQuery keeps a query well inside Salesforce's 16 KB limit on a URI.
 	idsPerQuery = 200
+	// statusCategory is the standard field that sorts an org's statuses into Draft and Activated.
+	statusCategory = "StatusCode"
 )
 
 var (
@@ -35,6 +37,8 @@ var (
 		orderPlanTier, orderAccessMode, orderSpeed, orderPlan, orderPlanMonths, orderWeekend,
 	}
 	itemTerms = []*Field{itemType, itemCycle, itemOptions}
+	// orderProgress are the fields that Kaitsu writes, and reads back to see that they still hold.
+	orderProgress = []*Field{orderActivation, orderWHMCSID, orderErrorCode, orderAttempts}
 
 	// billedProduct leaves out the sales copy, which would only weigh on every workflow history.
 	// The next steps are read here so that the activation mail needs no call of its own.
@@ -118,7 +122,7 @@ func (c *Client) queryOrders(ctx context.Context, m *mapping, condition string) 
 		product[i] = "Product2." + name
 	}
 	records, err := c.query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
-		columns(orderColumns, m.currencyColumns(), m.names(orderTerms...), m.names(orderActivation, orderWHMCSID)),
+		columns(orderColumns, []string{statusCategory}, m.currencyColumns(), m.names(orderTerms...), m.names(orderProgress...)),
 		columns(itemColumns, m.names(itemTerms...), product), condition))
 	if err != nil {
 		return nil, time.Time{}, err
@@ -147,13 +151,15 @@ func readOrder(r mapped, items []record) ordering.Order {
 		AccountID:    r.text("AccountId"),
 		RequestKey:   r.get(orderKey),
 		Type:         ordering.Type(r.get(orderType)),
-		Review:       ordering.Review(r.get(orderStatus)),
+		Review:       readReview(r),
 		Description:  r.get(orderDescription),
 		PromoCode:    r.get(orderPromoCode),
 		SIM:          readSIM(r),
 		Internet:     readInternet(r),
 		Activation:   ordering.Activation(r.get(orderActivation)),
 		WHMCSOrderID: r.get(orderWHMCSID),
+		ErrorCode:    ordering.Code(r.get(orderErrorCode)),
+		Attempts:     r.number(orderAttempts),
 		CreatedAt:    r.time("CreatedDate"),
 	}
 	if order.Activation == "" {
@@ -174,6 +180,15 @@ func readOrder(r mapped, items []record) ordering.Order {
 	// A subquery promises no order, and two reads of one Order must agree.
 	slices.SortFunc(order.Lines, func(a, b ordering.Line) int { return strings.Compare(a.ID, b.ID) })
 	return order
+}
+
+// readReview knows Salesforce's own Activate by the status's category, since an org may name it as it likes.
+func readReview(r mapped) ordering.Review {
+	review := ordering.Review(r.get(orderStatus))
+	if !review.Known() && r.text(statusCategory) == "Activated" {
+		return ordering.ReviewActivated
+	}
+	return review
 }
 
 func readSIM(r mapped) *ordering.SIM {
