@@ -1,7 +1,6 @@
 package activities
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -22,7 +21,7 @@ type activationPlan struct {
 }
 
 func (plan activationPlan) couldHaveOpened(line freebit.Line) bool {
-	if line.State == freebit.StateObsolete {
+	if line.HasEnded() {
 		return false
 	}
 	return plan.SIM.PortIn == nil || plan.SIM.PortIn.PhoneNumber == line.Account
@@ -72,19 +71,39 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 		}
 	}
 	_, err = a.activateSIM().once(ctx, a, key, func(ctx context.Context) (intent[activationPlan], error) {
-		// One phone can hold several profiles, so a line on this EID is not always this order's.
-		next := intent[activationPlan]{Plan: plan}
-		if _, err := a.wantedOrder(ctx, orderID); err != nil {
-			return next, err
-		}
-		lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
-		for _, line := range lines {
-			next.Existing = append(next.Existing, line.Account)
-		}
-		next.Blind = errors.Is(err, freebit.ErrNoLookup)
-		return next, ignore(err, freebit.ErrNoLookup)
+		return a.prepareActivation(ctx, record, plan)
 	})
 	return err
+}
+
+// prepareActivation makes the last checks, and notes the lines that the SIM already has. Freebit is
+// asked first, so that the retries of its outage cost WHMCS nothing, and WHMCS's answer is the freshest.
+func (a *Activities) prepareActivation(ctx context.Context, record db.Order, plan activationPlan) (intent[activationPlan], error) {
+	next := intent[activationPlan]{Plan: plan}
+	if _, err := a.wantedOrder(ctx, record.ID); err != nil {
+		return next, err
+	}
+
+	// One phone can hold several profiles, so a line on this EID is not always this order's.
+	lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
+	next.Blind = errors.Is(err, freebit.ErrNoLookup)
+	if err := ignore(err, freebit.ErrNoLookup); err != nil {
+		return next, err
+	}
+	for _, line := range lines {
+		next.Existing = append(next.Existing, line.Account)
+	}
+
+	earlier, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return next, err
+	}
+	// A send that was given up may have left a line, such as one that an operator says Freebit has dropped.
+	mayBeOwn := func(line freebit.Line) bool { return earlier.GivenUp && line.IsFor(plan.SIM) }
+	if err := a.checkSIMIsFree(ctx, record, mayBeOwn); err != nil {
+		return next, err
+	}
+	return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS order, service and client", a.checkStillBilled(ctx, record))
 }
 
 func (a *Activities) activateSIM() vendorWrite[activationPlan] {
@@ -127,19 +146,11 @@ func cannotAskFreebit(err error) error {
 
 // AwaitSIM polls Freebit until the order's line is live, stores it, and returns its masked ICCID.
 func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, error) {
-	record, err := a.openOrder(ctx, orderID)
+	record, j, err := a.acceptedActivation(ctx, orderID)
 	if err != nil {
 		return "", err
 	}
-	j, err := openJournal(ctx, a, a.activateSIM(), orderWriteID(record, kindActivateSIM))
-	if err != nil {
-		return "", err
-	}
-	if j.entry.State != db.WriteDone {
-		return "", errOvertaken
-	}
-
-	identity, err := a.awaitProfile(ctx, j.entry, db.LineIdentity{PhoneNumber: j.effect.ID, EID: j.intent.Plan.SIM.EID})
+	identity, err := a.awaitLine(ctx, lineOfActivation(j), *j.entry.SentAt)
 	if err != nil {
 		return "", err
 	}
@@ -151,28 +162,22 @@ func (a *Activities) AwaitSIM(ctx context.Context, orderID string) (string, erro
 	return masked, a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.MaskedICCID = masked })
 }
 
-// awaitProfile returns a line's identity once it is live with an ICCID other than the one in was.
-// Freebit's "accepted" only means that it has begun.
-func (a *Activities) awaitProfile(ctx context.Context, write db.Write, was db.LineIdentity) (db.LineIdentity, error) {
-	identity := db.LineIdentity{PhoneNumber: was.PhoneNumber, EID: was.EID}
-	if word := write.Verdict; word != nil && word.ICCID != "" {
-		identity.ICCID = word.ICCID
-		identity.ActivationCode = word.ActivationCode
-		return identity, nil
+// acceptedActivation returns an open order and the activation that Freebit has accepted for it.
+func (a *Activities) acceptedActivation(ctx context.Context, orderID string) (db.Order, *journal[activationPlan], error) {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return record, nil, err
 	}
+	j, err := openJournal(ctx, a, a.activateSIM(), orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return record, nil, err
+	}
+	if j.entry.State != db.WriteDone {
+		return record, nil, errOvertaken
+	}
+	return record, j, nil
+}
 
-	line, err := a.deps.Freebit.Line(ctx, was.PhoneNumber)
-	if err := unlessFailure(err); err != nil {
-		return identity, err
-	}
-	isNewProfile := was.ICCID == "" || line.ICCID != was.ICCID
-	if line.State == freebit.StateActive && isNewProfile {
-		identity.ICCID = line.ICCID
-		return identity, nil
-	}
-	if waited := time.Since(*write.SentAt); waited > a.deps.Waits.LiveTimeout {
-		return identity, ordering.Fail(ordering.CodeSIMNotLive, "Freebit accepted line %s %s ago, and it is not live (state: %s).",
-			input.Mask(was.PhoneNumber), waited.Round(time.Second), cmp.Or(string(line.State), "not found"))
-	}
-	return identity, notYet{"waiting for Freebit to bring the line up", a.deps.Waits.PollInterval}
+func lineOfActivation(j *journal[activationPlan]) expectedLine {
+	return expectedLine{phoneNumber: j.effect.ID, sim: j.intent.Plan.SIM, word: wordOn(j.entry)}
 }

@@ -106,9 +106,7 @@ func (a *Activities) AwaitReissue(ctx context.Context, requestID string) (string
 		return "", ordering.Fail(ordering.CodeReissueRefused, "An operator found that Freebit did not reissue the profile.")
 	}
 
-	was := j.intent.Plan.Was
-	was.EID = j.intent.Plan.EID
-	if line.Identity, err = a.awaitProfile(ctx, j.entry, was); err != nil {
+	if line.Identity, err = a.awaitLine(ctx, lineOfReissue(j), *j.entry.SentAt); err != nil {
 		return "", err
 	}
 	if err := a.deps.Store.PutSIMLine(ctx, line); err != nil {
@@ -120,4 +118,14 @@ func (a *Activities) AwaitReissue(ctx context.Context, requestID string) (string
 		request.Result.ActivationRef = quotaCode(requestID)
 	})
 	return masked, err
+}
+
+func lineOfReissue(j *journal[reissuePlan]) expectedLine {
+	plan := j.intent.Plan
+	return expectedLine{
+		phoneNumber: plan.Was.PhoneNumber,
+		sim:         ordering.SIM{Type: ordering.ESIM, EID: plan.EID},
+		former:      plan.Was,
+		word:        wordOn(j.entry),
+	}
 }

@@ -58,6 +58,11 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 		return nil
 	}
 
+	if *resolution.Happened {
+		if err := a.applyWordOnLine(ctx, write, resolution); err != nil {
+			return err
+		}
+	}
 	write.Verdict = &resolution
 	if !*resolution.Happened {
 		write.Result = nil

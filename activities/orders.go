@@ -46,7 +46,7 @@ func (a *Activities) wantedOrder(ctx context.Context, id string) (db.Order, erro
 
 // customer returns the user whom an order bills.
 func (a *Activities) customer(ctx context.Context, record db.Order) (db.User, error) {
-	user, err := a.deps.Store.UserByAccount(ctx, record.AccountID)
+	user, err := a.userOfAccount(ctx, record)
 	if err := db.IgnoreNotFound(err); err != nil {
 		return user, err
 	}

@@ -82,7 +82,7 @@ func (a *Activities) openOrderCase(ctx context.Context, order db.Order, report s
 
 func (a *Activities) openCase(ctx context.Context, report salesforce.Case) (string, error) {
 	report.Description += "\nCorrelation id: " + correlation.ID(ctx)
-	id, err := a.deps.Salesforce.OpenCase(ctx, report)
+	id, err := a.sendCase(ctx, report)
 	if asFailure(err) != nil {
 		a.deps.Telemetry.CaseRefused()
 		a.deps.Logger.ErrorContext(ctx, "Salesforce refused a Case", "case", report.Key, "error", err)

@@ -34,7 +34,7 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 	}
 
 	sentAt := time.Now()
-	created, err := a.deps.Salesforce.CreateOrders(ctx, checkout)
+	created, err := a.sendCheckout(ctx, request.UserID, checkout)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (
 	if request.Status == db.RequestFailed {
 		return "", errOvertaken
 	}
-	return a.deps.Salesforce.RequestCancellation(ctx, salesforce.Cancellation{
+	return a.sendCancellation(ctx, salesforce.Cancellation{
 		Key: requestID, AccountID: user.AccountID, ServiceID: request.ServiceID,
 		Month: request.Input.Cancellation.Month, Reason: request.Input.Cancellation.Reason,
 	})

@@ -47,6 +47,9 @@ type OrderFacts struct {
 func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFacts, error) {
 	order, record, err := a.readOrder(ctx, in.OrderID, func(record *db.Order) {
 		record.TakeTrigger(in.RaisedAt)
+		if !in.RaisedAt.IsZero() {
+			record.TakeApproval()
+		}
 		if !in.Peek {
 			record.BeginWork(time.Now())
 		}
@@ -103,7 +106,10 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 		return order, db.Order{}, waitOutRefusedRead(err)
 	}
 
-	order = order.Normalized()
+	order, err = a.deps.Store.WithOriginal(ctx, order.Normalized())
+	if err != nil {
+		return order, db.Order{}, err
+	}
 	record, err := a.deps.Store.PutOrder(ctx, id, func(record *db.Order) error {
 		record.Mirror(order, readAt)
 		also(record)
@@ -117,6 +123,7 @@ func (a *Activities) readOrder(ctx context.Context, id string, also func(*db.Ord
 			return order, record, err
 		}
 	}
+	order.CopiedFrom = record.CopiedFrom
 	if order.SIM != nil && !wasTypedByStaff(order.SIM.EID) {
 		order.SIM.EID = record.EID
 	}

@@ -2,7 +2,6 @@ package activities
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -138,12 +137,9 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 
 // stillAsChecked reports whether staff have left the Order alone since the workflow read it.
 func stillAsChecked(record db.Order, order ordering.Order) bool {
-	sameLine := func(a, b db.OrderItem) bool {
-		return a.ID == b.ID && a.Quantity == b.Quantity && a.UnitPrice == b.UnitPrice && a.Cycle == b.Cycle && maps.Equal(a.Options, b.Options)
-	}
 	postponed := record.ScheduledAt != nil && !record.ScheduledAt.Equal(order.ScheduledAt)
 	return !record.CalledOff() && !postponed && record.PromoCode == order.PromoCode &&
-		slices.EqualFunc(record.Items, db.ItemsOf(order.Lines), sameLine)
+		slices.EqualFunc(record.Items, db.ItemsOf(order.Lines), db.OrderItem.HasTermsOf)
 }
 
 func (a *Activities) planBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User) (billingPlan, error) {

@@ -25,6 +25,9 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 	if err != nil {
 		return err
 	}
+	if err := a.checkSIMBeforeBilling(ctx, record); err != nil {
+		return err
+	}
 	// The card comes last, so that a customer is asked for one only when nothing else is wrong.
 	if err := a.checkPrices(ctx, order); err != nil {
 		return err

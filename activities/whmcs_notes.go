@@ -38,9 +38,7 @@ func (a *Activities) NoteService(ctx context.Context, requestID string) error {
 		},
 	}.once(ctx, a, key, func(ctx context.Context) (intent[notePlan], error) {
 		service, err := a.deps.WHMCS.Service(ctx, user.WHMCSClientID, request.ServiceID)
-		plan := notePlan{Notes: service.Notes, Fields: fillFields(service.Fields,
-			whmcs.Field{Name: fieldICCID, Value: input.Mask(line.Identity.ICCID)},
-			whmcs.Field{Name: fieldPhoneNumber, Value: input.Mask(line.Identity.PhoneNumber)})}
+		plan := notePlan{Notes: service.Notes, Fields: lineFields(service, line)}
 		if !strings.Contains(service.Notes, requestID) {
 			plan.Notes = strings.TrimLeft(service.Notes+"\n"+a.noteFor(request, line), "\n")
 		}
@@ -52,6 +50,13 @@ func (a *Activities) NoteService(ctx context.Context, requestID string) error {
 		return nil
 	}
 	return err
+}
+
+// lineFields are the line's masked identifiers, for those custom fields that the service has.
+func lineFields(service whmcs.Service, line db.SIMLine) map[int]string {
+	return fillFields(service.Fields,
+		whmcs.Field{Name: fieldICCID, Value: input.Mask(line.Identity.ICCID)},
+		whmcs.Field{Name: fieldPhoneNumber, Value: input.Mask(line.Identity.PhoneNumber)})
 }
 
 func (a *Activities) noteFor(request db.Request, line db.SIMLine) string {

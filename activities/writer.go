@@ -17,7 +17,7 @@ const (
 	writerLooks     = 20
 	writerLookPause = 50 * time.Millisecond
 	// callsPerWrite is the most calls that one write makes under its lease: look-ups, checks and the send.
-	callsPerWrite = 6
+	callsPerWrite = 9
 )
 
 // clientWriter names the lease on one WHMCS client.

@@ -64,7 +64,8 @@ func (s *server) getPersonalizedCatalog(ctx context.Context, c *call) error {
 	}
 	var premises catalog.Eligibility
 	if c.user.AccountID != "" {
-		if premises, err = s.Storefront.Eligibility(ctx, c.user.AccountID); err != nil {
+		premises, err = fromAccount(ctx, s, c.user, func(id string) (catalog.Eligibility, error) { return s.Storefront.Eligibility(ctx, id) })
+		if err != nil {
 			return err
 		}
 	}

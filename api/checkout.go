@@ -83,6 +83,9 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 	if agreement != nil {
 		draft.NoteAgreement(*agreement)
 	}
+	if err := s.refuseLiveNumbers(ctx, draft.Orders); err != nil {
+		return ordering.Checkout{}, err
+	}
 	if user.Flagged {
 		draft.FlagForReview()
 	}
@@ -153,7 +156,7 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 	}
 	if b.linked {
 		reads.Go(func() (err error) {
-			b.account, err = readAccount(ctx, user.AccountID, draft)
+			b.account, err = fromAccount(ctx, s, user, func(id string) (salesforce.Account, error) { return readAccount(ctx, id, draft) })
 			return refuseIf(err, salesforce.ErrNotFound, errAccountNotLinked)
 		})
 	}

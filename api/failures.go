@@ -44,6 +44,10 @@ var orderFailures = map[ordering.Code]text{
 		"Your MNP reservation number has run out. Get a new one from your carrier, and give it to support.",
 		"MNP予約番号の有効期限が切れています。現在の携帯電話会社で再取得のうえ、サポートへお知らせください。",
 	},
+	ordering.CodeSIMInUse: {
+		"The phone number or SIM card is already in another order or in service, so this order is on hold. Please contact support.",
+		"電話番号またはSIMカードが別のお申し込みかご契約で使用されているため、お手続きを保留しています。サポートへご連絡ください。",
+	},
 	ordering.CodeSIMActivationFailed: {
 		"The mobile network could not activate your line. Our staff have been told. There is no need to order again.",
 		"回線を開通できませんでした。担当者に通知しました。再度お申し込みいただく必要はありません。",

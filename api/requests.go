@@ -72,6 +72,8 @@ func (s *server) carryOut(ctx context.Context, c *call, a asked, check func() (d
 		return db.Request{}, errInternetExists
 	case errors.Is(err, db.ErrTooManyOpenOrders):
 		return db.Request{}, errTooManyOpenOrders
+	case errors.Is(err, db.ErrSIMInUse):
+		return db.Request{}, errSIMInUse
 	case errors.Is(err, db.ErrSubscriptionBusy):
 		return db.Request{}, notAvailable(wire.ActionReasonBUSY)
 	case err != nil:

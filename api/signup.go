@@ -8,6 +8,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/accountlink"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
@@ -107,6 +108,10 @@ func (s *server) findAccount(ctx context.Context, form *applicant) error {
 	case errors.Is(err, salesforce.ErrAmbiguous):
 		return errNumberAmbiguous
 	case err != nil:
+		return err
+	}
+	// An Account that has just won a merge is not free: it belongs to whoever had the loser.
+	if err := accountlink.RenewByNumber(ctx, s.Store, s.Salesforce, account); err != nil {
 		return err
 	}
 	contactID, known := account.MatchEmail(form.Email)

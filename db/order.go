@@ -29,6 +29,14 @@ type Order struct {
 	// PlacedOptions are the Internet options as checkout wrote them, which shows what staff have edited.
 	PlacedOptions map[string]string `gorm:"serializer:json"`
 
+	// SIMNumbers are the port-in number and the card, which the order has had since SIMNumbersSince.
+	SIMNumbers      ordering.SIMNumbers `gorm:"column:sim_numbers;serializer:sealed"`
+	SIMNumbersSince *time.Time          `gorm:"column:sim_numbers_since"`
+	// CopiedFrom is the number of the Order whose activation fields this one still has, as a clone does.
+	CopiedFrom string
+	// KnownDifferences is a digest of the differences from Salesforce that a recheck has already reported.
+	KnownDifferences string
+
 	// Gateway is the client's default gateway at checkout, which may be none; nil if staff typed the Order.
 	Gateway *string
 	// WHMCSClientID is who the latest attempt bills.
@@ -130,23 +138,28 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 		return false
 	}
 	o.ReadAt = new(readAt.UTC())
-	o.AccountID = seen.AccountID
 	o.Number = seen.Number
-	o.Type = seen.Type
-	o.PromoCode = seen.PromoCode
 	if o.Version == 0 && !seen.CreatedAt.IsZero() {
 		o.CreatedAt = seen.CreatedAt.UTC()
+	}
+	o.SetReview(seen.Review)
+
+	// The record keeps what was billed and activated, whatever staff edit later. That is what
+	// the customer sees, and what shows such an edit: see order_differences.go.
+	if o.IsActivated() && o.IsBilled() {
+		return true
 	}
 	o.ScheduledAt = nil
 	if !seen.ScheduledAt.IsZero() {
 		o.ScheduledAt = new(seen.ScheduledAt.UTC())
 	}
-	o.SetReview(seen.Review)
-
-	// Once billed, the customer sees what was billed, whatever staff edit later.
+	o.noteSIMNumbers(seen.SIM.Numbers(), readAt)
 	if o.IsBilled() {
 		return true
 	}
+	o.AccountID = seen.AccountID
+	o.Type = seen.Type
+	o.PromoCode = seen.PromoCode
 	o.Items = ItemsOf(seen.AsEdited(o.PlacedOptions).Lines)
 	o.noteWorkByHand(seen)
 	return true

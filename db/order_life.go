@@ -59,6 +59,9 @@ func (o Order) IsBusy() bool { return o.BusySince != nil }
 // IsBilled reports whether this round has a WHMCS order on record.
 func (o Order) IsBilled() bool { return o.WHMCSOrderID != 0 }
 
+// HasLiveLine reports whether the order is activated, with a line that Kaitsu opened.
+func (o Order) HasLiveLine() bool { return o.IsActivated() && o.MaskedICCID != "" }
+
 // Ended reports whether the order is over, so that a step which comes now is an old one that a Reset played again.
 func (o Order) Ended() bool {
 	if o.isCancelled() {
@@ -185,6 +188,10 @@ func (o Order) IsCancelledByOperatorAlone() bool {
 
 // SetReview records staff's verdict, and moves the status where no workflow has work to undo.
 func (o *Order) SetReview(review ordering.Review) {
+	if review == ordering.ReviewActivated && o.Review.Approved() {
+		// Salesforce's own Activate button takes no approval back.
+		return
+	}
 	reopened := !o.IsFinal() && !review.Withdrawn() && review != o.Review
 	switch {
 	case o.IsInReview() && review.Withdrawn():
@@ -195,15 +202,37 @@ func (o *Order) SetReview(review ordering.Review) {
 		o.StoppedAt = nil
 		o.CancelAskedAt = nil
 	}
+	if review != o.Review {
+		// An unknown status that comes a second time must be reported a second time.
+		o.KnownDifferences = ""
+	}
 	o.Review = review
 }
 
-// noteWorkByHand is for an Order that Kaitsu has not billed: a WHMCS id or Activated on it is staff's doing.
+// noteWorkByHand is for an Order that Kaitsu has not billed: a WHMCS id or Activated on it is staff's
+// doing, unless they came from cloning another Order.
 func (o *Order) noteWorkByHand(seen ordering.Order) {
-	activatedByHand := seen.Activation == ordering.ActivationActivated
-	o.HandledElsewhere = activatedByHand || seen.WHMCSOrderID != ""
-	if activatedByHand && o.IsInReview() {
+	showsActivated := seen.Activation == ordering.ActivationActivated
+	// A clone whose WHMCS id was cleared is still one while it reads Activated.
+	halfCleared := showsActivated && seen.WHMCSOrderID == ""
+	if !halfCleared {
+		o.CopiedFrom = seen.CopiedFrom
+	}
+	if o.CopiedFrom != "" {
+		o.HandledElsewhere = false
+		return
+	}
+	o.HandledElsewhere = showsActivated || seen.WHMCSOrderID != ""
+	if showsActivated && o.IsInReview() {
 		o.Status = ordering.StatusActivated
+	}
+}
+
+// TakeApproval is for a read that a trigger prompted. Staff can approve a customer's order and press
+// Activate before Kaitsu has read it, and the trigger is then the only trace of the approval.
+func (o *Order) TakeApproval() {
+	if o.Review == ordering.ReviewActivated && o.PlacedBy != "" {
+		o.SetReview(ordering.ReviewApproved)
 	}
 }
 

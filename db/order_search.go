@@ -90,6 +90,18 @@ func (s *Store) OrdersUnderWay(ctx context.Context) (ids []string, err error) {
 	return ids, err
 }
 
+// openOrders are those that Kaitsu may still fulfil. The statuses are listed so that the planner can use their index.
+func openOrders(query *gorm.DB) *gorm.DB {
+	open := slices.DeleteFunc(ordering.Statuses(), func(status ordering.Status) bool { return !status.Open() })
+	return query.Model(&Order{}).Where("status IN ? AND NOT handled_elsewhere", open)
+}
+
+// OpenOrders lists the ids of the orders that Kaitsu may still fulfil.
+func (s *Store) OpenOrders(ctx context.Context) (ids []string, err error) {
+	err = openOrders(s.with(ctx)).Pluck("id", &ids).Error
+	return ids, err
+}
+
 // OrdersPastInstallments lists orders whose installation fee should have stopped billing by now.
 func (s *Store) OrdersPastInstallments(ctx context.Context) ([]Order, error) {
 	return find[Order](s.with(ctx).Where("installments_end_at < ?", now()))

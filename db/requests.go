@@ -55,7 +55,7 @@ func underKey(tx *gorm.DB, request Request) *gorm.DB {
 }
 
 // AcceptRequest stores an order or a subscription action, or returns the request that it repeats.
-// It refuses with ErrKeyReused, ErrInternetOrderOpen, ErrTooManyOpenOrders or ErrSubscriptionBusy, also under a race.
+// It refuses with ErrKeyReused, ErrInternetOrderOpen, ErrTooManyOpenOrders, ErrSIMInUse or ErrSubscriptionBusy, also under a race.
 func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Request, err error) {
 	err = s.with(ctx).Transaction(func(tx *gorm.DB) error {
 		// Holding the user's row puts one customer's requests in single file.
@@ -103,7 +103,10 @@ func checkRoomFor(tx *gorm.DB, user User, request Request) error {
 			return ErrSubscriptionBusy
 		}
 	}
-	return checkOpenOrders(tx, request)
+	if err := checkOpenOrders(tx, request); err != nil {
+		return err
+	}
+	return checkSIMsAreFree(tx, request.Input.Checkout)
 }
 
 // InternetOrderOpen reports whether the user has an Internet order that is being placed or is still open.
@@ -120,8 +123,7 @@ func internetOrderOpen(tx *gorm.DB, user User) (bool, error) {
 	if placing {
 		return true, nil
 	}
-	return exists(ordersOf(tx, user).Where("type = ? AND status NOT IN ? AND NOT handled_elsewhere",
-		ordering.TypeInternet, []ordering.Status{ordering.StatusActivated, ordering.StatusCancelled}))
+	return exists(openOrders(ordersOf(tx, user)).Where("type = ?", ordering.TypeInternet))
 }
 
 func requestsInProgress(tx *gorm.DB, userID string) *gorm.DB {

@@ -75,13 +75,13 @@ func TestAPortInTypedInJapanGivesTheCleanResult(t *testing.T) {
 	expiry := time.Now().AddDate(0, 0, 10)
 	grouped := regexp.MustCompile(`\d{4}`).ReplaceAllString(c.EID, "$0 ")
 
-	for _, typed := range []apiclient.CartPortIn{
-		{
-			ReservationNumber: "１２－３４５－６７８９０", ExpiryDate: expiry.Format("2006年1月2日"), PhoneNumber: "０９０－１２３４－５６７８",
+	for number, typed := range map[string]apiclient.CartPortIn{
+		"09012345671": {
+			ReservationNumber: "１２－３４５－６７８９０", ExpiryDate: expiry.Format("2006年1月2日"), PhoneNumber: "０９０－１２３４－５６７１",
 			LastNameKatakana: "ﾔﾏﾀﾞ", FirstNameKatakana: "はなこ", DateOfBirth: "平成2年4月1日",
 		},
-		{
-			ReservationNumber: "12 345 67890", ExpiryDate: expiry.Format("2006/1/2"), PhoneNumber: "+81 90 1234 5678",
+		"09012345672": {
+			ReservationNumber: "12 345 67890", ExpiryDate: expiry.Format("2006/1/2"), PhoneNumber: "+81 90 1234 5672",
 			LastNameKatakana: "やまだ", FirstNameKatakana: "ﾊﾅｺ", DateOfBirth: "1990/4/1",
 		},
 	} {
@@ -93,7 +93,7 @@ func TestAPortInTypedInJapanGivesTheCleanResult(t *testing.T) {
 
 		assertOrderFields(t, s, id, drive.Fields{
 			"EID__c": "****" + c.EID[28:], "Promo_Code__c": "WELCOME10", "MNP_Reservation_Number__c": "1234567890",
-			"MNP_Expiry_Date__c": expiry.Format(time.DateOnly), "MNP_Phone_Number__c": "09012345678", "Porting_DateOfBirth__c": "1990-04-01",
+			"MNP_Expiry_Date__c": expiry.Format(time.DateOnly), "MNP_Phone_Number__c": number, "Porting_DateOfBirth__c": "1990-04-01",
 			"Porting_LastName_Katakana__c": "ヤマダ", "Porting_FirstName_Katakana__c": "ハナコ", "Porting_Gender__c": "Female",
 		})
 	}

@@ -88,6 +88,9 @@ func (s *Starter) Cancel(ctx context.Context, subject Subject) error {
 
 // Resolve gives a stopped workflow an operator's word on the write that it is in doubt about.
 func (s *Starter) Resolve(ctx context.Context, subject Subject, resolution ordering.Resolution) error {
+	if subject.Order != nil && subject.Order.HasLiveLine() {
+		return s.correctLine(ctx, subject.Order.ID, resolution)
+	}
 	if code := subject.errorCode(); code != ordering.CodeOutcomeUnknown && code != ordering.CodeSIMNotLive {
 		return fmt.Errorf("there is nothing to resolve: that is for %s and %s", ordering.CodeOutcomeUnknown, ordering.CodeSIMNotLive)
 	}

@@ -3,15 +3,17 @@ package starter
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
 const reconcileCursor = "reconciled-until"
 
 // CatchUpOrders asks Salesforce, in one query, for what changed since the last reconcile and what
-// is approved but not activated. The Reconcile workflow calls it.
+// is approved but not activated. It then reads the open orders that were in neither. The Reconcile workflow calls it.
 func (s *Starter) CatchUpOrders(ctx context.Context) (report activities.CatchUp, err error) {
 	firstStart, err := s.deps.Store.FirstStart(ctx)
 	if err != nil {
@@ -40,7 +42,24 @@ func (s *Starter) CatchUpOrders(ctx context.Context) (report activities.CatchUp,
 	if err := errors.Join(errs...); err != nil {
 		return report, err
 	}
-	return report, s.deps.Store.SetCursor(ctx, reconcileCursor, []byte(readAt.UTC().Format(time.RFC3339Nano)))
+	if err := s.deps.Store.SetCursor(ctx, reconcileCursor, []byte(readAt.UTC().Format(time.RFC3339Nano))); err != nil {
+		return report, err
+	}
+	return report, s.refreshOtherOpenOrders(ctx, orders)
+}
+
+// refreshOtherOpenOrders finds deleted Orders, which no query for changes returns. A deleted
+// Internet order that stayed open would keep its customer from ever ordering another.
+func (s *Starter) refreshOtherOpenOrders(ctx context.Context, justRead []ordering.Order) error {
+	open, err := s.deps.Store.OpenOrders(ctx)
+	if err != nil {
+		return err
+	}
+	read := make(map[string]bool, len(justRead))
+	for _, order := range justRead {
+		read[order.ID] = true
+	}
+	return s.refresh(ctx, slices.DeleteFunc(open, func(id string) bool { return read[id] }))
 }
 
 // ReconciledUntil is when the last whole reconcile read Salesforce, or else Kaitsu's first start.

@@ -61,7 +61,10 @@ func (s *Starter) syncOrder(ctx context.Context, order ordering.Order, readAt, f
 		before = db.NewOrder(order.ID, readAt)
 	}
 
-	order = order.Normalized()
+	order, err = s.deps.Store.WithOriginal(ctx, order.Normalized())
+	if err != nil {
+		return nothingNew, err
+	}
 	after := before
 	if !after.Mirror(order, readAt) {
 		return nothingNew, nil
@@ -77,13 +80,21 @@ func (s *Starter) syncOrder(ctx context.Context, order ordering.Order, readAt, f
 		return started, err
 	}
 	if known && isUnchanged(before, after) {
-		return nothingNew, nil
+		return nothingNew, s.recheckIfDifferent(ctx, after, order, readAt)
 	}
-	return refreshed, s.storeAndTell(ctx, before, after, func(record *db.Order) { record.Mirror(order, readAt) })
+	if err := s.storeAndTell(ctx, before, after, func(record *db.Order) { record.Mirror(order, readAt) }); err != nil {
+		return refreshed, err
+	}
+	return refreshed, s.recheckIfDifferent(ctx, after, order, readAt)
 }
 
 func isUnchanged(before, after db.Order) bool {
-	return after.Review == before.Review && after.HandledElsewhere == before.HandledElsewhere && after.SameAs(before.OrderView)
+	return after.SameAs(before.OrderView) &&
+		after.Review == before.Review &&
+		after.HandledElsewhere == before.HandledElsewhere &&
+		after.AccountID == before.AccountID &&
+		after.SIMNumbers == before.SIMNumbers &&
+		after.CopiedFrom == before.CopiedFrom
 }
 
 // syncDeletion treats a deleted Order as a cancelled one.

@@ -30,6 +30,8 @@ func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows
 	registry.RegisterWorkflow(w.RequestCancellation)
 	registry.RegisterWorkflow(w.SendMail)
 	registry.RegisterWorkflow(w.Reconcile)
+	registry.RegisterWorkflow(w.RecheckOrder)
+	registry.RegisterWorkflow(w.CorrectLine)
 	registry.RegisterWorkflow(w.CheckForTwins)
 	registry.RegisterWorkflow(w.Housekeeping)
 }

@@ -57,12 +57,13 @@ func (f *fulfillment) waitForRetry(ctx workflow.Context) error {
 	return nil
 }
 
-// waitForReasonToGoOn reports true for a retry, a resolution, a card, or an order that is no longer wanted.
+// waitForReasonToGoOn reports true for a retry, a resolution, a card, a line that has come up, or an order that is no longer wanted.
 func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 	forCard := f.stop.Failure.Code == ordering.CodePaymentMethodMissing
+	forLine := f.stop.Failure.Code == ordering.CodeSIMNotLive && keepsLookingForALateLine(ctx)
 	var nextLook time.Duration
-	if forCard {
-		// Most cards come soon after the mail, so look often at first and ever more rarely.
+	if forCard || forLine {
+		// Most cards come soon after the mail, and most lines soon after their time, so look often at first and ever more rarely.
 		nextLook = min(max(workflow.Now(ctx).Sub(f.stop.At)/4, f.waits.PollInterval), f.waits.RecheckMax)
 	}
 	asked, err := f.waitForSignal(ctx, f.stop.At, nextLook, func() bool { return historyIsLong(ctx) })
@@ -85,6 +86,9 @@ func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 	}
 	if forCard {
 		return getLocal(ctx, act.HasPaymentMethod, f.subject)
+	}
+	if forLine {
+		return getLocal(ctx, act.IsLineLive, f.subject)
 	}
 	return false, nil
 }

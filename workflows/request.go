@@ -78,6 +78,8 @@ func (r request) waitForOperator(ctx workflow.Context, failure ordering.Failure,
 	var nextLook time.Duration
 	if looks < unpromptedLooks {
 		nextLook = r.waits.PollInterval << looks
+	} else if failure.Code == ordering.CodeSIMNotLive && keepsLookingForALateLine(ctx) {
+		nextLook = r.waits.RecheckMax
 	}
 	if err := r.pause(ctx, failure); err != nil {
 		return false, err

@@ -80,8 +80,8 @@ func resolveCommand(id string) *cobra.Command {
 	flags := cmd.Flags()
 	flags.BoolVar(resolution.Happened, "happened", false, "it took effect; with --happened=false it did not, and may be sent again")
 	flags.StringVar(&resolution.PhoneNumber, "phone-number", "", "the number of the line that Freebit opened")
-	flags.StringVar(&resolution.ICCID, "iccid", "", "the line's ICCID; with it the line counts as live without asking Freebit")
-	flags.StringVar(&resolution.ActivationCode, "activation-code", "", "the eSIM's activation code, if Freebit cannot be asked for it")
+	flags.StringVar(&resolution.ICCID, "iccid", "", "the line's ICCID; with it the line counts as live, unless Freebit shows otherwise")
+	flags.StringVar(&resolution.ActivationCode, "activation-code", "", "the eSIM's activation code in single quotes, if Freebit does not show it")
 	flags.IntVar(&resolution.WHMCSOrderID, "whmcs-order-id", 0, "the order that AddOrder made")
 	cobra.CheckErr(cmd.MarkFlagRequired("happened"))
 	return cmd

@@ -96,6 +96,9 @@ func (l Line) normalized(internet *Internet) Line {
 // CheckBillable says why a Normalized order cannot be billed and activated today, or returns nil.
 // An eSIM's EID must be whole by now.
 func (o Order) CheckBillable(today calendar.Date, mnpMinDays int) *Failure {
+	if o.CopiedFrom != "" {
+		return Fail(CodeOrderCloned, "This Order has the WHMCS Order ID of Order %s, as a clone does, and is not billed.", o.CopiedFrom)
+	}
 	if len(o.Lines) == 0 {
 		return Fail(CodeOrderInvalid, "The Order has no products.")
 	}

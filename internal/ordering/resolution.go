@@ -19,6 +19,11 @@ type Resolution struct {
 	WHMCSOrderID int `json:"whmcsOrderId,omitempty"`
 }
 
+// DescribesLine reports whether the operator has said anything about a line.
+func (r Resolution) DescribesLine() bool {
+	return r.PhoneNumber != "" || r.ICCID != "" || r.ActivationCode != ""
+}
+
 // Normalized cleans what the operator typed, or says what is wrong with it.
 func (r Resolution) Normalized() (Resolution, error) {
 	var err error

@@ -193,6 +193,20 @@ func (s *SIM) Numbers() SIMNumbers {
 	return numbers
 }
 
+// SIMNumbers lists those of the checkout's Orders that have any.
+func (c *Checkout) SIMNumbers() []SIMNumbers {
+	if c == nil {
+		return nil
+	}
+	var all []SIMNumbers
+	for _, order := range c.Orders {
+		if numbers := order.SIM.Numbers(); !numbers.IsZero() {
+			all = append(all, numbers)
+		}
+	}
+	return all
+}
+
 // IsZero reports whether there is nothing to clash with, as for an eSIM with a new number.
 func (n SIMNumbers) IsZero() bool { return n == SIMNumbers{} }
 

@@ -33,6 +33,8 @@ type file struct {
 
 	// lines are by EID or card number.
 	lines map[string][]freebitsim.Line
+	// attached is the line that the API shows for each activated SIM order.
+	attached map[string]apiclient.SubscriptionSIM
 }
 
 // orderFile and requestFile hold what the API shows, which is zero if it answers 404.
@@ -70,8 +72,13 @@ func gather(ctx context.Context, driver *drive.Driver, c Customer) (file, error)
 		f.requests = append(f.requests, requestFile{request, shown})
 	}
 
+	var err error
+	if f.attached, err = attachedLines(ctx, c, f.orders); err != nil {
+		return f, err
+	}
+
 	account := drive.Quote(c.ID)
-	err := errors.Join(
+	err = errors.Join(
 		into(ctx, &f.salesforceOrders, driver.Salesforce.Orders, "WHERE AccountId = "+account),
 		into(ctx, &f.cases, driver.Salesforce.Cases, "WHERE AccountId = "+account),
 		into(ctx, &f.cancellations, driver.Salesforce.Cancellations, "WHERE Account__c = "+account),

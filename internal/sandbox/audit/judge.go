@@ -26,6 +26,7 @@ func (f file) judge(list List) []Violation {
 	}
 	h.otherBillingOrders()
 	h.simLines()
+	h.whoseLines()
 	h.requestEffects()
 	h.money()
 	return h.violations

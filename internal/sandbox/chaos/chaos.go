@@ -143,7 +143,7 @@ func (c *crowd) leave(patron *Patron, complaint error) {
 func (r *rig) conclude(ctx context.Context, crowd *crowd, operator *Operator) (Outcome, error) {
 	fmt.Fprintln(r.options.Progress, "Waiting for the workflows to end, to audit.")
 	outcome := Outcome{Database: r.database(), Complaints: append([]string{}, crowd.complaints...)}
-	if err := errors.Join(r.checkAlive(), AwaitRest(ctx, r.temporal)); err != nil {
+	if err := errors.Join(r.checkAlive(), r.settle(ctx, operator)); err != nil {
 		outcome.Complaints = append(outcome.Complaints, err.Error())
 	}
 	list, err := operator.List(ctx)
@@ -163,6 +163,18 @@ func (r *rig) conclude(ctx context.Context, crowd *crowd, operator *Operator) (O
 	}
 	outcome.Mails, outcome.MailsRepeated = len(distinct), len(mails)-len(distinct)
 	return outcome, err
+}
+
+// settle waits for the work to end. A status write that committed late is put right only after the
+// next reconcile, so it runs one rather than wait for the Schedule.
+func (r *rig) settle(ctx context.Context, operator *Operator) error {
+	if err := AwaitRest(ctx, r.temporal); err != nil {
+		return err
+	}
+	if _, err := operator.run(ctx, "reconcile"); err != nil {
+		return err
+	}
+	return AwaitRest(ctx, r.temporal)
 }
 
 // AwaitRest waits until no workflow is open but the scheduled reconcile.

@@ -3,6 +3,7 @@ package drive
 import (
 	"fmt"
 	"math/rand/v2"
+	"time"
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 )
@@ -27,6 +28,18 @@ func ESIM(eid string) apiclient.CartItem {
 func PhysicalSIM() apiclient.CartItem {
 	return apiclient.CartItem{SKU: "SIM-DATA-5GB", SIM: &apiclient.CartSIM{Type: "Physical SIM"}}
 }
+
+// PortIn is the 10 GB voice plan on an eSIM, for a number that comes from another carrier.
+func PortIn(eid, phoneNumber string) apiclient.CartItem {
+	const daysLeft = 12
+	return apiclient.CartItem{SKU: "SIM-VOICE-10GB", SIM: &apiclient.CartSIM{Type: "eSIM", EID: eid, MNP: &apiclient.CartPortIn{
+		ReservationNumber: digits(10), ExpiryDate: time.Now().AddDate(0, 0, daysLeft).Format(time.DateOnly), PhoneNumber: phoneNumber,
+		LastNameKanji: "見本", FirstNameKanji: "花子", LastNameKatakana: "ミホン", FirstNameKatakana: "ハナコ", Gender: "Female", DateOfBirth: "1990-04-01",
+	}}}
+}
+
+// NewMobileNumber makes up a number to port in. Each can be in one open order only.
+func NewMobileNumber() string { return "0902" + digits(7) }
 
 // NewEID makes up an EID with valid check digits.
 func NewEID() string {
