@@ -36,6 +36,7 @@ func doctorCommand() *cobra.Command {
 	}
 	cmd.Flags().Bool(jsonFlag, false, "print JSON")
 	cmd.Flags().StringVar(&options.Try, "try", "", "also send Salesforce a checkout and write-back for this `CUSTOMER_NUMBER`, and roll them back")
+	cmd.Flags().StringVar(&options.MailTo, "mail-to", "", "also send a test mail to this `ADDRESS`, through each route")
 	return cmd
 }
 

@@ -56,6 +56,8 @@ type Report struct {
 type Options struct {
 	// Try is the Customer Number to send a checkout for, which is rolled back.
 	Try string
+	// MailTo is the address to send a test mail to.
+	MailTo string
 }
 
 type examination struct {
