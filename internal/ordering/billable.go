@@ -97,7 +97,7 @@ func (l Line) normalized(internet *Internet) Line {
 // An eSIM's EID must be whole by now.
 func (o Order) CheckBillable(today calendar.Date, mnpMinDays int) *Failure {
 	if o.CopiedFrom != "" {
-		return Fail(CodeOrderCloned, "This Order has the WHMCS Order ID of Order %s, as a clone does, and is not billed.", o.CopiedFrom)
+		return Fail(CodeOrderCloned, "Not billed: WHMCS_Order_ID__c and Activation_Status__c were copied from Order %s.", o.CopiedFrom)
 	}
 	if len(o.Lines) == 0 {
 		return Fail(CodeOrderInvalid, "The Order has no products.")
