@@ -33,6 +33,7 @@ type Deps struct {
 	Mailer     *mail.Mailer
 	Storefront *storefront.Storefront
 	Reconciler Reconciler
+	History    History
 	Telemetry  *telemetry.Telemetry
 	Logger     *slog.Logger
 

@@ -27,17 +27,19 @@ func openJournal[Plan any](ctx context.Context, a *Activities, write vendorWrite
 		return nil, err
 	}
 	j := &journal[Plan]{a: a, write: write, entry: entry}
-	if entry.Intent != nil {
-		if err := json.Unmarshal(entry.Intent, &j.intent); err != nil {
-			return nil, err
+	return j, j.decode()
+}
+
+func (j *journal[Plan]) decode() error {
+	if j.entry.Intent != nil {
+		if err := json.Unmarshal(j.entry.Intent, &j.intent); err != nil {
+			return err
 		}
 	}
-	if entry.Result != nil {
-		if err := json.Unmarshal(entry.Result, &j.effect); err != nil {
-			return nil, err
-		}
+	if j.entry.Result != nil {
+		return json.Unmarshal(j.entry.Result, &j.effect)
 	}
-	return j, nil
+	return nil
 }
 
 func (j *journal[Plan]) label(key writeKey) {

@@ -23,10 +23,7 @@ func (a *Activities) SendMail(ctx context.Context, message mail.Message) error {
 			return effect{}, a.deps.Mailer.Send(ctx, message)
 		},
 	}.once(ctx, a, writeKey{id: "mail/" + string(message.Kind) + "/" + message.Key, subject: message.OrderID}, planned(struct{}{}))
-	if asFailure(err) != nil {
-		a.deps.Logger.ErrorContext(ctx, "a mail was refused for good", "kind", message.Kind, "error", err)
-	}
-	return err
+	return a.noteMailResult(ctx, message, err)
 }
 
 // orderMail returns nil if the order no longer has a customer to write to.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"go.temporal.io/sdk/activity"
+
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
@@ -54,6 +56,10 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 		return err
 	}
 	write := writeInDoubt(writes, in.Code)
+	addOrderInDoubt := write != nil && write.Kind == kindAddOrder
+	if resolution.NamesWHMCSOrder() && !addOrderInDoubt {
+		return a.adoptOrder(ctx, in.Subject, resolution.WHMCSOrderID, in.FoundAt)
+	}
 	if write == nil || write.SentAt.After(in.FoundAt) {
 		return nil
 	}
@@ -87,4 +93,16 @@ func writeInDoubt(writes []db.Write, code ordering.Code) *db.Write {
 		return &write
 	}
 	return nil
+}
+
+// History reads workflows' histories, so package starter implements it.
+type History interface {
+	RecordOperatorActions(ctx context.Context, subject, workflowID, runID string) error
+}
+
+// RecordOperatorActions copies the signals and updates that people have sent this run to the operators' log.
+// Only the history says who sent them: a workflow is not told.
+func (a *Activities) RecordOperatorActions(ctx context.Context, subject string) error {
+	run := activity.GetInfo(ctx).WorkflowExecution
+	return a.deps.History.RecordOperatorActions(ctx, subject, run.ID, run.RunID)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/mail"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
 // beginRequest returns a request and marks it begun, after which the API can no longer withdraw it.
@@ -87,7 +88,10 @@ func (a *Activities) CompleteRequest(ctx context.Context, requestID string) (Com
 		return Completion{}, errOvertaken
 	}
 	user, err := a.deps.Store.User(ctx, request.UserID)
-	return Completion{Mail: requestMail(request, user), Flagged: user.Flagged}, err
+	if err != nil {
+		return Completion{}, err
+	}
+	return Completion{Mail: requestMail(request, user), Flagged: user.Flagged}, a.deps.Store.ClearConcern(ctx, refusedRequestKey(request, user))
 }
 
 // RequestFailureInput says why a request stopped.
@@ -100,6 +104,9 @@ type RequestFailureInput struct {
 
 // FailRequest ends a request that left nothing pending.
 func (a *Activities) FailRequest(ctx context.Context, in RequestFailureInput) error {
+	if err := a.raiseRefusedRequest(ctx, in); err != nil {
+		return err
+	}
 	return a.stopRequest(ctx, in, db.RequestFailed)
 }
 
@@ -119,7 +126,8 @@ func (a *Activities) stopRequest(ctx context.Context, in RequestFailureInput, st
 		return db.IgnoreNotFound(err)
 	}
 	if in.Failure.Code != "" {
-		a.deps.Logger.WarnContext(ctx, "request stopped", "requestId", in.RequestID, "status", status, "errorCode", in.Failure.Code)
+		a.deps.Logger.WarnContext(ctx, "request stopped", "requestId", in.RequestID, "status", status, "errorCode", in.Failure.Code,
+			"cause", upstream.WithoutVendorsWords(in.Failure.Detail))
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ func (a *Activities) OpenCase(ctx context.Context, in CaseInput) (string, error)
 	report.ContactID = user.ContactID
 	report.SuppliedEmail = user.Email
 	report.Description = fmt.Sprintf("%s\n\nRequest: %s\nWHMCS client %d, service %d", in.Text, in.Subject, user.WHMCSClientID, about.request.ServiceID)
-	return a.openCase(ctx, report)
+	return a.openCase(ctx, in.Subject, report)
 }
 
 // OpenReviewCase asks staff to confirm a signup whose e-mail address its Account does not have.
@@ -50,7 +50,7 @@ func (a *Activities) OpenReviewCase(ctx context.Context, requestID string) (stri
 	if err != nil {
 		return "", err
 	}
-	return a.openCase(ctx, salesforce.Case{
+	return a.openCase(ctx, requestID, salesforce.Case{
 		Key: "signup/" + requestID, AccountID: user.AccountID, SuppliedEmail: user.Email,
 		Subject: "Portal signup with an unknown e-mail address: " + user.CustomerNumber,
 		Description: fmt.Sprintf(`Someone signed up with this Account's Customer Number and an e-mail address that the Account does not have.
@@ -70,22 +70,23 @@ func (a *Activities) openOrderCase(ctx context.Context, order db.Order, report s
 	report.AccountID = order.AccountID
 	user, err := a.customer(ctx, order)
 	if asFailure(err) != nil {
-		return a.openCase(ctx, report)
+		return a.openCase(ctx, order.ID, report)
 	}
 	if err != nil {
 		return "", err
 	}
 	report.ContactID = user.ContactID
 	report.SuppliedEmail = user.Email
-	return a.openCase(ctx, report)
+	return a.openCase(ctx, order.ID, report)
 }
 
-func (a *Activities) openCase(ctx context.Context, report salesforce.Case) (string, error) {
+func (a *Activities) openCase(ctx context.Context, subject string, report salesforce.Case) (string, error) {
 	report.Description += "\nCorrelation id: " + correlation.ID(ctx)
 	id, err := a.sendCase(ctx, report)
 	if asFailure(err) != nil {
 		a.deps.Telemetry.CaseRefused()
 		a.deps.Logger.ErrorContext(ctx, "Salesforce refused a Case", "case", report.Key, "error", err)
+		return "", cmp.Or(a.raiseUnopenedCase(ctx, subject, report, err), err)
 	}
 	return id, err
 }

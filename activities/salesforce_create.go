@@ -53,6 +53,9 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		}
 		ids = append(ids, order.ID)
 	}
+	if err := a.deps.Store.ClearConcern(ctx, refusedRequestKey(request, db.User{})); err != nil {
+		return nil, err
+	}
 	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
 		request.Status = db.RequestCompleted
 		request.Result.OrderIDs = ids

@@ -167,6 +167,9 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	if err := a.unlessDeleted(ctx, record, err); err != nil {
 		return refusedAs(ordering.CodeSalesforceRejected, "the service is live and billed, but the write-back failed", err)
 	}
+	if err := a.deps.Store.ClearConcern(ctx, unwrittenStatusKey(record.ID)); err != nil {
+		return err
+	}
 	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
 		record.Activate()
 		if installmentMonths > 0 {
@@ -202,12 +205,15 @@ func (a *Activities) unlessDeleted(ctx context.Context, record db.Order, writeEr
 }
 
 // showStatusToStaff writes a status on which no later step depends. An Order that is deleted or locked must not hide
-// from operators the very failure that is being reported, so a refusal is just logged.
+// from operators the very failure that is being reported, so a refusal only goes on the attention list.
 func (a *Activities) showStatusToStaff(ctx context.Context, orderID string, activation salesforce.Activation) error {
 	err := a.deps.Salesforce.UpdateActivation(ctx, orderID, activation)
+	if err == nil {
+		return a.deps.Store.ClearConcern(ctx, unwrittenStatusKey(orderID))
+	}
 	if asFailure(err) == nil {
 		return err
 	}
 	a.deps.Logger.ErrorContext(ctx, "Salesforce refused an order's status", "sfOrderId", orderID, "error", err)
-	return nil
+	return a.raiseUnwrittenStatus(ctx, orderID, activation.Status, err)
 }

@@ -11,7 +11,10 @@ import (
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
-const kindNoteService = "note-service"
+const (
+	kindNoteService = "note-service"
+	kindNoteLine    = "note-line"
+)
 
 type notePlan struct {
 	Notes  string         `json:"notes"`
@@ -47,6 +50,39 @@ func (a *Activities) NoteService(ctx context.Context, requestID string) error {
 	if asFailure(err) != nil {
 		// The customer has what they asked for; a missing note must not undo that.
 		a.deps.Logger.ErrorContext(ctx, "WHMCS refused a service note", "requestId", requestID, "error", err)
+		return nil
+	}
+	return err
+}
+
+// NoteLine puts a new line's masked identifiers in its WHMCS service's custom fields, where the product has them.
+func (a *Activities) NoteLine(ctx context.Context, orderID string) error {
+	record, err := a.openOrder(ctx, orderID)
+	if err != nil {
+		return err
+	}
+	line, err := a.deps.Store.SIMLine(ctx, record.MainServiceID())
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	key := writeKey{id: orderWriteID(record, kindNoteLine), subject: orderID}
+
+	// A repeat writes the same values, so it needs no settle time and no look-up.
+	_, err = vendorWrite[notePlan]{
+		kind: kindNoteLine,
+		send: func(ctx context.Context, plan notePlan) (effect, error) {
+			if len(plan.Fields) == 0 {
+				return effect{}, nil
+			}
+			return effect{}, a.deps.WHMCS.UpdateService(ctx, line.ServiceID, "", plan.Fields)
+		},
+	}.once(ctx, a, key, func(ctx context.Context) (intent[notePlan], error) {
+		service, err := a.deps.WHMCS.Service(ctx, record.WHMCSClientID, line.ServiceID)
+		return intent[notePlan]{Plan: notePlan{Fields: lineFields(service, line)}}, err
+	})
+	if asFailure(err) != nil {
+		// The line is live and billed. Two blank fields must not stop its order.
+		a.deps.Logger.ErrorContext(ctx, "WHMCS refused a line's custom fields", "sfOrderId", orderID, "error", err)
 		return nil
 	}
 	return err

@@ -15,6 +15,11 @@ var orderNeedsStaff = text{
 	"弊社側で問題が発生し、担当者に通知しました。再度お申し込みいただく必要はありません。",
 }
 
+var settledByStaff = text{
+	"Our staff have dealt with this by hand. Contact support if you did not expect that.",
+	"このお手続きは担当者が個別に対応しました。お心当たりがない場合はサポートへご連絡ください。",
+}
+
 var orderFailures = map[ordering.Code]text{
 	ordering.CodePaymentMethodMissing: {
 		"Add a payment method, and your order will carry on by itself.",
@@ -56,6 +61,7 @@ var orderFailures = map[ordering.Code]text{
 		"The mobile network is taking longer than usual to activate your line. Our staff have been told.",
 		"回線の開通に通常より時間がかかっています。担当者に通知しました。",
 	},
+	ordering.CodeClosedByOperator: settledByStaff,
 	ordering.CodeCancelledByOperator: {
 		"Our staff cancelled this order. Contact support if you did not expect that.",
 		"このご注文は担当者がキャンセルしました。お心当たりがない場合はサポートへご連絡ください。",
@@ -85,6 +91,7 @@ var (
 )
 
 var requestFailures = map[ordering.Code]text{
+	ordering.CodeClosedByOperator: settledByStaff,
 	ordering.CodePaymentDeclined: {
 		"Your payment was declined, so no data was added and nothing was charged. Check your payment method and try again.",
 		"お支払いが承認されなかったため、データ容量は追加されず、料金も発生していません。お支払い方法をご確認のうえ、もう一度お試しください。",

@@ -64,6 +64,11 @@ func (s *Store) ClearConcern(ctx context.Context, key string) error {
 	return s.with(ctx).Where("id = ?", key).Delete(&Concern{}).Error
 }
 
+// ClearConcernsAbout removes those about an order or a request.
+func (s *Store) ClearConcernsAbout(ctx context.Context, subject string) error {
+	return s.with(ctx).Where("subject = ?", subject).Delete(&Concern{}).Error
+}
+
 // ClearExpiredConcerns removes those that have expired, so that one which comes back counts as new.
 func (s *Store) ClearExpiredConcerns(ctx context.Context) error {
 	return s.with(ctx).Where("expires_at <= ?", now()).Delete(&Concern{}).Error

@@ -55,6 +55,8 @@ type Order struct {
 	BusySince *time.Time
 	// StoppedAt is when the order last failed or was cancelled by an operator. Only a later trigger is a retry.
 	StoppedAt *time.Time
+	// ClosedAt is when an operator ended the order, as settled outside Kaitsu.
+	ClosedAt *time.Time
 	// InstallmentsEndAt is when the installation fee should have stopped billing.
 	InstallmentsEndAt *time.Time
 }

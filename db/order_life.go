@@ -10,6 +10,7 @@ package db
 //	StoppedAt         when it last stopped; only a trigger raised after that is a retry
 //	CancelAskedAt     an operator asked to stop
 //	HandledElsewhere  staff billed or activated it by hand
+//	ClosedAt          an operator ended it for good, as settled outside Kaitsu
 //	Undoing           its billing must be taken back before anything else
 //
 // An example: Freebit refuses an order that is already billed. BeginUndo marks it, WHMCS's order and
@@ -35,7 +36,10 @@ func NewOrder(id string, at time.Time) Order {
 func (o Order) IsActivated() bool { return o.Status == ordering.StatusActivated }
 
 // IsFinal reports whether no transition applies any more. A Cancelled order is not final: staff may approve it again.
-func (o Order) IsFinal() bool { return o.IsActivated() }
+func (o Order) IsFinal() bool { return o.IsActivated() || o.IsClosed() }
+
+// IsClosed reports whether an operator has ended the order, as settled outside Kaitsu.
+func (o Order) IsClosed() bool { return o.ClosedAt != nil }
 
 // IsInReview reports whether no attempt has changed the order since it was placed, or sent back to review.
 func (o Order) IsInReview() bool { return o.Status == ordering.StatusPendingReview }
@@ -72,7 +76,7 @@ func (o Order) Ended() bool {
 
 // CalledOff reports whether staff or an operator no longer want Kaitsu to fulfil the order.
 func (o Order) CalledOff() bool {
-	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere
+	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere || o.IsClosed()
 }
 
 // MayGoForward reports whether a write that bills or activates may be sent.
@@ -86,6 +90,8 @@ func (o Order) IsStillBilledAs(earlier Order) bool {
 // HasNothingToDo reports whether a workflow has neither anything to fulfil nor anything to undo.
 func (o Order) HasNothingToDo() bool {
 	switch {
+	case o.IsClosed():
+		return true
 	case o.isCancelled():
 		return o.CalledOff()
 	case o.IsInReview():
@@ -342,6 +348,25 @@ func (o *Order) Activate() {
 	o.rest(ordering.StatusActivated, ordering.Failure{})
 	o.StoppedAt = nil
 	o.CancelAskedAt = nil
+}
+
+// AdoptBilling puts a WHMCS order that staff made by hand in the place of this round's.
+func (o *Order) AdoptBilling(clientID, whmcsOrderID, invoiceID int, items []OrderItem) {
+	o.RecordBilling(clientID, whmcsOrderID, invoiceID, items)
+	o.Undoing = false
+}
+
+// Close ends for good an order that was settled outside Kaitsu, and undoes nothing. It ends as
+// Activated if the customer has the service and staff have not withdrawn it, and otherwise as Cancelled.
+func (o *Order) Close(serviceIsOpen bool, at time.Time) {
+	hasService := serviceIsOpen || o.HandledElsewhere
+	if hasService && !o.Review.Withdrawn() {
+		o.Activate()
+	} else {
+		o.rest(ordering.StatusCancelled, ordering.ClosedByOperator())
+	}
+	o.ClosedAt = new(at.UTC())
+	o.Undoing = false
 }
 
 // rest puts the order in a status where it waits for nothing that Kaitsu is doing.

@@ -46,6 +46,7 @@ func triggered(o *db.Order, at time.Time) {
 	workflowReads(o, at)
 }
 
+func operatorCloses(o *db.Order, at time.Time)  { o.Close(o.IsBilled(), at) }
 func operatorCancels(o *db.Order, at time.Time) { o.AskToCancel(at) }
 func attemptBegins(o *db.Order, at time.Time)   { o.BeginAttempt(o.NextAttempt(), at) }
 func waitsForDate(o *db.Order, _ time.Time)     { o.WaitForDate() }
@@ -107,6 +108,10 @@ func TestWhereAnOrderStandsAfter(t *testing.T) {
 			[]event{staffCancel, workflowReads, staffSet(ordering.ReviewApproved)},
 			standing{status: ordering.StatusPendingReview, goesForward: true},
 		},
+		"a close, and then a retry and a new approval": {
+			[]event{stopsWith(refused), operatorCloses, triggered, staffSet(ordering.ReviewReactivate)},
+			standing{status: ordering.StatusCancelled, ended: true},
+		},
 		"activation by hand": {[]event{staffActivateByHand, workflowReads}, standing{status: ordering.StatusActivated, ended: true}},
 	} {
 		order := after(test.events...)
@@ -133,6 +138,9 @@ func possibleEvents(o db.Order) []event {
 		staffSet(ordering.ReviewApproved), staffSet(ordering.ReviewReactivate), staffSet(ordering.ReviewPending),
 		staffSet(ordering.ReviewCancelled), staffSet(ordering.ReviewRejected), staffActivateByHand,
 		operatorCancels, triggered, workflowReads,
+	}
+	if o.IsFailed() {
+		events = append(events, operatorCloses)
 	}
 	if o.Ended() || !o.IsBusy() {
 		return events
@@ -184,7 +192,7 @@ func impossibility(before, o db.Order) string {
 		return "it is activated with an error"
 	case o.IsActivated() && !o.IsBilled() && !before.IsActivated() && !o.HandledElsewhere:
 		return "it was activated unbilled"
-	case o.IsBilled() && !o.IsActivated() && !o.UnderWay():
+	case o.IsBilled() && !o.IsFinal() && !o.UnderWay():
 		return "it has a pending WHMCS order and no workflow"
 	case o.IsFailed() && o.StoppedAt == nil:
 		return "it failed, and any echo would retry it"
@@ -198,7 +206,7 @@ func impossibility(before, o db.Order) string {
 
 func TestOnlyOrderLifeSetsAnOrdersFlags(t *testing.T) {
 	t.Parallel()
-	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|Round)(\+\+| = )|(record|order|after)\.(Status|Review) = `)
+	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|ClosedAt|Round)(\+\+| = )|(record|order|after)\.(Status|Review) = `)
 	for _, folder := range []string{"db", "activities", "starter", "api", "cmd/kaitsu"} {
 		paths, err := filepath.Glob(filepath.Join("..", folder, "*.go"))
 		require.NoError(t, err)

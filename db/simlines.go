@@ -43,3 +43,8 @@ func (s *Store) SIMLines(ctx context.Context, serviceIDs []int) ([]SIMLine, erro
 func (s *Store) PutSIMLine(ctx context.Context, line SIMLine) error {
 	return s.with(ctx).Clauses(clause.OnConflict{UpdateAll: true}).Create(&line).Error
 }
+
+// MoveSIMLine ties an order's line, if it has one, to another service.
+func (s *Store) MoveSIMLine(ctx context.Context, orderID string, serviceID int) error {
+	return s.with(ctx).Exec(`UPDATE sim_lines SET service_id = ? WHERE order_id = ?`, serviceID, orderID).Error
+}

@@ -119,6 +119,18 @@ func (s *Store) WritesFor(ctx context.Context, subject string) ([]Write, error) 
 	return find[Write](s.with(ctx).Where("subject = ?", subject).Order("sent_at"))
 }
 
+// AbandonWrites stops asking what became of a closed order's or request's writes in doubt, and frees
+// their leases for the customer's other writes.
+func (s *Store) AbandonWrites(ctx context.Context, subject string) error {
+	return s.with(ctx).Transaction(func(tx *gorm.DB) error {
+		if err := tx.Exec(`DELETE FROM leases WHERE holder IN (SELECT id FROM writes WHERE subject = ?)`, subject).Error; err != nil {
+			return err
+		}
+		return tx.Exec(`UPDATE writes SET state = ?, given_up = TRUE, watch_at = NULL, version = version + 1 WHERE subject = ? AND state = ?`,
+			WriteUnsent, subject, WriteSent).Error
+	})
+}
+
 // RivalWrites lists the other writes of the same kind under the same lease that have or may have taken effect.
 func (s *Store) RivalWrites(ctx context.Context, write Write) ([]Write, error) {
 	return find[Write](s.with(ctx).Where("writer = ? AND kind = ? AND id <> ? AND state <> ?", write.Writer, write.Kind, write.ID, WriteUnsent))

@@ -90,6 +90,7 @@ func sweptWrites() []sweptWrite {
 		{"AddOrder twice alike with no notes", sweepSteps(vpn, buyVPN, dropNotes), approve, bothAddOrders, nil},
 		{"activation", eSIM, approve, freebit("activate"), nil},
 		{"AcceptOrder", vpn, approve, whmcs("AcceptOrder"), nil},
+		{"line fields", eSIM, approve, whmcs("UpdateClientProduct"), nil},
 		{"CancelOrder", eSIM, sweepSteps(refuse, sweepRetry), whmcs("CancelOrder"), nil},
 		{"CreateInvoice", line, topUp, whmcs("CreateInvoice"), nil},
 		{"CapturePayment", line, topUp, whmcs("CapturePayment"), sweepOperatorOnlyIfInDoubt},

@@ -105,13 +105,25 @@ func (l *Listener) setProblem(subject string, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.problems[subject] = err
+	if subject != listenerLease {
+		l.tel.Listening(l.hasEveryTopicOpen())
+	}
+}
+
+// hasEveryTopicOpen needs l.mu held.
+func (l *Listener) hasEveryTopicOpen() bool {
+	for subject, err := range l.problems {
+		if subject != listenerLease && err != nil {
+			return false
+		}
+	}
+	return true
 }
 
 // lead follows every topic for as long as the lease lasts. Each has a goroutine of its own,
 // so that a refresh which waits for Salesforce never delays a request to provision.
 func (l *Listener) lead(ctx context.Context, expiry time.Time) {
 	l.logger.InfoContext(ctx, "listening to Salesforce")
-	l.tel.Listening(true)
 	defer l.tel.Listening(false)
 
 	leading, stopLeading := context.WithCancel(ctx)

@@ -2,10 +2,14 @@ package starter
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/wait"
 )
@@ -21,22 +25,47 @@ func replayCursor(topic salesforce.Topic) string { return "replay" + string(topi
 
 // follow keeps one topic open until ctx ends.
 func (l *Listener) follow(ctx context.Context, topic salesforce.Topic) {
+	var failingSince time.Time
 	for pause := listenerFirstWait; ; pause = min(2*pause, listenerMaxWait) {
+		began := time.Now()
 		heard, err := l.subscribe(ctx, topic)
 		if ctx.Err() != nil {
 			return
 		}
 		// Working streams end now and then.
 		// Only one that delivered nothing, not even a keep-alive, is a failure to subscribe.
+		if heard || time.Since(began) > topicConcernLasts {
+			failingSince = time.Time{}
+		}
 		if heard {
 			pause = listenerFirstWait
 		} else {
+			failingSince = cmp.Or(failingSince, time.Now())
 			l.setProblem(string(topic), err)
+			l.raiseUnsubscribed(ctx, topic, failingSince, err)
 		}
 		l.logger.WarnContext(ctx, "subscription ended", "topic", topic, "error", err, "retryIn", pause)
 		if wait.For(ctx, pause) != nil {
 			return
 		}
+	}
+}
+
+// topicConcernLasts outlasts the gap between two tries, so the concern expires only once the topic stays open.
+const topicConcernLasts = 2*listenerMaxWait + 10*time.Second
+
+// raiseUnsubscribed lists a topic once it has failed for longer than the longest gap between tries.
+func (l *Listener) raiseUnsubscribed(ctx context.Context, topic salesforce.Topic, failingSince time.Time, cause error) {
+	if time.Since(failingSince) < listenerMaxWait {
+		return
+	}
+	err := l.store.RaiseConcern(ctx, db.Concern{
+		Key: "topic" + string(topic), Cause: ordering.CauseTopicNotSubscribed, Since: failingSince,
+		Detail: fmt.Sprintf("%s cannot be subscribed to: %v", topic, cause), Remedy: salesforce.TopicRemedy(topic, cause),
+		ExpiresAt: new(time.Now().Add(topicConcernLasts)),
+	})
+	if err != nil {
+		l.logger.WarnContext(ctx, "cannot put a topic on the attention list", "topic", topic, "error", err)
 	}
 }
 

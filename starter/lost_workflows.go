@@ -14,6 +14,7 @@ import (
 	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/requestkind"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -46,7 +47,7 @@ func (s *Starter) CatchUpWorkflows(ctx context.Context) (report activities.Catch
 		}
 	}
 	for _, request := range requests {
-		if !open[requestWorkflowID(request)] && request.ErrorCode != ordering.CodeWorkflowTerminated {
+		if !open[requestkind.WorkflowID(request)] && request.ErrorCode != ordering.CodeWorkflowTerminated {
 			err = errors.Join(err, s.catchUpRequest(ctx, request, &report))
 		}
 	}
@@ -71,7 +72,7 @@ func (s *Starter) catchUpOrder(ctx context.Context, id string, report *activitie
 	}
 	if status == enums.WORKFLOW_EXECUTION_STATUS_TERMINATED {
 		report.Terminated = append(report.Terminated, id)
-		return nil
+		return s.RecordOperatorActions(ctx, id, fulfillmentID(id), "")
 	}
 	report.Started = append(report.Started, id)
 	_, err = s.signalOrder(ctx, id, workflows.SignalChanged, nil)
@@ -79,7 +80,7 @@ func (s *Starter) catchUpOrder(ctx context.Context, id string, report *activitie
 }
 
 func (s *Starter) catchUpRequest(ctx context.Context, request db.Request, report *activities.CatchUp) error {
-	status, err := s.runStatus(ctx, requestWorkflowID(request))
+	status, err := s.runStatus(ctx, requestkind.WorkflowID(request))
 	if err != nil {
 		return err
 	}
@@ -87,6 +88,9 @@ func (s *Starter) catchUpRequest(ctx context.Context, request db.Request, report
 		return nil
 	}
 	if status == enums.WORKFLOW_EXECUTION_STATUS_TERMINATED {
+		if err := s.RecordOperatorActions(ctx, request.ID, requestkind.WorkflowID(request), ""); err != nil {
+			return err
+		}
 		_, err := s.deps.Store.UpdateRequest(ctx, request.ID, func(request *db.Request) {
 			request.ErrorCode = ordering.Terminated().Code
 			request.ErrorDetail = ordering.Terminated().Detail

@@ -1,11 +1,16 @@
 package starter
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strings"
+	"time"
 
 	"github.com/google/uuid"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
@@ -57,7 +62,7 @@ func (s Subject) WorkflowID() string {
 	if s.Order != nil {
 		return fulfillmentID(s.Order.ID)
 	}
-	return requestWorkflowID(*s.Request)
+	return requestkind.WorkflowID(*s.Request)
 }
 
 func (s Subject) errorCode() ordering.Code {
@@ -67,38 +72,103 @@ func (s Subject) errorCode() ordering.Code {
 	return s.Request.ErrorCode
 }
 
+// CheckRetry says why Retry would refuse, or returns nil.
+func (s Subject) CheckRetry() error {
+	if s.Order == nil {
+		return s.checkRequestInProgress()
+	}
+	if s.Order.IsActivated() {
+		return errors.New("the order is activated: there is nothing to retry")
+	}
+	if s.Order.IsFinal() {
+		return errors.New("an operator has closed the order for good: there is nothing to retry")
+	}
+	return nil
+}
+
+// CheckCancel says why Cancel would refuse, or returns nil.
+func (s Subject) CheckCancel() error {
+	if s.Order == nil {
+		return cmp.Or(requestkind.Of(*s.Request).CheckCancellable(), s.checkRequestInProgress())
+	}
+	return s.checkOrderUnderWay()
+}
+
+func (s Subject) checkOrderUnderWay() error {
+	if !s.Order.UnderWay() {
+		return fmt.Errorf("the order is %s and has no pending work: change its Status in Salesforce", s.Order.Status)
+	}
+	return nil
+}
+
+func (s Subject) checkRequestInProgress() error {
+	if s.Request.HasEnded() {
+		return fmt.Errorf("the request has ended as %s", s.Request.Status)
+	}
+	return nil
+}
+
 // Retry resumes a stopped order or request, also one whose workflow was terminated.
 func (s *Starter) Retry(ctx context.Context, subject Subject) error {
-	if subject.Order != nil && subject.Order.IsActivated() {
-		return errors.New("the order is activated: there is nothing to retry")
+	if err := subject.CheckRetry(); err != nil {
+		return err
 	}
 	return s.signal(ctx, subject, workflows.SignalRetry, nil)
 }
 
 // Cancel has an order's or a request's pending work undone.
 func (s *Starter) Cancel(ctx context.Context, subject Subject) error {
-	if subject.Order != nil && !subject.Order.UnderWay() {
-		return fmt.Errorf("the order is %s and has no pending work: change its Status in Salesforce", subject.Order.Status)
-	}
-	if subject.Request != nil && !requestkind.Of(*subject.Request).Cancellable {
-		return errors.New("this request is one write to Salesforce, which may have been made already: let it finish, and close its record there")
+	if err := subject.CheckCancel(); err != nil {
+		return err
 	}
 	return s.signal(ctx, subject, workflows.SignalCancel, nil)
 }
 
-// Resolve gives a stopped workflow an operator's word on the write that it is in doubt about.
+// answerWait is how long Resolve waits to hear whether its word was taken.
+const answerWait = 15 * time.Second
+
+// Resolve gives a stopped workflow an operator's word on the write that it is in doubt about, and
+// returns the workflow's refusal, if any. Where no worker answers in time, the word is left as a signal.
 func (s *Starter) Resolve(ctx context.Context, subject Subject, resolution ordering.Resolution) error {
 	if subject.Order != nil && subject.Order.HasLiveLine() {
 		return s.correctLine(ctx, subject.Order.ID, resolution)
-	}
-	if code := subject.errorCode(); code != ordering.CodeOutcomeUnknown && code != ordering.CodeSIMNotLive {
-		return fmt.Errorf("there is nothing to resolve: that is for %s and %s", ordering.CodeOutcomeUnknown, ordering.CodeSIMNotLive)
 	}
 	resolution, err := resolution.Normalized()
 	if err != nil {
 		return err
 	}
+	if err := resolution.CheckAnswers(subject.errorCode(), subject.Order != nil); err != nil {
+		return err
+	}
+
+	answered, err := s.resolveByUpdate(ctx, subject, resolution)
+	if answered {
+		return err
+	}
 	return s.deps.Temporal.SignalWorkflow(ctx, subject.WorkflowID(), "", workflows.SignalResolve, resolution)
+}
+
+// resolveByUpdate reports false if the Update reached no workflow that could answer it.
+func (s *Starter) resolveByUpdate(ctx context.Context, subject Subject, resolution ordering.Resolution) (answered bool, refusal error) {
+	ctx, cancel := context.WithTimeout(ctx, answerWait)
+	defer cancel()
+	update, err := s.deps.Temporal.UpdateWorkflow(ctx, client.UpdateWorkflowOptions{
+		WorkflowID: subject.WorkflowID(), UpdateName: workflows.SignalResolve, Args: []any{resolution},
+		WaitForStage: client.WorkflowUpdateStageAccepted,
+	})
+	if err != nil {
+		return false, nil
+	}
+	appErr, refused := errors.AsType[*temporal.ApplicationError](update.Get(ctx, nil))
+	if !refused {
+		return true, nil
+	}
+	return !isUnknownUpdate(appErr), errors.New(appErr.Message())
+}
+
+// isUnknownUpdate recognises the answer of a worker whose release had only the signal.
+func isUnknownUpdate(refusal *temporal.ApplicationError) bool {
+	return strings.HasPrefix(refusal.Message(), "unknown update")
 }
 
 func (s *Starter) signal(ctx context.Context, subject Subject, signal string, payload any) error {
@@ -107,9 +177,6 @@ func (s *Starter) signal(ctx context.Context, subject Subject, signal string, pa
 		return err
 	}
 	request := *subject.Request
-	if request.HasEnded() {
-		return fmt.Errorf("the request has ended as %s", request.Status)
-	}
 	_, err := s.deps.Temporal.SignalWithStartWorkflow(requestContext(ctx, request), subject.WorkflowID(), signal, payload,
 		s.requestOptions(request), requestkind.Of(request).Workflow, workflows.RequestInput{RequestID: request.ID})
 	return err

@@ -20,8 +20,6 @@ const (
 	answerMargin = 250 * time.Millisecond
 )
 
-func requestWorkflowID(request db.Request) string { return string(request.Kind) + "-" + request.ID }
-
 // Submit has a stored request carried out, and returns it once it has ended or ctx's deadline is
 // near. If Temporal cannot be reached the request is withdrawn, and the error is ErrUnavailable.
 func (s *Starter) Submit(ctx context.Context, request db.Request) (db.Request, error) {
@@ -117,12 +115,12 @@ func requestContext(ctx context.Context, request db.Request) context.Context {
 }
 
 func (s *Starter) requestOptions(request db.Request) client.StartWorkflowOptions {
-	return client.StartWorkflowOptions{ID: requestWorkflowID(request), TaskQueue: s.deps.TaskQueue, StaticDetails: workflows.SignalGuide}
+	return client.StartWorkflowOptions{ID: requestkind.WorkflowID(request), TaskQueue: s.deps.TaskQueue, StaticDetails: workflows.SignalGuide}
 }
 
 // Step asks a request's workflow what it is doing.
 func (s *Starter) Step(ctx context.Context, request db.Request) (string, error) {
-	progress, err := s.progress(ctx, requestWorkflowID(request))
+	progress, err := s.progress(ctx, requestkind.WorkflowID(request))
 	return progress.Step, err
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/converter"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/correlation"
@@ -35,6 +36,8 @@ type Deps struct {
 	Salesforce *salesforce.Client
 	Waits      policy.Waits
 	Logger     *slog.Logger
+	// Converter opens the payloads in a history. It is the one that Temporal was given.
+	Converter converter.DataConverter
 }
 
 // Starter is the way in to the workflows. It is safe for concurrent use.

@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"errors"
 	"slices"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 type controls struct {
 	// subject is the id of the order or request.
 	subject string
+	isOrder bool
 	waits   policy.Waits
 	display
 
@@ -28,6 +30,8 @@ type controls struct {
 	foundAt time.Time
 	// resolution is an operator's resolve that has not been recorded yet.
 	resolution *activities.ResolveInput
+	// onResolved, if set, is told whether that resolution was taken.
+	onResolved func(refusal error)
 	// needsReread is set by a change or a cancel, and cleared by the step that then reads the Order again.
 	needsReread bool
 
@@ -35,6 +39,9 @@ type controls struct {
 	unread []func() bool
 	// recording counts the signals that are on their way to the database.
 	recording int
+	// logging counts those on their way to the operators' log.
+	logging int
+	gate    operatorGate
 }
 
 // newControls also returns the context to work in. Cancelling the workflow does not cancel that
@@ -46,15 +53,18 @@ func (w *Workflows) newControls(ctx workflow.Context, subject string) (*controls
 	c := &controls{subject: subject, waits: w.waits, display: newDisplay(ctx)}
 
 	onSignal(ctx, c, SignalProvision, func(ctx workflow.Context, trigger ordering.Trigger) { c.trigger(ctx, trigger.RaisedAt) })
-	onSignal(ctx, c, SignalRetry, func(ctx workflow.Context, _ converter.RawValue) { c.trigger(ctx, time.Time{}) })
+	onSignal(ctx, c, SignalRetry, c.onRetrySignal)
 	onSignal(ctx, c, SignalChanged, func(workflow.Context, converter.RawValue) { c.needsReread = true })
-	onSignal(ctx, c, SignalCancel, func(ctx workflow.Context, _ converter.RawValue) { c.cancel(ctx) })
-	onSignal(ctx, c, SignalResolve, func(_ workflow.Context, resolution ordering.Resolution) { c.resolve(resolution) })
+	onSignal(ctx, c, SignalCancel, c.onCancelSignal)
+	onSignal(ctx, c, SignalResolve, c.onResolveSignal)
 	var cancelHandled bool
 	c.whenever(ctx, func() bool { return cancellable.Err() != nil && !cancelHandled }, func(ctx workflow.Context) {
 		cancelHandled = true
-		c.cancel(ctx)
+		c.onCancelSignal(ctx, converter.RawValue{})
 	})
+	if err := c.setUpdateHandlers(ctx); err != nil {
+		return nil, ctx, err
+	}
 	return c, ctx, workflow.SetQueryHandler(ctx, QueryStatus, func() (Progress, error) { return c.progress, nil })
 }
 
@@ -83,7 +93,7 @@ func (c *controls) whenever(ctx workflow.Context, arrived func() bool, handle fu
 // drainSignals waits until every signal that has arrived has been handled.
 func (c *controls) drainSignals(ctx workflow.Context) error {
 	return workflow.Await(ctx, func() bool {
-		return c.recording == 0 && !slices.ContainsFunc(c.unread, func(arrived func() bool) bool { return arrived() })
+		return c.recording == 0 && c.logging == 0 && !slices.ContainsFunc(c.unread, func(arrived func() bool) bool { return arrived() })
 	})
 }
 
@@ -119,12 +129,25 @@ func (c *controls) cancelled() bool {
 	return !c.cancelledAt.IsZero() && !c.triggeredAfter(c.cancelledAt)
 }
 
-// resolve drops a resolution that arrives when nothing is in doubt, or it would be applied to the next lost reply.
-func (c *controls) resolve(resolution ordering.Resolution) {
-	if c.progress.ErrorCode.NeedsOperator() {
-		c.resolution = &activities.ResolveInput{Subject: c.subject, Resolution: resolution, Code: c.progress.ErrorCode, FoundAt: c.foundAt}
-	}
+// resolve keeps a resolution for the next wait to record, in place of any earlier one.
+func (c *controls) resolve(resolution ordering.Resolution, onResolved func(refusal error)) {
+	c.dropResolution("a later one came")
+	c.resolution = &activities.ResolveInput{Subject: c.subject, Resolution: resolution, Code: c.progress.ErrorCode, FoundAt: c.foundAt}
+	c.onResolved = onResolved
 }
+
+// takeResolution removes the resolution that is waiting, and returns how to answer whoever sent it.
+func (c *controls) takeResolution() (answer func(refusal error)) {
+	answer = c.onResolved
+	c.resolution = nil
+	c.onResolved = nil
+	if answer == nil {
+		return func(error) {}
+	}
+	return answer
+}
+
+func (c *controls) dropResolution(why string) { c.takeResolution()(errors.New(why)) }
 
 // waitForSignal waits for a retry raised after stoppedAt, a resolution or a change, or until wake
 // is true. It reports whether a retry or a resolution has asked to go on. A timeout of 0 is none.
@@ -148,20 +171,22 @@ func never() bool { return false }
 
 func (c *controls) recordResolution(ctx workflow.Context) (taken bool, err error) {
 	in := *c.resolution
-	c.resolution = nil
+	answer := c.takeResolution()
 	err = doLocal(ctx, act.RecordResolution, in)
 	if refusal := activities.FailureOf(err); refusal != nil {
 		c.showRefusedResolve(ctx, refusal.Detail)
+		answer(errors.New(refusal.Detail))
 		return false, nil
 	}
+	answer(err)
 	return true, err
 }
 
 // show publishes a status and, if the workflow has stopped, why.
 func (c *controls) show(ctx workflow.Context, status string, failure ordering.Failure) {
 	if !failure.Code.NeedsOperator() {
-		// Nothing is in doubt now, so a resolve that still waits came late or twice.
-		c.resolution = nil
+		// A resolve that still waits came late or twice, and would be applied to the next lost reply.
+		c.dropResolution("nothing is in doubt any more")
 	}
 	c.foundAt = failure.FoundAt
 	c.showProgress(ctx, status, failure)

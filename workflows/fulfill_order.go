@@ -112,6 +112,11 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 	if err := do(ctx, act.AcceptOrder, f.subject); err != nil {
 		return err
 	}
+	if billed.NeedsSIM && notesNewLines(ctx) {
+		if err := do(ctx, act.NoteLine, f.subject); err != nil {
+			return err
+		}
+	}
 	return f.finish(ctx, facts)
 }
 
@@ -201,6 +206,7 @@ func (w *Workflows) newFulfillment(ctx workflow.Context, in FulfillOrderInput) (
 	if err != nil {
 		return nil, ctx, err
 	}
+	c.isOrder = true
 	f := &fulfillment{controls: c, stop: in.Stop}
 	if f.stop != nil {
 		f.show(ctx, string(f.stop.Failure.Code.Status()), f.stop.Failure)

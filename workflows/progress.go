@@ -52,7 +52,7 @@ func (d *display) showProgress(ctx workflow.Context, status string, failure orde
 }
 
 func (d *display) showRefusedResolve(ctx workflow.Context, why string) {
-	d.progress.Remedy = fmt.Sprintf("The last resolve was not taken: %s. %s", why, d.progress.ErrorCode.Remedy())
+	d.progress.Remedy = fmt.Sprintf("The last resolve was not taken: %s. %s", asCode(why), d.progress.ErrorCode.Remedy())
 	d.publish(ctx)
 }
 
@@ -83,10 +83,14 @@ func (d *display) setSearchAttributes(ctx workflow.Context, status ordering.Stat
 
 // markdown is what the Web UI shows under Current Details.
 func (p Progress) markdown() string {
-	if p.ErrorCode == "" {
-		return fmt.Sprintf("**%s** %s", p.Status, p.Step)
+	if p.ErrorCode != "" {
+		return fmt.Sprintf("**%s: %s**\n\n**What happened:** %s\n\n**What to do:** %s"+spareLine, p.Status, p.ErrorCode, asCode(p.Detail), p.Remedy)
 	}
-	// The detail can quote a vendor or a customer, so it goes in as code.
-	return fmt.Sprintf("**%s: %s**\n\n**What happened:** `%s`\n\n**What to do:** %s"+spareLine,
-		p.Status, p.ErrorCode, strings.ReplaceAll(p.Detail, "`", "'"), p.Remedy)
+	if p.Remedy != "" {
+		return fmt.Sprintf("**%s** %s\n\n%s"+spareLine, p.Status, p.Step, p.Remedy)
+	}
+	return fmt.Sprintf("**%s** %s", p.Status, p.Step)
 }
+
+// asCode keeps a text that may quote a vendor or a person from being read as Markdown.
+func asCode(text string) string { return "`" + strings.ReplaceAll(text, "`", "'") + "`" }

@@ -37,7 +37,7 @@ func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(w
 	if failure := requestFailureIn(err); failure != nil {
 		err = r.fail(ctx, *failure, 0)
 	}
-	return r.progress, err
+	return r.progress, cmp.Or(err, r.awaitLogged(ctx))
 }
 
 // requestFailureIn is failureIn for a request. Only a cancel overtakes a request's step, so that is a Failure too.

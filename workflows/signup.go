@@ -29,7 +29,7 @@ func (w *Workflows) Signup(ctx workflow.Context, in RequestInput) (Progress, err
 		if err := reviewCase.Get(ctx, nil); activities.FailureOf(err) == nil {
 			return errors.Join(mailErr, err)
 		}
-		// A refused Case is logged, and `kaitsu users list` still shows the flag.
+		// A refused Case is on the attention list.
 		return mailErr
 	})
 }

@@ -85,7 +85,7 @@ func worthRetrying(err error) bool {
 	return err != nil
 }
 
-// openCase tells staff. A Case that Salesforce refuses is logged, and holds up nothing.
+// openCase tells staff. A Case that Salesforce refuses goes on the attention list, and holds up nothing.
 func openCase(ctx workflow.Context, in activities.CaseInput) error {
 	_, err := get(ctx, act.OpenCase, in)
 	if activities.FailureOf(err) != nil {

@@ -1,6 +1,10 @@
 package workflows
 
-import "go.temporal.io/sdk/workflow"
+import (
+	"strconv"
+
+	"go.temporal.io/sdk/workflow"
+)
 
 // This file holds every workflow.GetVersion gate. A run that an earlier release began replays its
 // old steps up to where it stands, and takes the new ones from there.
@@ -8,4 +12,25 @@ import "go.temporal.io/sdk/workflow"
 // keepsLookingForALateLine is false in a run that stopped with SIM_NOT_LIVE to wait for an operator alone.
 func keepsLookingForALateLine(ctx workflow.Context) bool {
 	return workflow.GetVersion(ctx, "look-for-late-line", workflow.DefaultVersion, 1) == 1
+}
+
+// notesNewLines gates NoteLine.
+func notesNewLines(ctx workflow.Context) bool {
+	return workflow.GetVersion(ctx, "note-line", workflow.DefaultVersion, 1) == 1
+}
+
+// operatorGate gates logging an operator's signal, and reading a resolve leniently. Temporal gives
+// one answer for each id in a run, so each signal asks under a new id until one comes that is not
+// being replayed. An order that was retried before an upgrade is so logged after it.
+type operatorGate struct {
+	asked int
+	open  bool
+}
+
+func (g *operatorGate) isOpen(ctx workflow.Context) bool {
+	if !g.open {
+		g.asked++
+		g.open = workflow.GetVersion(ctx, "operator-signal-"+strconv.Itoa(g.asked), workflow.DefaultVersion, 1) == 1
+	}
+	return g.open
 }

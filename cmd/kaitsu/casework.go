@@ -15,13 +15,22 @@ import (
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
-// caseworkCommands are what an operator can do to one order or request. Both take the same.
-func caseworkCommands(id string) []*cobra.Command {
+// subjectKind is what differs between `kaitsu orders` and `kaitsu requests` in the commands that both have.
+type subjectKind struct {
+	// id is the argument's name in the help.
+	id string
+	// stoppedWith lists those that have stopped with a code.
+	stoppedWith func(context.Context, *app.System, ordering.Code) ([]starter.Subject, error)
+}
+
+// caseworkCommands are what an operator can do to an order or a request.
+func caseworkCommands(kind subjectKind) []*cobra.Command {
 	return []*cobra.Command{
-		onSubject("show "+id, "Show what happened, what holds it up, and what to do", show),
-		signalCommand(workflows.SignalRetry, id, "Try again, from a fresh read", (*starter.Starter).Retry),
-		signalCommand(workflows.SignalCancel, id, "Stop, and undo pending work", (*starter.Starter).Cancel),
-		resolveCommand(id),
+		onSubject("show "+kind.id, "Show what happened, what holds it up, and what to do", show),
+		bulkCommand(kind, "Try again, from a fresh read", bulkAction{workflows.SignalRetry, starter.Subject.CheckRetry, (*starter.Starter).Retry}),
+		bulkCommand(kind, "Stop, and undo pending work", bulkAction{workflows.SignalCancel, starter.Subject.CheckCancel, (*starter.Starter).Cancel}),
+		resolveCommand(kind.id),
+		requireReason(onSubject("close "+kind.id, "End one that was settled outside Kaitsu; undoes nothing", closeSubject)),
 	}
 }
 
@@ -29,10 +38,7 @@ func onSubject(use, short string, run func(*cobra.Command, *app.System, starter.
 	return &cobra.Command{
 		Use: use, Short: short, Args: cobra.ExactArgs(1),
 		RunE: withSystem(func(cmd *cobra.Command, system *app.System, args []string) error {
-			subject, err := system.Starter.Find(cmd.Context(), args[0])
-			if errors.Is(err, db.ErrNotFound) {
-				return fmt.Errorf("no order or request %q is stored", args[0])
-			}
+			subject, err := findSubject(cmd.Context(), system, args[0])
 			if err != nil {
 				return err
 			}
@@ -41,48 +47,77 @@ func onSubject(use, short string, run func(*cobra.Command, *app.System, starter.
 	}
 }
 
-func show(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
-	s := standingOf(system, subject)
-	writes, err := system.Store.WritesFor(cmd.Context(), s.SFOrderID+s.RequestID)
-	if err != nil {
-		return err
+func findSubject(ctx context.Context, system *app.System, typed string) (starter.Subject, error) {
+	subject, err := system.Starter.Find(ctx, typed)
+	if errors.Is(err, db.ErrNotFound) {
+		return subject, fmt.Errorf("no order or request %q is stored", typed)
 	}
-	for _, write := range writes {
-		s.Writes = append(s.Writes, vendorWrite{Kind: write.Kind, State: write.State, SentAt: write.SentAt})
-	}
-	if s.HoldUps, err = system.Starter.HoldUps(cmd.Context(), subject, system.Config.Keys.FailureConverter()); err != nil {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Temporal did not answer, so what holds it up is not shown:", err)
-	}
-	return report(cmd, s, s.print)
+	return subject, err
 }
 
-func signalCommand(signal, id, short string, send func(*starter.Starter, context.Context, starter.Subject) error) *cobra.Command {
-	return onSubject(signal+" "+id, short, func(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
-		if err := send(system.Starter, cmd.Context(), subject); err != nil {
-			return err
-		}
-		sent := struct {
-			Signal     string `json:"signal"`
-			WorkflowID string `json:"workflowId"`
-		}{signal, subject.WorkflowID()}
-		return report(cmd, sent, func(w io.Writer) { fmt.Fprintf(w, "Sent %s to %s. Follow it with show.\n", signal, sent.WorkflowID) })
-	})
+// reportSent records a signal in the operators' log, and prints that it was sent.
+func reportSent(cmd *cobra.Command, system *app.System, signal, action string, subject starter.Subject) error {
+	if err := recordAction(cmd, system, action, subject.ID()); err != nil {
+		return err
+	}
+	sent := struct {
+		Signal     string `json:"signal"`
+		WorkflowID string `json:"workflowId"`
+	}{signal, subject.WorkflowID()}
+	return report(cmd, sent, func(w io.Writer) { fmt.Fprintf(w, "Sent %s to %s. Follow it with show.\n", signal, sent.WorkflowID) })
 }
 
 func resolveCommand(id string) *cobra.Command {
-	resolution := ordering.Resolution{Happened: new(bool)}
-	cmd := signalCommand(workflows.SignalResolve, id, "Say whether a write whose outcome is unknown happened",
-		func(s *starter.Starter, ctx context.Context, subject starter.Subject) error {
-			return s.Resolve(ctx, subject, resolution)
+	var resolution ordering.Resolution
+	var happened bool
+	cmd := onSubject("resolve "+id, "Say whether a write whose outcome is unknown happened, or name a WHMCS order made by hand",
+		func(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
+			switch {
+			case cmd.Flags().Changed("happened"):
+				resolution.Happened = &happened
+			case resolution.WHMCSOrderID != 0:
+				resolution.Happened = new(true)
+			default:
+				return errors.New(`required flag "happened" not set`)
+			}
+			if err := system.Starter.Resolve(cmd.Context(), subject, resolution); err != nil {
+				return err
+			}
+			return reportSent(cmd, system, workflows.SignalResolve, describeResolution(resolution), subject)
 		})
 	cmd.Example = "  resolve " + id + " --happened --phone-number 09012345678\n  resolve " + id + " --happened=false"
 
 	flags := cmd.Flags()
-	flags.BoolVar(resolution.Happened, "happened", false, "it took effect; with --happened=false it did not, and may be sent again")
+	flags.BoolVar(&happened, "happened", false, "it took effect; with --happened=false it did not, and may be sent again")
 	flags.StringVar(&resolution.PhoneNumber, "phone-number", "", "the number of the line that Freebit opened")
 	flags.StringVar(&resolution.ICCID, "iccid", "", "the line's ICCID; with it the line counts as live, unless Freebit shows otherwise")
 	flags.StringVar(&resolution.ActivationCode, "activation-code", "", "the eSIM's activation code in single quotes, if Freebit does not show it")
-	flags.IntVar(&resolution.WHMCSOrderID, "whmcs-order-id", 0, "the order that AddOrder made")
-	cobra.CheckErr(cmd.MarkFlagRequired("happened"))
+	flags.IntVar(&resolution.WHMCSOrderID, "whmcs-order-id", 0, "the order that AddOrder made, or one that staff entered by hand")
+	addActorFlags(cmd)
 	return cmd
+}
+
+// describeResolution leaves out a line's identifiers: the log keeps its actions in the clear.
+func describeResolution(resolution ordering.Resolution) string {
+	if resolution.NamesWHMCSOrder() {
+		return fmt.Sprintf("resolve with WHMCS order %d", resolution.WHMCSOrderID)
+	}
+	if *resolution.Happened {
+		return "resolve as happened"
+	}
+	return "resolve as not happened"
+}
+
+func closeSubject(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
+	closed, closeErr := system.Starter.Close(cmd.Context(), subject)
+	if closed == subject {
+		return closeErr
+	}
+	if err := errors.Join(recordAction(cmd, system, "close", subject.ID()), closeErr); err != nil {
+		return err
+	}
+	s := standingOf(system, closed)
+	return report(cmd, s, func(w io.Writer) {
+		fmt.Fprintf(w, "Closed %s as %s. Nothing was changed in WHMCS or at Freebit.\n", closed.ID(), s.Status)
+	})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,13 +18,34 @@ import (
 )
 
 func ordersCommand() *cobra.Command {
-	return group("orders", "Find, read, retry, cancel and resolve orders", append(caseworkCommands("ORDER_ID"), listOrdersCommand())...)
+	commands := caseworkCommands(subjectKind{id: "ORDER_ID", stoppedWith: ordersStoppedWith})
+	return group("orders", "Find, read, retry, cancel, resolve and close orders, by id or order number", append(commands, listOrdersCommand())...)
+}
+
+func ordersStoppedWith(ctx context.Context, system *app.System, code ordering.Code) ([]starter.Subject, error) {
+	orders, err := system.Store.FindOrders(ctx, db.OrderFilter{ErrorCode: code})
+	var subjects []starter.Subject
+	for _, order := range slices.Backward(orders) {
+		subjects = append(subjects, starter.Subject{Order: &order})
+	}
+	return subjects, err
+}
+
+const customerHelp = "only this customer's: an e-mail address, Customer Number or user id"
+
+func findCustomer(ctx context.Context, system *app.System, typed string) (db.User, error) {
+	user, err := findUser(ctx, system.Store, typed)
+	if errors.Is(err, db.ErrNotFound) {
+		return user, fmt.Errorf("no user has the e-mail address, Customer Number or id %q", typed)
+	}
+	return user, err
 }
 
 func listOrdersCommand() *cobra.Command {
 	var (
 		stuck        bool
 		status, code string
+		customer     string
 		limit        int
 	)
 	cmd := &cobra.Command{
@@ -37,6 +59,13 @@ func listOrdersCommand() *cobra.Command {
 			filter.ErrorCode, codeErr = oneOf("--error-code", code, ordering.Codes())
 			if err := errors.Join(statusErr, codeErr); err != nil {
 				return err
+			}
+			if customer != "" {
+				user, err := findCustomer(cmd.Context(), system, customer)
+				if err != nil {
+					return err
+				}
+				filter.Customer = &user
 			}
 			if stuck {
 				filter.StuckBefore = time.Now().Add(-system.Config.Waits.StuckAfter)
@@ -55,14 +84,17 @@ func listOrdersCommand() *cobra.Command {
 				Orders []standing `json:"orders"`
 			}{[]standing{}}
 			for _, order := range orders {
-				list.Orders = append(list.Orders, standingOf(system, starter.Subject{Order: &order}))
+				s := standingOf(system, starter.Subject{Order: &order})
+				s.Stuck = s.Stuck || stuck
+				list.Orders = append(list.Orders, s)
 			}
 			return report(cmd, list, func(w io.Writer) { printStandings(w, list.Orders, "orders") })
 		}),
 	}
-	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person: failed, or held up for longer than KAITSU_STUCK_AFTER")
+	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person, as kaitsu attention lists them")
 	cmd.Flags().StringVar(&status, "status", "", `only this status, such as "Awaiting Payment Method"`)
 	cmd.Flags().StringVar(&code, "error-code", "", "only this error code")
+	cmd.Flags().StringVar(&customer, "customer", "", customerHelp)
 	cmd.Flags().IntVar(&limit, "limit", 50, "the most to list; 0 for all, as with --stuck")
 	return cmd
 }

@@ -15,11 +15,12 @@ import (
 
 // standing is where an order or a request stands, for an operator.
 type standing struct {
-	SFOrderID  string `json:"sfOrderId,omitempty"`
-	RequestID  string `json:"requestId,omitempty"`
-	WorkflowID string `json:"workflowId"`
-	Type       string `json:"type"`
-	Status     string `json:"status"`
+	SFOrderID   string `json:"sfOrderId,omitempty"`
+	OrderNumber string `json:"orderNumber,omitempty"`
+	RequestID   string `json:"requestId,omitempty"`
+	WorkflowID  string `json:"workflowId"`
+	Type        string `json:"type"`
+	Status      string `json:"status"`
 	// Stuck means that a person is needed.
 	Stuck          bool          `json:"stuck"`
 	Since          time.Time     `json:"since"`
@@ -50,13 +51,13 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 		s = requestStanding(*subject.Request, heldUpBefore)
 	}
 	s.WorkflowID = subject.WorkflowID()
-	s.Since = s.Since.In(system.Config.Business.Zone).Truncate(time.Second)
+	s.Since = localTime(system, s.Since)
 	return s
 }
 
 func orderStanding(order db.Order, heldUpBefore time.Time) standing {
 	return standing{
-		SFOrderID: order.ID, Type: string(order.Type), Status: string(order.Status),
+		SFOrderID: order.ID, OrderNumber: order.Number, Type: string(order.Type), Status: string(order.Status),
 		Stuck: order.NeedsAPerson(heldUpBefore), Since: *cmp.Or(order.DueSince(), &order.ChangedAt),
 		ErrorCode: order.ErrorCode, Detail: order.ErrorDetail, Remedy: order.ErrorCode.Remedy(),
 		Attempts: order.Attempts, WHMCSOrderID: order.WHMCSOrderID, WHMCSInvoiceID: order.WHMCSInvoiceID,
@@ -77,18 +78,19 @@ func printStandings(w io.Writer, standings []standing, what string) {
 		fmt.Fprintf(w, "No such %s.\n", what)
 		return
 	}
-	fmt.Fprintln(w, "ID\tTYPE\tSTATUS\tSINCE\tPROBLEM")
+	fmt.Fprintln(w, "ID\tTYPE\tSTATUS\tSINCE\tPROBLEM\tNUMBER")
 	for _, s := range standings {
 		problem := string(s.ErrorCode)
 		if problem == "" && s.Stuck {
 			problem = "held up: see show"
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", cmp.Or(s.SFOrderID, s.RequestID), s.Type, s.Status, s.Since.Format(time.DateTime), problem)
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\t%s\n", cmp.Or(s.SFOrderID, s.RequestID), s.Type, s.Status, s.Since.Format(time.DateTime), problem, s.OrderNumber)
 	}
 }
 
 func (s standing) print(w io.Writer) {
 	field(w, "Order", s.SFOrderID)
+	field(w, "Number", s.OrderNumber)
 	field(w, "Request", s.RequestID)
 	field(w, "Type", s.Type)
 	field(w, "Status", s.Status+" since "+s.Since.Format(time.DateTime))

@@ -35,4 +35,4 @@ CREATE INDEX operator_actions_subject ON operator_actions (subject);
 ALTER TABLE orders ADD COLUMN closed_at TIMESTAMPTZ;
 CREATE INDEX orders_number ON orders (number);
 CREATE INDEX requests_user ON requests (user_id, created_at);
-CREATE INDEX sim_lines_order ON sim_lines (order_id);
+CREATE INDEX IF NOT EXISTS sim_lines_order ON sim_lines (order_id);

@@ -2,6 +2,7 @@ package ordering
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -31,6 +32,7 @@ const (
 	CodeUndoFailed            Code = "UNDO_FAILED"
 	CodeSalesforceRejected    Code = "SALESFORCE_REJECTED"
 	CodeCancelledByOperator   Code = "CANCELLED_BY_OPERATOR"
+	CodeClosedByOperator      Code = "CLOSED_BY_OPERATOR"
 	CodeWorkflowTerminated    Code = "WORKFLOW_TERMINATED"
 )
 
@@ -67,6 +69,11 @@ func CancelledByOperator() Failure {
 	return Failure{Code: CodeCancelledByOperator, Detail: "An operator cancelled the activation."}
 }
 
+// ClosedByOperator is the Failure of an order or a request that was settled outside Kaitsu.
+func ClosedByOperator() Failure {
+	return Failure{Code: CodeClosedByOperator, Detail: "An operator closed it, as settled outside Kaitsu."}
+}
+
 func (f *Failure) Error() string { return string(f.Code) }
 
 // Status is where an order stands once it has stopped with this code.
@@ -80,4 +87,9 @@ func (c Code) Status() Status {
 // NeedsOperator reports whether something is left in doubt or half done, which only a person can settle.
 func (c Code) NeedsOperator() bool {
 	return c == CodeOutcomeUnknown || c == CodeUndoFailed || c == CodeSIMNotLive
+}
+
+// NeedsNobody reports whether a stop with this code is the customer's to put right, or is what an operator asked for.
+func (c Code) NeedsNobody() bool {
+	return slices.Contains([]Code{CodePaymentMethodMissing, CodePaymentDeclined, CodeCancelledByOperator, CodeClosedByOperator}, c)
 }

@@ -15,7 +15,7 @@ type Resolution struct {
 	PhoneNumber    string `json:"phoneNumber,omitempty"`
 	ICCID          string `json:"iccid,omitempty"`
 	ActivationCode string `json:"activationCode,omitempty"`
-	// WHMCSOrderID picks the order, when several could be the one.
+	// WHMCSOrderID picks the order when several could be the one, or names one that staff made by hand.
 	WHMCSOrderID int `json:"whmcsOrderId,omitempty"`
 }
 
@@ -27,6 +27,9 @@ func (r Resolution) DescribesLine() bool {
 // Normalized cleans what the operator typed, or says what is wrong with it.
 func (r Resolution) Normalized() (Resolution, error) {
 	var err error
+	if r.Happened == nil && r.WHMCSOrderID != 0 {
+		r.Happened = new(true)
+	}
 	if r.Happened == nil {
 		return r, errors.New(`"happened" must be true or false`)
 	}
@@ -46,4 +49,21 @@ func (r Resolution) Normalized() (Resolution, error) {
 		}
 	}
 	return r, nil
+}
+
+// NamesWHMCSOrder reports whether the operator says which WHMCS order bills the Order.
+func (r Resolution) NamesWHMCSOrder() bool {
+	return r.WHMCSOrderID != 0 && r.Happened != nil && *r.Happened
+}
+
+// CheckAnswers says why the resolution is no answer to what a workflow has stopped with, or returns nil.
+func (r Resolution) CheckAnswers(code Code, isOrder bool) error {
+	if code == CodeOutcomeUnknown || code == CodeSIMNotLive {
+		return nil
+	}
+	if isOrder && code != "" && r.NamesWHMCSOrder() {
+		return nil
+	}
+	return fmt.Errorf("there is nothing to resolve: that is for %s and %s, or to name the WHMCS order of an order that has stopped",
+		CodeOutcomeUnknown, CodeSIMNotLive)
 }

@@ -2,7 +2,9 @@
 package requestkind
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
@@ -31,6 +33,23 @@ var kinds = map[db.RequestKind]Description{
 
 // Of describes a request's kind.
 func Of(request db.Request) Description { return kinds[request.Kind] }
+
+// WorkflowID is the id of the workflow that carries a request out.
+func WorkflowID(request db.Request) string { return string(request.Kind) + "-" + request.ID }
+
+// OfWorkflowID describes the kind of request that a workflow carries out.
+func OfWorkflowID(workflowID string) Description {
+	kind, _, _ := strings.Cut(workflowID, "-")
+	return kinds[db.RequestKind(kind)]
+}
+
+// CheckCancellable says why an operator cannot cancel a request of this kind, or returns nil.
+func (d Description) CheckCancellable() error {
+	if d.Cancellable {
+		return nil
+	}
+	return errors.New("this request is one write to Salesforce, which may have been made already: let it finish, and close its record there")
+}
 
 func topUpNote(request db.Request, _ db.SIMLine) string {
 	return fmt.Sprintf("top-up of %d MB, invoice %d", request.Input.TopUp.MB, request.Result.InvoiceID)

@@ -1,0 +1,125 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// adoptOrder makes a WHMCS order that staff entered by hand the one that bills an order, as if AddOrder had made it.
+// foundAt is as in ResolveInput.
+func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderID int, foundAt time.Time) error {
+	record, err := a.openOrder(ctx, orderID)
+	if errors.Is(err, db.ErrNotFound) {
+		return cannotAdopt("a request has no WHMCS order")
+	}
+	if err != nil {
+		return ignore(err, errOvertaken)
+	}
+	j, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return err
+	}
+	isNew := j.effect.ID != strconv.Itoa(whmcsOrderID)
+	sentSince := j.entry.SentAt != nil && !foundAt.IsZero() && j.entry.SentAt.After(foundAt)
+	if isNew && sentSince {
+		return nil
+	}
+
+	plan, err := a.planToAdopt(ctx, record, j)
+	if err != nil {
+		return err
+	}
+	j.label(writeKey{j.entry.ID, orderID, clientWriter(plan.Order.ClientID)})
+	adopted, err := a.checkAdoptable(ctx, j, plan, whmcsOrderID)
+	if err != nil {
+		return err
+	}
+	items, err := a.withServiceIDs(ctx, plan, whmcsOrderID)
+	if err != nil {
+		return err
+	}
+
+	if isNew {
+		if err := a.journalAdoption(ctx, record, j, plan, adopted); err != nil {
+			return err
+		}
+	}
+	if err := a.deps.Store.MoveSIMLine(ctx, orderID, db.OrderView{Items: items}.MainServiceID()); err != nil {
+		return err
+	}
+	return ignore(a.changeOpenOrder(ctx, orderID, func(record *db.Order) {
+		record.AdoptBilling(plan.Order.ClientID, whmcsOrderID, adopted.InvoiceID, items)
+	}), errOvertaken)
+}
+
+func cannotAdopt(format string, args ...any) error {
+	return ordering.Fail(ordering.CodeBillingRejected, format, args...)
+}
+
+// planToAdopt is what the adopted order must hold: what Kaitsu billed, or else what it would bill now.
+func (a *Activities) planToAdopt(ctx context.Context, record db.Order, j *journal[billingPlan]) (billingPlan, error) {
+	if j.entry.State == db.WriteDone {
+		return j.intent.Plan, nil
+	}
+	order, record, err := a.readOrder(ctx, record.ID, func(*db.Order) {})
+	if err != nil {
+		return billingPlan{}, err
+	}
+	user, err := a.customer(ctx, record)
+	if err != nil {
+		return billingPlan{}, err
+	}
+	return a.planBilling(ctx, order, record, user)
+}
+
+// checkAdoptable returns the WHMCS order if it is this customer's, is for the Order's products, and would be its only one.
+func (a *Activities) checkAdoptable(ctx context.Context, j *journal[billingPlan], plan billingPlan, whmcsOrderID int) (effect, error) {
+	candidates, err := a.findOrders(ctx, plan)
+	if err != nil {
+		return effect{}, err
+	}
+	id := strconv.Itoa(whmcsOrderID)
+	found := slices.IndexFunc(candidates, func(e effect) bool { return e.ID == id })
+	if found < 0 {
+		return effect{}, cannotAdopt("WHMCS order %s is not a Pending or Active order of client %d for just this Order's products", id, plan.Order.ClientID)
+	}
+	ownStands := slices.ContainsFunc(candidates, func(e effect) bool { return e.ID == j.effect.ID })
+	if ownStands && j.effect.ID != id {
+		return effect{}, cannotAdopt("WHMCS order %s bills this Order already: cancel it first", j.effect.ID)
+	}
+	taken, err := j.madeByRivals(ctx)
+	if err != nil {
+		return effect{}, err
+	}
+	if slices.Contains(taken, id) {
+		return effect{}, cannotAdopt("WHMCS order %s bills another Order", id)
+	}
+	return candidates[found], nil
+}
+
+func (a *Activities) journalAdoption(ctx context.Context, record db.Order, j *journal[billingPlan], plan billingPlan, adopted effect) error {
+	// Whatever became of accepting the earlier order, this one has yet to be.
+	accept, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAcceptOrder))
+	if err != nil {
+		return err
+	}
+	if accept.State != db.WriteUnsent {
+		accept.State = db.WriteUnsent
+		if err := a.deps.Store.SaveWrite(ctx, &accept); err != nil {
+			return err
+		}
+	}
+
+	j.entry.SentAt = new(time.Now())
+	j.entry.SettledAt = j.entry.SentAt
+	if err := j.intend(intent[billingPlan]{Plan: plan, Existing: j.intent.Existing}); err != nil {
+		return err
+	}
+	return j.finish(ctx, adopted)
+}
