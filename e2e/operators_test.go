@@ -211,7 +211,7 @@ func TestTheRunbookExplainsEveryErrorCode(t *testing.T) {
 	t.Parallel()
 	runbook, err := os.ReadFile(filepath.Join(harness.Root(), "docs", "runbook.md"))
 	require.NoError(t, err)
-	for _, code := range ordering.Codes() {
+	for _, code := range slices.Concat(ordering.Codes(), ordering.Causes()) {
 		assert.Regexp(t, "(?m)^\\| `"+string(code)+"` \\| [^|]+ \\| [^|]+ \\|$", string(runbook), "a row with a cause and a remedy")
 	}
 }

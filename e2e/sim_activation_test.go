@@ -71,7 +71,10 @@ func TestAPortInNeedsAReservationThatHasNotLapsed(t *testing.T) {
 	j.edit(drive.Fields{"MNP_Expiry_Date__c": day(-2)}).approve().awaitStop(ordering.CodeMNPReservationExpired)
 	j.assertNeverBilled()
 
-	j.edit(drive.Fields{"MNP_Reservation_Number__c": "9876543210", "MNP_Expiry_Date__c": day(12)}).pressRetry().awaitLineActivated()
+	j.s.PutRight(j.id, ordering.CodeMNPReservationExpired, func() {
+		j.edit(drive.Fields{"MNP_Reservation_Number__c": "9876543210", "MNP_Expiry_Date__c": day(12)}).pressRetry()
+	})
+	j.awaitLineActivated()
 	assert.Equal(t, number, harness.Only(t, j.Lines()).Account)
 	billed := fmt.Sprint(j.BillingOrders(), j.Services())
 	for _, private := range []string{j.EID, number, "9876543210", "ミホン"} {

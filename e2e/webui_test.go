@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"net/url"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/kaitsu/kaitsu/e2e/browser"
@@ -12,6 +14,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/workflows"
 )
 
 // The selectors are those of the Web UI in the Temporal CLI that the sandbox pins.
@@ -45,6 +48,10 @@ func TestAnOperatorRetriesAFailedOrderInTheWebUI(t *testing.T) {
 			.find(each => each.checkVisibility() && !each.disabled && each.innerText.trim() === %q))`, selector, label))
 	}
 
+	link := regexp.MustCompile(`http\S+fulfill-` + id).FindString(s.AwaitAlert(id, code).Text)
+	tab.Visit(link)
+	see("linked", `"orderId": "`+id+`"`)
+
 	tab.Visit(s.TemporalUI + "/namespaces/" + s.Env["TEMPORAL_NAMESPACE"] + "/workflows?query=" + url.QueryEscape(search))
 	see("search", "fulfill-"+id)
 	press("a", "fulfill-"+id)
@@ -52,11 +59,20 @@ func TestAnOperatorRetriesAFailedOrderInTheWebUI(t *testing.T) {
 	press("a", "User Metadata")
 	see("details", "the carrier did not accept", code.Remedy(), "More Actions → Send a Signal")
 
-	press("button", "More Actions")
-	press("[data-testid=signal-button]", "Send a Signal")
-	tab.Click("dialog[open] [data-testid=signal-select-button]")
-	press("dialog[open] [role=option]", "retry")
-	press("dialog[open] button", "Submit")
+	signal := func(name string) {
+		t.Helper()
+		press("button", "More Actions")
+		press("[data-testid=signal-button]", "Send a Signal")
+		tab.Click("dialog[open] [data-testid=signal-select-button]")
+		press("dialog[open] [role=option]", name)
+		press("dialog[open] button", "Submit")
+	}
+	signal("resolve")
+	(&journey{Customer: c, t: t, s: s, id: id}).awaitProgress(func(progress workflows.Progress) bool { return strings.Contains(progress.Remedy, "not taken") })
+	tab.Visit(link)
+	press("a", "User Metadata")
+	see("refused", "The last resolve was not taken", "the data must be true, false")
+	signal("retry")
 
 	c.Await(id, apiclient.OrderStatusActivated)
 	s.AwaitWorkflow("fulfill-" + id)

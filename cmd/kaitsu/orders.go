@@ -33,14 +33,6 @@ func ordersStoppedWith(ctx context.Context, system *app.System, code ordering.Co
 
 const customerHelp = "only this customer's: an e-mail address, Customer Number or user id"
 
-func findCustomer(ctx context.Context, system *app.System, typed string) (db.User, error) {
-	user, err := findUser(ctx, system.Store, typed)
-	if errors.Is(err, db.ErrNotFound) {
-		return user, fmt.Errorf("no user has the e-mail address, Customer Number or id %q", typed)
-	}
-	return user, err
-}
-
 func listOrdersCommand() *cobra.Command {
 	var (
 		stuck        bool

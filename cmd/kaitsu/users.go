@@ -12,12 +12,13 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/app"
 	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/starter"
 )
 
 func usersCommand() *cobra.Command {
 	return group("users", "Review signups, correct a user's details, and take an account back",
 		listUsersCommand(),
-		userCommand("show WHO", "Show a user", nil),
+		showUserCommand(),
 		userCommand("approve WHO", "Clear the review flag: the Account is this user's", inStore((*db.Store).ApproveUser)),
 		userCommand("unlink WHO", "Free the user's Account for its owner to sign up with", inStore((*db.Store).UnlinkUser)),
 		userCommand("link WHO NUMBER", "Link the user to the Account with this Customer Number, in WHMCS too", linkUser),
@@ -85,31 +86,62 @@ func listUsersCommand() *cobra.Command {
 	}
 }
 
-// userCommand shows a user, after a change if there is one. use names the command and its arguments.
-func userCommand(use, short string, change userChange) *cobra.Command {
+// whoHelp ends the help of each command that takes a user.
+const whoHelp = "\n\nWHO is an e-mail address, a Customer Number or a user id."
+
+func showUserCommand() *cobra.Command {
+	const short = "Show a user and their orders"
 	return &cobra.Command{
-		Use: use, Short: short, Args: cobra.ExactArgs(len(strings.Fields(use)) - 1),
-		Long: short + ".\n\nWHO is an e-mail address, a Customer Number or a user id.",
+		Use: "show WHO", Short: short, Long: short + "." + whoHelp, Args: cobra.ExactArgs(1),
 		RunE: withSystem(func(cmd *cobra.Command, system *app.System, args []string) error {
-			ctx := cmd.Context()
-			user, err := findUser(ctx, system.Store, args[0])
-			if errors.Is(err, db.ErrNotFound) {
-				return fmt.Errorf("no user has the e-mail address, Customer Number or id %q", args[0])
-			}
+			user, err := findCustomer(cmd.Context(), system, args[0])
 			if err != nil {
 				return err
 			}
-			if change != nil {
-				if err := change(ctx, system, user, args[len(args)-1]); err != nil {
-					return err
-				}
-				if user, err = system.Store.User(ctx, user.ID); err != nil {
-					return err
-				}
+			orders, err := system.Store.FindOrders(cmd.Context(), db.OrderFilter{Customer: &user})
+			if err != nil {
+				return err
+			}
+			shown := struct {
+				userReport
+				Orders []standing `json:"orders"`
+			}{reportOf(user), []standing{}}
+			for _, order := range orders {
+				shown.Orders = append(shown.Orders, standingOf(system, starter.Subject{Order: &order}))
+			}
+			return report(cmd, shown, func(w io.Writer) {
+				shown.print(w)
+				fmt.Fprintln(w)
+				printStandings(w, shown.Orders, "orders")
+			})
+		}),
+	}
+}
+
+// userCommand changes a user, logs that, and shows the result. use names the command and its arguments.
+func userCommand(use, short string, change userChange) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: use, Short: short, Long: short + "." + whoHelp, Args: cobra.ExactArgs(len(strings.Fields(use)) - 1),
+		RunE: withSystem(func(cmd *cobra.Command, system *app.System, args []string) error {
+			ctx := cmd.Context()
+			user, err := findCustomer(ctx, system, args[0])
+			if err != nil {
+				return err
+			}
+			if err := change(ctx, system, user, args[len(args)-1]); err != nil {
+				return err
+			}
+			if err := recordAction(cmd, system, "users "+cmd.Name(), user.ID); err != nil {
+				return err
+			}
+			if user, err = system.Store.User(ctx, user.ID); err != nil {
+				return err
 			}
 			return report(cmd, reportOf(user), reportOf(user).print)
 		}),
 	}
+	addActorFlags(cmd)
+	return cmd
 }
 
 func findUser(ctx context.Context, store *db.Store, typed string) (db.User, error) {
@@ -119,6 +151,14 @@ func findUser(ctx context.Context, store *db.Store, typed string) (db.User, erro
 	user, err := store.User(ctx, strings.TrimSpace(typed))
 	if errors.Is(err, db.ErrNotFound) {
 		return store.UserByCustomerNumber(ctx, typed)
+	}
+	return user, err
+}
+
+func findCustomer(ctx context.Context, system *app.System, typed string) (db.User, error) {
+	user, err := findUser(ctx, system.Store, typed)
+	if errors.Is(err, db.ErrNotFound) {
+		return user, fmt.Errorf("no user has the e-mail address, Customer Number or id %q", typed)
 	}
 	return user, err
 }

@@ -75,9 +75,17 @@ func operatorsOnly(token string, next http.HandlerFunc) http.Handler {
 
 func (s *System) gauges(ctx context.Context) (telemetry.Gauges, error) {
 	backlog, err := s.Store.Backlog(ctx, time.Now().Add(-s.Config.Waits.StuckAfter))
+	if err != nil {
+		return telemetry.Gauges{}, err
+	}
+	items, err := s.Attention().Items(ctx)
+	byCause := map[string]int64{}
+	for _, item := range items {
+		byCause[string(item.Cause)]++
+	}
 	used, limit := s.Salesforce.Allowance()
 	return telemetry.Gauges{
 		StuckOrders: backlog.StuckOrders, FailedOrders: backlog.FailedOrders, StuckRequests: backlog.StuckRequests,
-		SalesforceCallsLeft: limit - used, SalesforceCallsLimit: limit,
+		Attention: byCause, SalesforceCallsLeft: limit - used, SalesforceCallsLimit: limit,
 	}, err
 }

@@ -3,6 +3,7 @@ package telemetry
 import (
 	"context"
 	"errors"
+	"go.opentelemetry.io/otel/attribute"
 	"log/slog"
 	"sync/atomic"
 	"time"
@@ -19,6 +20,8 @@ type Gauges struct {
 	StuckOrders   int64
 	FailedOrders  int64
 	StuckRequests int64
+	// Attention counts the items of the attention list by cause.
+	Attention map[string]int64
 	// SalesforceCallsLeft and SalesforceCallsLimit are left out while the limit is 0, as it is
 	// before this process's first call.
 	SalesforceCallsLeft  int
@@ -37,7 +40,7 @@ type gauges struct {
 	logger *slog.Logger
 	read   atomic.Pointer[func(context.Context) (Gauges, error)]
 
-	stuckOrders, failedOrders, stuckRequests, callsLeft, callsLimit metric.Int64ObservableGauge
+	stuckOrders, failedOrders, stuckRequests, attention, callsLeft, callsLimit metric.Int64ObservableGauge
 }
 
 func newGauges(meter metric.Meter, logger *slog.Logger) (*gauges, error) {
@@ -52,10 +55,11 @@ func newGauges(meter metric.Meter, logger *slog.Logger) (*gauges, error) {
 		stuckOrders:   gauge("kaitsu_orders_stuck", "Orders that have made no progress for too long."),
 		failedOrders:  gauge("kaitsu_orders_failed", "Orders that have failed and wait for a person."),
 		stuckRequests: gauge("kaitsu_requests_stuck", "Customers' requests that have been in progress for too long."),
+		attention:     gauge("kaitsu_attention_items", "Items on the attention list, by cause."),
 		callsLeft:     gauge("kaitsu_salesforce_calls_left", "What remains of the org's daily API allowance."),
 		callsLimit:    gauge("kaitsu_salesforce_calls_limit", "The org's daily API allowance."),
 	}
-	_, err := meter.RegisterCallback(g.observe, g.stuckOrders, g.failedOrders, g.stuckRequests, g.callsLeft, g.callsLimit)
+	_, err := meter.RegisterCallback(g.observe, g.stuckOrders, g.failedOrders, g.stuckRequests, g.attention, g.callsLeft, g.callsLimit)
 	return g, errors.Join(append(errs, err)...)
 }
 
@@ -74,6 +78,9 @@ func (g *gauges) observe(ctx context.Context, observer metric.Observer) error {
 	observer.ObserveInt64(g.stuckOrders, now.StuckOrders)
 	observer.ObserveInt64(g.failedOrders, now.FailedOrders)
 	observer.ObserveInt64(g.stuckRequests, now.StuckRequests)
+	for cause, count := range now.Attention {
+		observer.ObserveInt64(g.attention, count, metric.WithAttributes(attribute.String("cause", cause)))
+	}
 	if now.SalesforceCallsLimit > 0 {
 		observer.ObserveInt64(g.callsLeft, int64(now.SalesforceCallsLeft))
 		observer.ObserveInt64(g.callsLimit, int64(now.SalesforceCallsLimit))

@@ -1,0 +1,46 @@
+package attention
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/upstream"
+)
+
+func TestWhatIsDueToBeSent(t *testing.T) {
+	t.Parallel()
+	now := time.Now()
+	first := Item{ID: "first"}
+	second := Item{ID: "second"}
+	for name, test := range map[string]struct {
+		sent       sentTimes
+		want       Group
+		isReminder bool
+	}{
+		"both are new":                     {want: Group{first, second}},
+		"a new one waits for others":       {sent: sentTimes{"first": now.Add(-gatherFor / 2)}},
+		"and then goes by itself":          {sent: sentTimes{"first": now.Add(-gatherFor)}, want: Group{second}},
+		"both were sent today":             {sent: sentTimes{"first": now.Add(-23 * time.Hour), "second": now.Add(-time.Hour)}},
+		"a day on, one message names both": {sent: sentTimes{"first": now.Add(-24 * time.Hour), "second": now.Add(-time.Hour)}, want: Group{first, second}, isReminder: true},
+	} {
+		due, isReminder := Group{first, second}.due(test.sent, now)
+		assert.Equal(t, test.want, due, name)
+		assert.Equal(t, test.isReminder, isReminder, name)
+	}
+}
+
+func TestAMessageHoldsNoVendorsWordsAndNoMarkup(t *testing.T) {
+	t.Parallel()
+	refusal := &upstream.Error{System: upstream.WHMCS, Op: "AddOrder", Kind: upstream.Refused, Code: "error", Text: "hanako@example.com (sic): no"}
+	item := Item{Cause: ordering.CodeBillingRejected, Detail: "<!channel>\n[x](y) @all: " + refusal.Detail(), CaseText: "hanako@example.com"}
+
+	text := chatMarkup.Replace(newMessage(Group{item}, 1, false).text)
+
+	assert.Contains(t, text, "whmcs AddOrder: refused (error)\n")
+	for _, unwanted := range []string{"hanako", "<!", "](", "@all", "\n["} {
+		assert.NotContains(t, text, unwanted)
+	}
+}
