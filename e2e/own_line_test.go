@@ -118,6 +118,14 @@ func TestNoLineIsOpenedOnceStaffHaveEndedItsBilling(t *testing.T) {
 			j.awaitStop(ordering.CodeBillingWithdrawn)
 			j.Mend()
 			j.assertNothingLive()
+
+			j.s.PutRight(j.id, ordering.CodeBillingWithdrawn, func() {
+				staffEditClient(t, j.s, j.Customer, "status", "Active")
+				j.pressRetry()
+			})
+			j.awaitStatus(apiclient.OrderStatusActivated)
+			assert.Equal(t, "Active", harness.Only(t, j.liveBilling()).Status)
+			assert.Len(t, j.Lines(), 1)
 		})
 	}
 }
@@ -189,5 +197,8 @@ func TestASIMCardIsInOneOrderOrLine(t *testing.T) {
 	assert.Empty(t, loser.liveBilling())
 	assert.Len(t, first.Lines(), 1)
 
-	loser.edit(drive.Fields{"SIM_Product_Number__c": second.CardNumber}).pressRetry().awaitStatus(apiclient.OrderStatusActivated)
+	loser.s.PutRight(loser.id, ordering.CodeSIMInUse, func() {
+		loser.edit(drive.Fields{"SIM_Product_Number__c": second.CardNumber}).pressRetry()
+	})
+	loser.awaitStatus(apiclient.OrderStatusActivated)
 }

@@ -167,7 +167,9 @@ func TestACloneIsNotTakenForAnOrderThatStaffBilled(t *testing.T) {
 	assert.Contains(t, told.ErrorMessage, j.s.SalesforceOrder(original.SFOrderID).OrderNumber)
 	assert.Contains(t, told.ErrorMessage, "WHMCS_Order_ID__c")
 
-	j.edit(drive.Fields{"WHMCS_Order_ID__c": nil, "Activation_Status__c": "Not Started"}).pressRetry()
+	j.s.PutRight(j.id, ordering.CodeOrderCloned, func() {
+		j.edit(drive.Fields{"WHMCS_Order_ID__c": nil, "ESIM_ICCID__c": nil, "Activation_Status__c": "Not Started"}).pressRetry()
+	})
 	assert.NotEqual(t, original.WHMCSOrderID, j.awaitStatus(apiclient.OrderStatusActivated).WHMCSOrderID)
 	assert.Len(t, j.BillingOrders(), 2)
 }

@@ -44,6 +44,7 @@ type world struct {
 	order       ordering.Order
 	status      ordering.Status
 	hasCard     bool
+	lineIsLive  bool
 	billed      bool
 	cancelAsked bool
 	// refusals are what an activity ends with, the next times that it runs.
@@ -164,6 +165,8 @@ func (w *world) perform(name string, in any) (any, error) {
 		}
 	case "HasPaymentMethod":
 		return w.hasCard, nil
+	case "IsLineLive":
+		return w.lineIsLive, nil
 	case "RecordCancel":
 		w.cancelAsked = w.status != ordering.StatusActivated
 	case "AddOrder":

@@ -59,7 +59,7 @@ func (p Page) remedy(code string) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case "INTERNET_SERVICE_EXISTS":
+		case "INTERNET_SERVICE_EXISTS", "SIM_IN_USE":
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 3, "<a class=\"button small quiet\" href=\"/cart\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
