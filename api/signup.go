@@ -57,7 +57,7 @@ func (s *server) signup(ctx context.Context, c *call) error {
 	defer cancel()
 	_, request, err := s.Store.AcceptSignup(ctx, form.User, form.Signup)
 	if errors.Is(err, db.ErrEmailTaken) {
-		// Another signup got in since the look above. It may be this one's twin, from a double click.
+		// Another signup got in since the look above. It may be this same one, from a double click.
 		holder, err := s.Store.UserByEmail(ctx, form.Email)
 		if err != nil {
 			return refuseIf(err, db.ErrNotFound, errTryAgainLater)

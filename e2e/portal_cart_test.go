@@ -121,9 +121,9 @@ func TestPortalOrdersOneCartOnce(t *testing.T) {
 	customer := box.Customer()
 	visitor := portalVisitor(t, box, customer)
 	firstTab, secondTab := portalCheckout(visitor, "VPN-USA"), visitor.Open("/checkout")
-	replyLost := visitor.Twin()
+	replyLost := visitor.Copy()
 
-	clicks := []*browser.Visitor{visitor, visitor.Twin(), visitor.Twin()}
+	clicks := []*browser.Visitor{visitor, visitor.Copy(), visitor.Copy()}
 	portalAtOnce(t, clicks, func() *http.Request { return firstTab.Submission("Place order") })
 	assert.Contains(t, firstTab.Press("Place order").Text("main"), "already ordered", "Back and resubmit")
 	assert.Contains(t, secondTab.Press("Place order").Text("main"), "already ordered")

@@ -40,7 +40,7 @@ func TestPortalTabsShareOneRenewal(t *testing.T) {
 	visitor := portalVisitor(t, box, box.Customer())
 	spent := visitor.Cookie("kaitsu_refresh")
 	visitor.SetCookie("kaitsu_access", "")
-	tabs, late, later := []*browser.Visitor{visitor, visitor.Twin(), visitor.Twin(), visitor.Twin()}, visitor.Twin(), visitor.Twin()
+	tabs, late, later := []*browser.Visitor{visitor, visitor.Copy(), visitor.Copy(), visitor.Copy()}, visitor.Copy(), visitor.Copy()
 
 	assert.Equal(t, []string{"/", "/", "/", "/"}, portalAtOnce(t, tabs, func() *http.Request { return visitor.Request("/", nil) }))
 	assert.Equal(t, "/orders", late.Open("/orders").URL.Path)
@@ -64,7 +64,7 @@ func TestPortalSignOutEndsTheSessionAndTheCart(t *testing.T) {
 	box := harness.Shared(t)
 	visitor := portalVisitor(t, box, box.Customer())
 	visitor.Open("/catalog/VPN-USA").Press("Add to cart")
-	copied := visitor.Twin()
+	copied := visitor.Copy()
 
 	visitor.Open("/account").Press("Sign out")
 	for _, name := range []string{"kaitsu_access", "kaitsu_refresh", "kaitsu_cart"} {

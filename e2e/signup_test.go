@@ -58,9 +58,9 @@ func TestARefusedSignupFreesItsAddressAndNumber(t *testing.T) {
 	unknown := try(newcomer.Email, drive.NewAccount().CustomerNumber).Refused(http.StatusUnprocessableEntity, "CUSTOMER_NUMBER_NOT_FOUND")
 	assert.Contains(t, unknown.Fields, "sfNumber")
 
-	twin := s.Prospect()
-	s.Prospect(func(a *drive.Account) { a.CustomerNumber = twin.CustomerNumber })
-	try(newcomer.Email, twin.CustomerNumber).Refused(http.StatusUnprocessableEntity, "CUSTOMER_NUMBER_AMBIGUOUS")
+	namesake := s.Prospect()
+	s.Prospect(func(a *drive.Account) { a.CustomerNumber = namesake.CustomerNumber })
+	try(newcomer.Email, namesake.CustomerNumber).Refused(http.StatusUnprocessableEntity, "CUSTOMER_NUMBER_AMBIGUOUS")
 
 	stranger := s.Person(drive.NewAccount())
 	require.NoError(t, s.WHMCS.Call(t.Context(), "AddClient", drive.Params{

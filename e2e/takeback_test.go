@@ -162,7 +162,7 @@ func tabsThatRefreshTogetherGetTheSameTokens(t *testing.T, s twoReplicas) {
 	visitor := portalVisitor(t, s.Sandbox, c)
 	visitor.SetCookie("kaitsu_access", "")
 	turn := 0
-	ends := portalAtOnce(t, []*browser.Visitor{visitor.Twin(), visitor.Twin(), visitor.Twin(), visitor}, func() *http.Request {
+	ends := portalAtOnce(t, []*browser.Visitor{visitor.Copy(), visitor.Copy(), visitor.Copy(), visitor}, func() *http.Request {
 		turn++
 		replica, err := url.Parse(s.app(turn))
 		require.NoError(t, err)

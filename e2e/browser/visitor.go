@@ -46,12 +46,12 @@ func NewVisitor(t *testing.T, site string) *Visitor {
 	return &Visitor{Client: client, Header: http.Header{}, t: t, site: address}
 }
 
-// Twin has the cookies that v has now and gets none of its later ones, like a request already on its way.
-func (v *Visitor) Twin() *Visitor {
+// Copy has the cookies that v has now and gets none of its later ones, like a request already on its way.
+func (v *Visitor) Copy() *Visitor {
 	v.t.Helper()
-	twin := NewVisitor(v.t, v.site.String())
-	twin.Client.Jar.SetCookies(v.site, v.Cookies())
-	return twin
+	copied := NewVisitor(v.t, v.site.String())
+	copied.Client.Jar.SetCookies(v.site, v.Cookies())
+	return copied
 }
 
 // Cookies are those that the next request will carry.

@@ -32,8 +32,8 @@ type Catalog struct {
 type entry struct {
 	Product
 	broken bool
-	// twins are the other priced products with this SKU.
-	twins []*entry
+	// sameSKU are the other priced products with this SKU.
+	sameSKU []*entry
 }
 
 // New builds the catalog. Each error names a product that is left out, and costs only that product.
@@ -70,10 +70,11 @@ func New(records []Record) (*Catalog, []error) {
 // the next, as it does when a price changes on a date.
 func (c *Catalog) add(e *entry) (clashes []error) {
 	key := input.SKU(e.SKU)
-	for _, twin := range c.bySKU[key] {
-		twin.twins, e.twins = append(twin.twins, e), append(e.twins, twin)
-		if day := max(e.ValidFrom, twin.ValidFrom); e.validOn(day) && twin.validOn(day) {
-			clashes = append(clashes, fmt.Errorf("products %s and %s share the SKU %s: neither is sold while both are valid", twin.ID, e.ID, e.SKU))
+	for _, other := range c.bySKU[key] {
+		other.sameSKU = append(other.sameSKU, e)
+		e.sameSKU = append(e.sameSKU, other)
+		if day := max(e.ValidFrom, other.ValidFrom); e.validOn(day) && other.validOn(day) {
+			clashes = append(clashes, fmt.Errorf("products %s and %s share the SKU %s: neither is sold while both are valid", other.ID, e.ID, e.SKU))
 		}
 	}
 	c.bySKU[key] = append(c.bySKU[key], e)
@@ -168,7 +169,7 @@ func (e *entry) validOn(day calendar.Date) bool {
 }
 
 func (e *entry) usableOn(day calendar.Date) bool {
-	return !e.broken && e.validOn(day) && !slices.ContainsFunc(e.twins, func(twin *entry) bool { return twin.validOn(day) })
+	return !e.broken && e.validOn(day) && !slices.ContainsFunc(e.sameSKU, func(other *entry) bool { return other.validOn(day) })
 }
 
 func onSale(entries []*entry, today calendar.Date, wanted func(Product) bool) []Product {
