@@ -111,8 +111,18 @@ type invoiceFilter struct {
 }
 
 func (f invoiceFilter) keeps(invoice whmcs.Invoice) bool {
-	statusFits := f.status == "" || f.status == invoice.Status || f.status == invoiceOverdue && overdue(invoice, f.today)
-	return statusFits && invoice.Status != whmcs.InvoiceDraft && f.from <= invoice.Date && (f.to == "" || invoice.Date <= f.to)
+	endsInTime := f.to == "" || invoice.Date <= f.to
+	return f.keepsStatusOf(invoice) && f.from <= invoice.Date && endsInTime
+}
+
+func (f invoiceFilter) keepsStatusOf(invoice whmcs.Invoice) bool {
+	switch {
+	case invoice.Status == whmcs.InvoiceDraft:
+		return false
+	case f.status == "", f.status == invoice.Status:
+		return true
+	}
+	return f.status == invoiceOverdue && overdue(invoice, f.today)
 }
 
 func (s *server) getInvoice(ctx context.Context, c *call) error {

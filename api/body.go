@@ -58,9 +58,12 @@ func readBody(r *http.Request) ([]byte, error) {
 // as problems, and not as an error, so that the handler can add its own and report all at once.
 func decode[Body any](r *http.Request) (body Body, problems input.Problems, err error) {
 	raw, err := readBody(r)
+	if err != nil {
+		return body, nil, err
+	}
 	raw = bytes.TrimSpace(bytes.TrimPrefix(raw, []byte("\ufeff")))
-	if err != nil || len(raw) == 0 {
-		return body, input.Problems{}, err
+	if len(raw) == 0 {
+		return body, input.Problems{}, nil
 	}
 	if declared := r.Header.Get(echo.HeaderContentType); declared != "" && !isJSON(declared) {
 		return body, nil, errNotJSON
@@ -72,7 +75,11 @@ func decode[Body any](r *http.Request) (body Body, problems input.Problems, err 
 	problems = input.Problems{}
 	checkShape(raw, reflect.TypeFor[Body](), "", problems)
 	// Unmarshal skips a value of the wrong type and fills in the rest.
-	if err := json.Unmarshal(raw, &body); err != nil && len(problems) == 0 {
+	err = json.Unmarshal(raw, &body)
+	if len(problems) > 0 {
+		return body, problems, nil
+	}
+	if err != nil {
 		return body, nil, errMalformedJSON
 	}
 	return body, problems, nil

@@ -69,10 +69,13 @@ func (s *server) verifyCallback(ctx context.Context, c *call) error {
 		return refuse(errBadCallback, err)
 	}
 	uses, err := s.Store.AddToCounter(ctx, "nonce/"+strings.ToLower(signed.Nonce), 1, nonceMemory)
-	if err == nil && uses.Count > 1 {
+	if err != nil {
+		return err
+	}
+	if uses.Count > 1 {
 		return refuse(errBadCallback, errors.New("X-Nonce was used before"))
 	}
-	return err
+	return nil
 }
 
 // keyFirstSeen dates the trigger. A call that Salesforce sends again after the order has failed is

@@ -208,8 +208,10 @@ func (b buyer) blockers(draft ordering.Draft) []*refusalError {
 
 // qualifyFor checks the draft against the customer's premises, and puts its promo code on an Order.
 func (b buyer) qualifyFor(draft ordering.Draft, today calendar.Date) error {
-	if err := draft.CheckEligibility(b.account.Eligibility); err != nil && b.linked {
-		return err
+	if b.linked {
+		if err := draft.CheckEligibility(b.account.Eligibility); err != nil {
+			return err
+		}
 	}
 	if err := draft.CheckAddress(b.address); err != nil {
 		return err

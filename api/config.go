@@ -99,8 +99,15 @@ func (c Config) validateWebhook() []error {
 func (c Config) corsOrigins() []string { return entries(c.CORSOrigins) }
 
 func isOrigin(origin string) bool {
+	if origin == "*" {
+		return true
+	}
 	u, err := url.Parse(origin)
-	return origin == "*" || err == nil && (u.Scheme == "https" || u.Scheme == "http") && u.Host != "" && origin == u.Scheme+"://"+u.Host
+	if err != nil {
+		return false
+	}
+	isWeb := u.Scheme == "https" || u.Scheme == "http"
+	return isWeb && u.Host != "" && origin == u.Scheme+"://"+u.Host
 }
 
 // entries forgives the spaces and trailing comma of a list setting.

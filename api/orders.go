@@ -45,12 +45,14 @@ func (s *server) getOrder(ctx context.Context, c *call) error {
 // the user's row too, for the Account.
 func (s *server) ownOrder(ctx context.Context, c *call, id string) (db.Order, error) {
 	order, err := s.Store.Order(ctx, id)
-	viewer := db.User{ID: c.bearer.UserID}
-	if err == nil && order.PlacedBy == "" {
-		viewer, err = s.Store.User(ctx, viewer.ID)
-	}
 	if err != nil {
 		return db.Order{}, refuseIf(err, db.ErrNotFound, errNotFound)
+	}
+	viewer := db.User{ID: c.bearer.UserID}
+	if order.PlacedBy == "" {
+		if viewer, err = s.Store.User(ctx, viewer.ID); err != nil {
+			return db.Order{}, refuseIf(err, db.ErrNotFound, errNotFound)
+		}
 	}
 	if !order.VisibleTo(viewer) {
 		return db.Order{}, errNotFound

@@ -29,7 +29,11 @@ func (c *call) queryNumber(problems input.Problems, name string, fallback, lowes
 		return fallback
 	}
 	n, err := strconv.Atoi(typed)
-	if err != nil || n < lowest || n > highest {
+	if err != nil {
+		problems.Add(name, outOfRange.With(lowest, highest))
+		return fallback
+	}
+	if n < lowest || n > highest {
 		problems.Add(name, outOfRange.With(lowest, highest))
 	}
 	return n
@@ -43,7 +47,10 @@ func onPage[T any](all []T, p page) []T {
 // whmcsID reads the path's id. What cannot be an id is as missing as another customer's.
 func (c *call) whmcsID() (int, error) {
 	id, err := strconv.ParseInt(c.Param("id"), 10, 32)
-	if err != nil || id < 1 {
+	if err != nil {
+		return 0, errNotFound
+	}
+	if id < 1 {
 		return 0, errNotFound
 	}
 	return int(id), nil

@@ -115,7 +115,9 @@ func (s *server) findAccount(ctx context.Context, form *applicant) error {
 		return err
 	}
 	contactID, known := account.MatchEmail(form.Email)
-	form.AccountID, form.ContactID, form.Flagged = account.ID, contactID, !known
+	form.AccountID = account.ID
+	form.ContactID = contactID
+	form.Flagged = !known
 	form.CustomerNumber = cmp.Or(account.CustomerNumber, form.CustomerNumber)
 	if form.Flagged {
 		form.AccountEmails = account.Emails()

@@ -83,18 +83,22 @@ func (s *server) streamOrder(ctx context.Context, c *call) error {
 
 // backlog is what a reader needs on connecting: the changes since its last event, or else the current order.
 func (o *orderStream) backlog(ctx context.Context, current db.OrderView, lastEventID string) ([]db.OrderView, error) {
-	last, err := strconv.Atoi(lastEventID)
-	if err != nil || last < 1 || last > current.Version {
+	last, _ := strconv.Atoi(lastEventID) // 0 if there is none
+	if last < 1 || last > current.Version {
 		return []db.OrderView{current}, nil
 	}
-	if o.seen = last; last == current.Version {
+	o.seen = last
+	if last == current.Version {
 		return nil, nil
 	}
 	missed, err := o.store.OrderChanges(ctx, o.orderID, last)
-	if err == nil && len(missed) == 0 { // they have been pruned
+	if err != nil {
+		return nil, err
+	}
+	if len(missed) == 0 { // they have been pruned
 		return []db.OrderView{current}, nil
 	}
-	return missed, err
+	return missed, nil
 }
 
 func (o *orderStream) catchUp(ctx context.Context) error {

@@ -113,7 +113,10 @@ func (l *Listener) setProblem(subject string, err error) {
 // hasEveryTopicOpen needs l.mu held.
 func (l *Listener) hasEveryTopicOpen() bool {
 	for subject, err := range l.problems {
-		if subject != listenerLease && err != nil {
+		if subject == listenerLease {
+			continue
+		}
+		if err != nil {
 			return false
 		}
 	}

@@ -74,7 +74,8 @@ func (o Order) AsEdited(placed map[string]string) Order {
 		return o
 	}
 	o.Lines = slices.Clone(o.Lines)
-	line, fields := &o.Lines[i], o.Internet.Options()
+	line := &o.Lines[i]
+	fields := o.Internet.Options()
 	line.Options = maps.Clone(line.Options)
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
 		option, known := line.Product.Option(name)

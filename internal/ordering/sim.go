@@ -24,12 +24,14 @@ var (
 // takesSIM reports whether an item of the product describes a SIM. One that is only billed may,
 // for the staff who open its line by hand.
 func takesSIM(product catalog.Product) bool {
-	return product.ActivatesSIM || product.Category == catalog.SIM && product.ItemType == catalog.Service
+	isSIMService := product.Category == catalog.SIM && product.ItemType == catalog.Service
+	return product.ActivatesSIM || isSIMService
 }
 
 // readSIM gives nil for any other service.
 func (p *planner) readSIM(service item) *SIM {
-	path, typed := service.path+".sim", service.SIM
+	path := service.path + ".sim"
+	typed := service.SIM
 	if typed == nil && service.product.ActivatesSIM {
 		p.problems.Add(path, errSimMissing)
 	}
@@ -42,7 +44,8 @@ func (p *planner) readSIM(service item) *SIM {
 	case sim.Type == PhysicalSIM && !input.Blank(typed.EID):
 		p.problems.Add(path+".eid", errEidOnCard)
 	case sim.Type == ESIM || !input.Blank(typed.EID):
-		sim.Type, sim.EID = ESIM, input.Field(p.problems, path+".eid", typed.EID, input.EID)
+		sim.Type = ESIM
+		sim.EID = input.Field(p.problems, path+".eid", typed.EID, input.EID)
 		p.claim(path+".eid", sim.EID, errEidTwice)
 	case sim.Type == "":
 		p.problems.Add(path+".type", errSimMissing)
@@ -144,7 +147,7 @@ func (s SIM) normalized(orderType Type) *SIM {
 // check says what would make Freebit refuse the line. Its details quote no identifier.
 func (s *SIM) check(plan catalog.Product, today calendar.Date, mnpMinDays int) *Failure {
 	switch {
-	case s == nil || s.Type != ESIM && s.Type != PhysicalSIM:
+	case s == nil, s.Type != ESIM && s.Type != PhysicalSIM:
 		return Fail(CodeOrderInvalid, "%s opens a SIM line, but the Order has no SIM type.", plan.SKU)
 	case s.Type == PhysicalSIM:
 		if _, err := input.CardNumber(s.CardNumber); err != nil {
