@@ -36,6 +36,7 @@ var (
 		Welcome, ESIMActivated, OrderActivated, PaymentMethodNeeded,
 		ESIMReissued, ToppedUp, CancellationReceived, PasswordReset,
 		PasswordChanged, PasswordWasReset, ConfirmEmail, EmailChanged, MoveCode, NumberMoving,
+		OrderReceived, ActionNeeded, SIMShipped, VisitBooked, OrderCancelled, OrderDelayed,
 	}
 	languages = []string{english, japanese}
 )
@@ -72,12 +73,15 @@ type Message struct {
 	MoveCode   string `json:"moveCode,omitzero"`
 	// Contract is set for the two activation mails.
 	Contract *Contract `json:"contract,omitzero"`
+
+	Notice Notice `json:"notice,omitzero"`
 }
 
 // details is what a mail's template can show. Every text is one line, ready to read, and empty
 // if it is not known.
 type details struct {
 	brandDetails
+	noticeDetails
 	// Contract is nil unless the mail is about an activation.
 	Contract *contractDetails
 
@@ -100,6 +104,7 @@ func (m Message) details(brand Brand) details {
 	shown := details{
 		Contract:      m.Contract.details(brand.Documents, portal, m.Language),
 		brandDetails:  brand.details(m.Language),
+		noticeDetails: m.Notice.details(m.Language),
 		Brand:         oneLine(brand.Name),
 		PortalURL:     portal,
 		Link:          portal + m.portalPath(),
