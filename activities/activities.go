@@ -36,6 +36,8 @@ type Deps struct {
 	History    History
 	Telemetry  *telemetry.Telemetry
 	Logger     *slog.Logger
+	// Notifier may be nil, and customers then get no notices.
+	Notifier Notifier
 
 	Waits    policy.Waits
 	Business policy.Business

@@ -50,7 +50,7 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	if !record.MayGoForward() || !record.IsBilled() {
 		return errOvertaken
 	}
-	if failure := order.CheckBillable(a.today(), a.deps.Business.MNPMinDays); failure != nil {
+	if failure := order.CheckBillable(a.today()); failure != nil {
 		return failure
 	}
 	line, _ := order.ServiceLine()
@@ -60,6 +60,9 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	}
 	if order.ScheduledAt.After(time.Now()) {
 		return ordering.Fail(ordering.CodeOrderInvalid, "The activation date was put back after billing. A retry waits for the new date.")
+	}
+	if err := a.checkReadyToSwitch(order); err != nil {
+		return err
 	}
 	plan := activationPlan{SIM: *order.SIM, Settings: line.Product.SIM}
 

@@ -15,8 +15,15 @@ const kindSendMail = "send-mail"
 // SendMail sends a message once for its Kind and Key. A mail server cannot be asked what it has taken,
 // so after a lost reply the message goes again, with the same Message-ID.
 func (a *Activities) SendMail(ctx context.Context, message mail.Message) error {
+	outOfDate, err := a.isOutOfDate(ctx, message)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	if outOfDate {
+		return nil
+	}
 	// The plan is empty to keep reset tokens out of the journal.
-	_, err := vendorWrite[struct{}]{
+	_, err = vendorWrite[struct{}]{
 		kind: kindSendMail, fallbacks: 2,
 		send: func(ctx context.Context, _ struct{}) (effect, error) {
 			message.To = a.noticeAddress(ctx, message)

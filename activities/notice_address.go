@@ -13,7 +13,7 @@ import (
 const addressLookUpTimeout = 3 * time.Second
 
 // followsARead holds the notices that go out just after their request has read or made the WHMCS client.
-var followsARead = map[mail.Kind]bool{mail.Welcome: true, mail.ToppedUp: true}
+var followsARead = map[mail.Kind]bool{mail.OrderReceived: true, mail.Welcome: true, mail.ToppedUp: true}
 
 // noticeAddress is where a mail goes now: staff may have changed the client's address in WHMCS since it was
 // written. While WHMCS is down the last address known serves, so that a notice of that very outage is not held up.

@@ -10,6 +10,12 @@ type Reconciler interface {
 	StartTwinChecks(ctx context.Context) (int, error)
 }
 
+// Notifier starts the workflows that send customers their notices. Package starter implements it.
+type Notifier interface {
+	StartNotices(ctx context.Context) (int, error)
+	NotifyCustomer(ctx context.Context, orderID string)
+}
+
 // CatchUp lists the orders and requests that a reconcile had to act on.
 type CatchUp struct {
 	Started   []string `json:"started,omitempty"`
@@ -31,4 +37,19 @@ func (a *Activities) CatchUpWorkflows(ctx context.Context) (CatchUp, error) {
 // StartTwinChecks starts a workflow for each write that is due a look for a twin, and returns how many.
 func (a *Activities) StartTwinChecks(ctx context.Context) (int, error) {
 	return a.deps.Reconciler.StartTwinChecks(ctx)
+}
+
+// StartNotices starts a workflow for each notice that has become due, and returns how many.
+func (a *Activities) StartNotices(ctx context.Context) (int, error) {
+	if a.deps.Notifier == nil {
+		return 0, nil
+	}
+	return a.deps.Notifier.StartNotices(ctx)
+}
+
+// notifyCustomer starts the notices that a change to an order has made due.
+func (a *Activities) notifyCustomer(ctx context.Context, orderID string) {
+	if a.deps.Notifier != nil {
+		a.deps.Notifier.NotifyCustomer(ctx, orderID)
+	}
 }

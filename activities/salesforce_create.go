@@ -69,7 +69,7 @@ func requestOfKey(requestKey string) string {
 	return requestID
 }
 
-// CreateCancellation files a customer's cancellation request for staff, and returns the record's id.
+// CreateCancellation files a customer's cancellation request for staff, or amends their earlier one, and returns the record's id.
 func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (string, error) {
 	request, user, err := a.beginUsersRequest(ctx, requestID)
 	if err != nil {
@@ -78,8 +78,34 @@ func (a *Activities) CreateCancellation(ctx context.Context, requestID string) (
 	if request.Status == db.RequestFailed {
 		return "", errOvertaken
 	}
-	return a.sendCancellation(ctx, salesforce.Cancellation{
+	earlierKeys, replaced, err := a.earlierCancellations(ctx, request)
+	if err != nil {
+		return "", err
+	}
+	if replaced {
+		return "", nil
+	}
+	return a.sendCancellation(ctx, earlierKeys, salesforce.Cancellation{
 		Key: requestID, AccountID: user.AccountID, ServiceID: request.ServiceID,
 		Month: request.Input.Cancellation.Month, Reason: request.Input.Cancellation.Reason,
 	})
+}
+
+// earlierCancellations lists the ids of the requests that this one amends. replaced means that a later
+// request has amended this one in turn, so a Reset that plays it again must not bring its month back.
+func (a *Activities) earlierCancellations(ctx context.Context, request db.Request) (ids []string, replaced bool, err error) {
+	cancellations, err := a.deps.Store.Cancellations(ctx, request.UserID)
+	if err != nil {
+		return nil, false, err
+	}
+	for _, other := range cancellations {
+		if other.ServiceID != request.ServiceID || other.ID == request.ID {
+			continue
+		}
+		if other.CreatedAt.After(request.CreatedAt) {
+			return nil, true, nil
+		}
+		ids = append(ids, other.ID)
+	}
+	return ids, false, nil
 }

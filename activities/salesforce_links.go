@@ -62,8 +62,8 @@ func (a *Activities) sendCase(ctx context.Context, report salesforce.Case) (stri
 
 // sendCancellation files a customer's notice. One whose Account cannot be found again is filed
 // with none: it still names the service.
-func (a *Activities) sendCancellation(ctx context.Context, notice salesforce.Cancellation) (string, error) {
-	id, err := a.deps.Salesforce.RequestCancellation(ctx, notice)
+func (a *Activities) sendCancellation(ctx context.Context, earlierKeys []string, notice salesforce.Cancellation) (string, error) {
+	id, err := a.deps.Salesforce.AmendCancellation(ctx, earlierKeys, notice)
 	if !salesforce.IsDeadLink(err) {
 		return id, err
 	}
@@ -71,7 +71,7 @@ func (a *Activities) sendCancellation(ctx context.Context, notice salesforce.Can
 	if err != nil {
 		return "", err
 	}
-	return a.deps.Salesforce.RequestCancellation(ctx, notice)
+	return a.deps.Salesforce.AmendCancellation(ctx, earlierKeys, notice)
 }
 
 // liveLinks renews the link of the user who had an Account. Both ids are empty if that is not possible.

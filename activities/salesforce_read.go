@@ -41,6 +41,23 @@ type OrderFacts struct {
 	Unbillable *ordering.Failure `json:"unbillable,omitempty"`
 	// Attempt is the number of the attempt that this read begins or continues.
 	Attempt int `json:"attempt"`
+
+	// HoldFault says why one of the order's holds could never be cleared.
+	HoldFault *ordering.Failure `json:"holdFault,omitempty"`
+	// WaitingFor describes the open holds, and is empty if there are none.
+	WaitingFor string `json:"waitingFor,omitempty"`
+	// NotBefore is set if the order must wait for a time: its date, or the porting hours.
+	NotBefore time.Time `json:"notBefore,omitzero"`
+	// NewReservation means that an order which stopped for its reservation now has a valid one.
+	NewReservation bool `json:"newReservation,omitempty"`
+}
+
+// StartsAt is when an order with no open hold may go on. A read by the first release has no NotBefore.
+func (f OrderFacts) StartsAt() time.Time {
+	if f.NotBefore.IsZero() {
+		return f.Order.ScheduledAt
+	}
+	return f.NotBefore
 }
 
 // ReadOrder reads an Order from Salesforce and stores Kaitsu's copy of it.
@@ -70,10 +87,25 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 		Status: record.Status, ReadAt: time.Now(), Attempt: record.NextAttempt(),
 		Idle: record.HasNothingToDo(), CalledOff: record.CalledOff(), Undoing: record.Undoing,
 		Billing:    billing.State != db.WriteUnsent,
-		Unbillable: order.CheckBillable(a.today(), a.deps.Business.MNPMinDays),
+		Unbillable: order.CheckBillable(a.today()),
+	}
+	facts.HoldFault = order.CheckHolds()
+	facts.WaitingFor = record.Readiness.DescribeOpenHolds()
+	facts.NewReservation = record.HasNewReservation(a.today())
+	if start := a.earliestStart(record); start.After(time.Now()) {
+		facts.NotBefore = start
 	}
 	facts.Order = forHistory(order)
 	return facts, nil
+}
+
+// earliestStart is the first moment, from now on, at which an order with no open hold may go on.
+func (a *Activities) earliestStart(record db.Order) time.Time {
+	var scheduledAt time.Time
+	if record.ScheduledAt != nil {
+		scheduledAt = *record.ScheduledAt
+	}
+	return record.Readiness.EarliestStart(time.Now().In(a.deps.Business.Zone), scheduledAt, a.deps.Business.PortingHours)
 }
 
 // noteHeldUp starts the clock that lists an order as stuck, when Salesforce cannot even be read.

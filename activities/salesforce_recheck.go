@@ -177,6 +177,9 @@ func (a *Activities) restoreStatus(ctx context.Context, record db.Order, seen or
 		Status: record.ActivationStatus(), Attempts: record.Attempts,
 		ErrorCode: string(record.ErrorCode), ErrorMessage: record.ErrorDetail,
 	}
+	if record.IsHeld() {
+		truth.WaitingFor = record.Readiness.DescribeOpenHolds()
+	}
 	// Another id there is staff's, and is reported to them.
 	if record.IsActivated() && seen.WHMCSOrderID == "" {
 		truth.WHMCSOrderID = record.WHMCSOrderID

@@ -36,18 +36,26 @@ func (a *Activities) MarkActivating(ctx context.Context, in AttemptInput) error 
 	return a.changeOpenOrder(ctx, in.OrderID, func(record *db.Order) { record.BeginAttempt(in.Attempt, time.Now()) })
 }
 
-// MarkScheduled records that an approved order waits for its date.
+// MarkScheduled records that an approved order waits for its holds or its date.
 func (a *Activities) MarkScheduled(ctx context.Context, orderID string) error {
 	record, err := a.openOrder(ctx, orderID)
 	if err != nil {
 		return err
 	}
-	if record.ShowsAnEarlierAttempt() {
-		if err := a.showStatusToStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted}); err != nil {
+	if record.CalledOff() {
+		return errOvertaken
+	}
+	waitingFor := record.Readiness.DescribeOpenHolds()
+	if record.ShowsAnEarlierAttempt() || record.MayShowAWait() {
+		if err := a.showStatusToStaff(ctx, orderID, salesforce.Activation{Status: ordering.ActivationNotStarted, WaitingFor: waitingFor}); err != nil {
 			return err
 		}
 	}
-	return a.changeOpenOrder(ctx, orderID, (*db.Order).WaitForDate)
+	if err := a.changeOpenOrder(ctx, orderID, func(record *db.Order) { record.Wait(a.earliestStart(*record)) }); err != nil {
+		return err
+	}
+	a.notifyCustomer(ctx, orderID)
+	return nil
 }
 
 // OrderFailureInput says why an attempt stopped.
@@ -80,6 +88,7 @@ func (a *Activities) MarkFailed(ctx context.Context, in OrderFailureInput) (*mai
 	}
 	a.deps.Telemetry.OrderEnded(string(in.Failure.Code))
 	a.deps.Logger.WarnContext(ctx, "order stopped", "sfOrderId", in.OrderID, "errorCode", in.Failure.Code)
+	a.notifyCustomer(ctx, in.OrderID)
 
 	if in.Failure.Code != ordering.CodePaymentMethodMissing {
 		return nil, nil
@@ -111,19 +120,24 @@ func (a *Activities) MarkCalledOff(ctx context.Context, orderID string) (orderin
 	}
 	if status == ordering.StatusCancelled {
 		a.deps.Telemetry.OrderEnded(string(status))
+		a.notifyCustomer(ctx, orderID)
 	}
 	return status, nil
 }
 
-// showCalledOff keeps Salesforce from reading Activating for an order that is not.
+// showCalledOff keeps Salesforce from reading Activating, or waiting, for an order that is not.
 func (a *Activities) showCalledOff(ctx context.Context, record db.Order) error {
+	if record.MustShowWithdrawal() {
+		return a.noteStatusWrite(ctx, record.ID, ordering.ActivationNotStarted, a.deps.Salesforce.WithdrawOrder(ctx, record.ID))
+	}
 	if record.IsCancelledByOperatorAlone() {
 		failure := ordering.CancelledByOperator()
 		return a.showStatusToStaff(ctx, record.ID, salesforce.Activation{
 			Status: ordering.ActivationFailed, ErrorCode: string(failure.Code), ErrorMessage: failure.Detail,
 		})
 	}
-	if record.IsActivating() && !record.HandledElsewhere {
+	showsProgress := record.IsActivating() || record.IsHeld()
+	if showsProgress && !record.HandledElsewhere {
 		return a.showStatusToStaff(ctx, record.ID, salesforce.Activation{Status: ordering.ActivationNotStarted})
 	}
 	return nil
@@ -207,7 +221,11 @@ func (a *Activities) unlessDeleted(ctx context.Context, record db.Order, writeEr
 // showStatusToStaff writes a status on which no later step depends. An Order that is deleted or locked must not hide
 // from operators the very failure that is being reported, so a refusal only goes on the attention list.
 func (a *Activities) showStatusToStaff(ctx context.Context, orderID string, activation salesforce.Activation) error {
-	err := a.deps.Salesforce.UpdateActivation(ctx, orderID, activation)
+	return a.noteStatusWrite(ctx, orderID, activation.Status, a.deps.Salesforce.UpdateActivation(ctx, orderID, activation))
+}
+
+// noteStatusWrite keeps the attention list in step with how such a write ended.
+func (a *Activities) noteStatusWrite(ctx context.Context, orderID string, status ordering.Activation, err error) error {
 	if err == nil {
 		return a.deps.Store.ClearConcern(ctx, unwrittenStatusKey(orderID))
 	}
@@ -215,5 +233,5 @@ func (a *Activities) showStatusToStaff(ctx context.Context, orderID string, acti
 		return err
 	}
 	a.deps.Logger.ErrorContext(ctx, "Salesforce refused an order's status", "sfOrderId", orderID, "error", err)
-	return a.raiseUnwrittenStatus(ctx, orderID, activation.Status, err)
+	return a.raiseUnwrittenStatus(ctx, orderID, status, err)
 }

@@ -138,7 +138,7 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 // stillAsChecked reports whether staff have left the Order alone since the workflow read it.
 func stillAsChecked(record db.Order, order ordering.Order) bool {
 	postponed := record.ScheduledAt != nil && !record.ScheduledAt.Equal(order.ScheduledAt)
-	return !record.CalledOff() && !postponed && record.PromoCode == order.PromoCode &&
+	return !record.CalledOff() && !record.Readiness.IsHeld() && !postponed && record.PromoCode == order.PromoCode &&
 		slices.EqualFunc(record.Items, db.ItemsOf(order.Lines), db.OrderItem.HasTermsOf)
 }
 

@@ -41,7 +41,9 @@ type Deps struct {
 	Zone *time.Location
 	// MNPMinDays is how many days a port-in's reservation must have left.
 	MNPMinDays int
-	Logger     *slog.Logger
+	// PortingHours are when a port-in may be switched.
+	PortingHours calendar.Hours
+	Logger       *slog.Logger
 	// Closing is closed when the process begins to shut down, which ends the order streams.
 	Closing <-chan struct{}
 }
@@ -129,6 +131,9 @@ func (s *server) addRoutes(r *echo.Group) {
 	r.GET("/orders", s.forUser(s.listOrders))
 	r.GET("/orders/:sfOrderId", s.forBearer(s.getOrder))
 	r.GET("/orders/:sfOrderId/events", s.forBearer(s.streamOrder))
+	r.POST("/orders/:sfOrderId/withdraw", s.forUser(s.withdrawOrder))
+	r.POST("/orders/:sfOrderId/sim-received", s.forUser(s.confirmSIMReceived))
+	r.PATCH("/orders/:sfOrderId/mnp", s.forUser(s.updateMNP))
 	if s.cfg.WebhookSecret != "" {
 		r.POST("/orders/:sfOrderId/fulfill", s.forAnyone(s.fulfillOrder))
 	}

@@ -24,7 +24,7 @@ func (s *server) planCart(ctx context.Context, body wire.OrderRequest, problems 
 	if err != nil {
 		return ordering.Draft{}, allProblems(problems, err)
 	}
-	draft, err := ordering.Plan(cart, products, ordering.Terms{Now: time.Now().In(s.Zone), MNPMinDays: s.MNPMinDays})
+	draft, err := ordering.Plan(cart, products, ordering.Terms{Now: time.Now().In(s.Zone), MNPMinDays: s.MNPMinDays, PortingHours: s.PortingHours})
 	return draft, allProblems(problems, err)
 }
 

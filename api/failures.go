@@ -46,8 +46,8 @@ var orderFailures = map[ordering.Code]text{
 		"SIMカードの割り当てがまだ完了していません。担当者に通知しました。",
 	},
 	ordering.CodeMNPReservationExpired: {
-		"Your MNP reservation number has run out. Get a new one from your carrier, and give it to support.",
-		"MNP予約番号の有効期限が切れています。現在の携帯電話会社で再取得のうえ、サポートへお知らせください。",
+		"Your MNP reservation number has run out. Get a new one from your carrier, and enter it on the order page.",
+		"MNP予約番号の有効期限が切れています。現在の携帯電話会社で再取得のうえ、お申し込みのページからご入力ください。",
 	},
 	ordering.CodeSIMInUse: {
 		"The phone number or SIM card is already in another order or in service, so this order is on hold. Please contact support.",

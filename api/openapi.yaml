@@ -500,6 +500,52 @@ paths:
             text/event-stream:
               schema: {type: string}
         default: {$ref: "#/components/responses/Refused"}
+  /orders/{sfOrderId}/withdraw:
+    post:
+      operationId: withdrawOrder
+      tags: [Orders]
+      summary: Withdraw an order
+      description: |
+        Possible until billing has begun, and final. In a race with approval exactly one wins: 200 means that the order is cancelled and is never billed, and 409 `ACTION_NOT_AVAILABLE` that it goes ahead. A repeat gives 200 again.
+      parameters:
+        - $ref: "#/components/parameters/SfOrderId"
+      responses:
+        "200": {$ref: "#/components/responses/ChangedOrder"}
+        default: {$ref: "#/components/responses/Refused"}
+  /orders/{sfOrderId}/sim-received:
+    post:
+      operationId: confirmSimReceived
+      tags: [Orders]
+      summary: Say that the SIM card has arrived
+      description: |
+        Clears the `Delivery` hold. If the order has `mnp`, warn the customer first: their old SIM stops when the line is switched. A repeat changes nothing.
+
+        Refusals: 409 `ACTION_NOT_AVAILABLE`, as before staff have assigned a card; 503 `TRY_AGAIN_LATER`.
+      parameters:
+        - $ref: "#/components/parameters/SfOrderId"
+      responses:
+        "200": {$ref: "#/components/responses/ChangedOrder"}
+        default: {$ref: "#/components/responses/Refused"}
+  /orders/{sfOrderId}/mnp:
+    patch:
+      operationId: updateMnp
+      tags: [Orders]
+      summary: Replace a port-in's reservation
+      description: |
+        An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+
+        Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+      parameters:
+        - $ref: "#/components/parameters/SfOrderId"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ReservationRequest"}
+            example: {reservationNumber: "1234567890", expiryDate: "2030-01-15"}
+      responses:
+        "200": {$ref: "#/components/responses/ChangedOrder"}
+        default: {$ref: "#/components/responses/Refused"}
   /orders/{sfOrderId}/fulfill:
     post:
       operationId: fulfillOrder
@@ -719,6 +765,11 @@ components:
       content:
         application/json:
           schema: {$ref: "#/components/schemas/Progress"}
+    ChangedOrder:
+      description: The order as it now stands.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Order"}
     SignedIn:
       description: A session.
       content:
@@ -1295,7 +1346,7 @@ components:
     Order:
       type: object
       additionalProperties: false
-      required: [sfOrderId, type, status, open, items, monthlyTotal, oneTimeTotal, timeline, createdAt, lastUpdatedAt]
+      required: [sfOrderId, type, status, open, items, monthlyTotal, oneTimeTotal, timeline, actions, createdAt, lastUpdatedAt]
       properties:
         sfOrderId: {type: string}
         orderNumber: {type: string, description: The number that staff see. It can be missing just after checkout.}
@@ -1323,6 +1374,20 @@ components:
           items: {type: integer}
         invoiceId: {type: integer, description: The order's first invoice.}
         maskedIccid: {type: string, example: "****5676"}
+        waitingFor:
+          type: array
+          description: "The open holds of a `Scheduled` order: `Identity`, `Delivery` or `Installation`. Expect names that you do not know."
+          items: {type: string}
+        holds:
+          type: array
+          description: All that must happen before the order is billed, whether it has or not.
+          items: {$ref: "#/components/schemas/Hold"}
+        shipmentTracking: {type: string, description: The tracking number of the SIM card's parcel.}
+        installationDate: {type: string, description: "The day of the engineer's visit, as `YYYY-MM-DD`."}
+        startsAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: "When a `Scheduled` order with no open hold goes on. For a port-in that is inside the porting hours."}
+        withdrawnAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: When the customer withdrew the order.}
+        mnp: {$ref: "#/components/schemas/OrderPortIn"}
+        actions: {$ref: "#/components/schemas/OrderActions"}
         timeline:
           type: array
           description: Each status that the order has had, oldest first.
@@ -1348,6 +1413,39 @@ components:
       properties:
         count: {type: integer}
         total: {$ref: "#/components/schemas/Yen"}
+    Hold:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: {type: string, description: As in `waitingFor`.}
+        arrangedAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: When the tracking number or the day of the visit was entered.}
+        clearedAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false, description: Missing while the hold is open.}
+    OrderPortIn:
+      type: object
+      description: Present if the order brings a phone number from another carrier.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [runsOut]
+      properties:
+        expiryDate: {type: string, description: "The reservation's last day, as `YYYY-MM-DD`."}
+        runsOut: {type: boolean, description: "Whether the order still needs the reservation, and it has lapsed or has three days left at most."}
+    OrderActions:
+      type: object
+      description: What the customer can do with the order now.
+      additionalProperties: false
+      required: [withdraw, simReceived, updateMnp]
+      properties:
+        withdraw: {$ref: "#/components/schemas/Action"}
+        simReceived: {$ref: "#/components/schemas/Action"}
+        updateMnp: {$ref: "#/components/schemas/Action"}
+    ReservationRequest:
+      type: object
+      additionalProperties: false
+      required: [reservationNumber, expiryDate]
+      properties:
+        reservationNumber: {type: string}
+        expiryDate: {type: string, description: The reservation's last day. It must not be before the order's activation date.}
     OrderItem:
       type: object
       additionalProperties: false
@@ -1414,6 +1512,7 @@ components:
         nextDueDate: {type: string}
         sim: {$ref: "#/components/schemas/SubscriptionSIM"}
         actions: {$ref: "#/components/schemas/Actions"}
+        cancellation: {$ref: "#/components/schemas/RequestedCancellation"}
         pendingRequestId: {type: string, description: "The action under way, to follow at `/requests/{requestId}`."}
         topUpPackages:
           type: array
@@ -1453,6 +1552,15 @@ components:
       properties:
         id: {type: integer}
         name: {type: string}
+    RequestedCancellation:
+      type: object
+      description: The customer's latest request to end the subscription. Another request amends it.
+      x-go-type-skip-optional-pointer: false
+      additionalProperties: false
+      required: [month, requestedAt]
+      properties:
+        month: {type: string, description: "The last month of service, as `YYYY-MM`."}
+        requestedAt: {type: string, format: date-time}
     SubscriptionSIM:
       type: object
       description: The line. A masked identifier shows its last four digits.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/api/internal/wire"
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/money"
@@ -25,7 +26,7 @@ func (s *server) listOrders(ctx context.Context, c *call) error {
 	lang := c.language()
 	return c.JSON(http.StatusOK, wire.OrderList{
 		Total:  total,
-		Orders: mapped(orders, func(order db.Order) wire.Order { return orderOf(order.ID, order.OrderView, lang) }),
+		Orders: mapped(orders, func(order db.Order) wire.Order { return orderOf(order.ID, order.OrderView, lang, s.today()) }),
 	})
 }
 
@@ -38,7 +39,7 @@ func (s *server) getOrder(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusOK, orderOf(id, order.OrderView, c.language()))
+	return c.JSON(http.StatusOK, orderOf(id, order.OrderView, c.language(), s.today()))
 }
 
 // ownOrder costs one query for an order placed in the portal. Only one that staff typed needs
@@ -60,7 +61,7 @@ func (s *server) ownOrder(ctx context.Context, c *call, id string) (db.Order, er
 	return order, nil
 }
 
-func orderOf(id string, view db.OrderView, lang language) wire.Order {
+func orderOf(id string, view db.OrderView, lang language, today calendar.Date) wire.Order {
 	order := wire.Order{
 		SFOrderID: id, OrderNumber: view.Number, Type: wire.OrderType(view.Type),
 		Status: wire.OrderStatus(view.Status), Open: view.Status.Open(),
@@ -78,6 +79,7 @@ func orderOf(id string, view db.OrderView, lang language) wire.Order {
 	if view.ScheduledAt != nil {
 		order.ScheduledAt = new(view.ScheduledAt.UTC())
 	}
+	addWaits(&order, view, lang, today)
 	totals := map[catalog.Cycle]money.Yen{}
 	for _, item := range order.Items {
 		totals[catalog.Cycle(item.BillingCycle)] += money.Yen(item.Total)

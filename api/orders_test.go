@@ -16,7 +16,7 @@ func TestAnOrderTotalsEveryBillingCycle(t *testing.T) {
 		{Cycle: catalog.Monthly, Quantity: 2, UnitPrice: 500},
 		{Cycle: catalog.OneTime, Quantity: 1, UnitPrice: 3000},
 		{Cycle: catalog.Annually, Quantity: 2, UnitPrice: 9000},
-	}}, english)
+	}}, english, "2030-01-07")
 
 	assert.EqualValues(t, 1000, order.MonthlyTotal)
 	assert.EqualValues(t, 3000, order.OneTimeTotal)

@@ -13,6 +13,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
 )
 
 const (
@@ -28,6 +29,7 @@ type orderStream struct {
 	out     *echo.Response
 	lang    language
 	orderID string
+	today   func() calendar.Date
 	// seen is the version that the reader has.
 	seen int
 }
@@ -49,7 +51,7 @@ func (s *server) streamOrder(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	stream := &orderStream{store: s.Store, out: c.Response(), lang: c.language(), orderID: id}
+	stream := &orderStream{store: s.Store, out: c.Response(), lang: c.language(), orderID: id, today: s.today}
 	backlog, err := stream.backlog(ctx, order.OrderView, c.Request().Header.Get(headerLastEventID))
 	if err != nil {
 		return err
@@ -113,7 +115,7 @@ func (o *orderStream) catchUp(ctx context.Context) error {
 func (o *orderStream) send(views []db.OrderView) error {
 	var events []byte
 	for _, view := range views {
-		data, err := json.Marshal(orderOf(o.orderID, view, o.lang))
+		data, err := json.Marshal(orderOf(o.orderID, view, o.lang, o.today()))
 		if err != nil {
 			return err
 		}

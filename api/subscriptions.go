@@ -32,6 +32,8 @@ type subscription struct {
 	line *db.SIMLine
 	// pending is the action under way, or nil.
 	pending *db.Request
+	// cancellation is the cancellation request that stands, or nil.
+	cancellation *db.Request
 }
 
 func (s *server) listSubscriptions(ctx context.Context, c *call) error {
@@ -108,6 +110,10 @@ func (s *server) subscriptionsOf(ctx context.Context, user db.User, services []w
 	if err != nil {
 		return nil, err
 	}
+	cancellations, err := s.Store.Cancellations(ctx, user.ID)
+	if err != nil {
+		return nil, err
+	}
 	lines, err := s.Store.SIMLines(ctx, mapped(services, func(service whmcs.Service) int { return service.ID }))
 	if err != nil {
 		return nil, err
@@ -120,6 +126,11 @@ func (s *server) subscriptionsOf(ctx context.Context, user db.User, services []w
 		}
 		if i := slices.IndexFunc(requests, func(request db.Request) bool { return request.ServiceID == service.ID }); i >= 0 {
 			sub.pending = &requests[i]
+		}
+		for i, request := range cancellations {
+			if request.ServiceID == service.ID {
+				sub.cancellation = &cancellations[i]
+			}
 		}
 		return sub
 	}), nil
@@ -149,6 +160,9 @@ func (sub subscription) reply(lang language) wire.Subscription {
 			PhoneNumber:       identity.PhoneNumber,
 			MaskedPhoneNumber: input.Mask(identity.PhoneNumber), MaskedICCID: input.Mask(identity.ICCID), MaskedEID: input.Mask(identity.EID),
 		}
+	}
+	if asked := sub.cancellation; asked != nil {
+		reply.Cancellation = &wire.RequestedCancellation{Month: asked.Input.Cancellation.Month, RequestedAt: asked.CreatedAt.UTC()}
 	}
 	if sub.pending != nil {
 		reply.PendingRequestID = sub.pending.ID

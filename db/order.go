@@ -59,6 +59,8 @@ type Order struct {
 	ClosedAt *time.Time
 	// InstallmentsEndAt is when the installation fee should have stopped billing.
 	InstallmentsEndAt *time.Time
+	// NoticesStarted names the notices that are true of the order and already have a workflow.
+	NoticesStarted []string `gorm:"serializer:json"`
 }
 
 // OrderView is the part of an order that its customer may see.
@@ -81,6 +83,12 @@ type OrderView struct {
 
 	// Agreement is nil unless the customer accepted the operator's documents at checkout.
 	Agreement *ordering.Agreement `json:"agreement,omitempty" gorm:"serializer:json"`
+	// Readiness is the state of the order's holds and of its port-in reservation.
+	Readiness ordering.Readiness `json:"readiness,omitzero" gorm:"serializer:json"`
+	// StartsAt is when a Scheduled order with no open hold goes on. It can be later than ScheduledAt.
+	StartsAt *time.Time `json:"startsAt,omitempty"`
+	// WithdrawnAt is when the customer withdrew the order.
+	WithdrawnAt *time.Time `json:"withdrawnAt,omitempty"`
 }
 
 // OrderItem is one line of an order.
@@ -151,10 +159,7 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	if o.IsActivated() && o.IsBilled() {
 		return true
 	}
-	o.ScheduledAt = nil
-	if !seen.ScheduledAt.IsZero() {
-		o.ScheduledAt = new(seen.ScheduledAt.UTC())
-	}
+	o.setDate(seen.ScheduledAt)
 	o.noteSIMNumbers(seen.SIM.Numbers(), readAt)
 	if o.IsBilled() {
 		return true
@@ -163,6 +168,7 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	o.Type = seen.Type
 	o.PromoCode = seen.PromoCode
 	o.Items = ItemsOf(seen.AsEdited(o.PlacedOptions).Lines)
+	o.setReadiness(seen.Readiness(o.Readiness, readAt), readAt)
 	o.noteWorkByHand(seen)
 	return true
 }

@@ -2,13 +2,15 @@ package db
 
 // This file is an order's life: each question that is asked about its state, and each way in which
 // that state changes. Nothing here does I/O, and no other file sets these fields.
-// docs/architecture.md has the diagram.
+// docs/architecture.md has the diagram, and order_holds.go the questions about holds and what a customer may do.
 //
 // The state is the Status that the customer sees, staff's Review in Salesforce, and these:
 //
 //	BusySince         Kaitsu is working on it, and not waiting for a person or a date
 //	StoppedAt         when it last stopped; only a trigger raised after that is a retry
 //	CancelAskedAt     an operator asked to stop
+//	WithdrawnAt       the customer withdrew it, which nobody can overrule
+//	Readiness         its holds; while one is open, an approved order rests as Scheduled
 //	HandledElsewhere  staff billed or activated it by hand
 //	ClosedAt          an operator ended it for good, as settled outside Kaitsu
 //	Undoing           its billing must be taken back before anything else
@@ -74,10 +76,13 @@ func (o Order) Ended() bool {
 	return o.IsFinal()
 }
 
-// CalledOff reports whether staff or an operator no longer want Kaitsu to fulfil the order.
+// CalledOff reports whether staff, an operator or the customer no longer want Kaitsu to fulfil the order.
 func (o Order) CalledOff() bool {
-	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere || o.IsClosed()
+	return !o.Review.Approved() || o.CancelAskedAt != nil || o.HandledElsewhere || o.IsClosed() || o.IsWithdrawnByCustomer()
 }
+
+// IsWithdrawnByCustomer reports whether the customer has withdrawn the order.
+func (o Order) IsWithdrawnByCustomer() bool { return o.WithdrawnAt != nil }
 
 // MayGoForward reports whether a write that bills or activates may be sent.
 func (o Order) MayGoForward() bool { return !o.CalledOff() && !o.Undoing }
@@ -93,7 +98,7 @@ func (o Order) HasNothingToDo() bool {
 	case o.IsClosed():
 		return true
 	case o.isCancelled():
-		return o.CalledOff()
+		return o.CalledOff() && !o.MustShowWithdrawal()
 	case o.IsInReview():
 		return o.HandledElsewhere || !o.Review.Approved()
 	case o.IsActivated():
@@ -131,7 +136,12 @@ func (o Order) HasAnswered(trigger ordering.Trigger) bool {
 
 // WaitsForDate reports whether the order is resting until a date that is still to come.
 func (o Order) WaitsForDate(at time.Time) bool {
-	return o.isScheduled() && !o.IsBusy() && o.ScheduledAt != nil && at.Before(*o.ScheduledAt)
+	return o.isScheduled() && !o.IsBusy() && o.DueAt() != nil && at.Before(*o.DueAt())
+}
+
+// FailedBefore reports whether the order is Failed, and stopped before a time.
+func (o Order) FailedBefore(at time.Time) bool {
+	return o.IsFailed() && o.StoppedAt != nil && o.StoppedAt.Before(at)
 }
 
 // DueSince is when Kaitsu began, or should have begun, the work that the order waits for; nil if there is none.
@@ -141,7 +151,7 @@ func (o Order) DueSince() *time.Time {
 		return o.BusySince
 	}
 	if o.isScheduled() && !o.WaitsForDate(now()) {
-		return o.ScheduledAt
+		return o.DueAt()
 	}
 	return nil
 }
@@ -189,7 +199,7 @@ func (o Order) ShowsAnEarlierAttempt() bool { return o.Attempts > 0 && !o.isSche
 // IsCancelledByOperatorAlone reports whether only an operator has called the order off.
 // It still reads Approved in Salesforce, so staff must be told why nothing happens.
 func (o Order) IsCancelledByOperatorAlone() bool {
-	return o.CancelAskedAt != nil && !o.Review.Withdrawn() && !o.HandledElsewhere
+	return o.CancelAskedAt != nil && !o.Review.Withdrawn() && !o.HandledElsewhere && !o.IsWithdrawnByCustomer()
 }
 
 // SetReview records staff's verdict, and moves the status where no workflow has work to undo.
@@ -198,7 +208,7 @@ func (o *Order) SetReview(review ordering.Review) {
 		// Salesforce's own Activate button takes no approval back.
 		return
 	}
-	reopened := !o.IsFinal() && !review.Withdrawn() && review != o.Review
+	reopened := !o.IsFinal() && !o.IsWithdrawnByCustomer() && !review.Withdrawn() && review != o.Review
 	switch {
 	case o.IsInReview() && review.Withdrawn():
 		o.Status = ordering.StatusCancelled
@@ -242,6 +252,48 @@ func (o *Order) TakeApproval() {
 	}
 }
 
+// setDate records the date that the Order is scheduled for, which is zero for none.
+func (o *Order) setDate(at time.Time) {
+	var was time.Time
+	if o.ScheduledAt != nil {
+		was = *o.ScheduledAt
+	}
+	if at.Equal(was) {
+		return
+	}
+	o.StartsAt = nil
+	o.ScheduledAt = nil
+	if !at.IsZero() {
+		o.ScheduledAt = new(at.UTC())
+	}
+}
+
+// setReadiness makes a held order due once its last hold is cleared, so that it comes to be held up if no workflow goes on.
+func (o *Order) setReadiness(readiness ordering.Readiness, at time.Time) {
+	wasHeld := o.IsHeld()
+	o.Readiness = readiness
+	if wasHeld && !o.IsHeld() && !o.WaitsForDate(at) {
+		o.StartsAt = new(at.UTC())
+	}
+}
+
+// Withdraw cancels the order for its customer, and reports false if it is too late. A repeat changes nothing.
+// It races with BeginAttempt: whichever is stored first wins, and the other then has no effect.
+func (o *Order) Withdraw(at time.Time) bool {
+	if o.IsWithdrawnByCustomer() {
+		return true
+	}
+	if !o.MayWithdraw() {
+		return false
+	}
+	o.rest(ordering.StatusCancelled, ordering.Failure{})
+	o.WithdrawnAt = new(at.UTC())
+	o.StoppedAt = nil
+	// Salesforce has yet to be told.
+	o.BeginWork(at)
+	return true
+}
+
 // AskToCancel records an operator's cancel, after which no write goes forward.
 func (o *Order) AskToCancel(at time.Time) {
 	if !o.IsFinal() {
@@ -276,11 +328,23 @@ func (o *Order) RestIfIdle() {
 	}
 }
 
-// WaitForDate rests an approved order until its date.
-func (o *Order) WaitForDate() { o.rest(ordering.StatusScheduled, ordering.Failure{}) }
+// Wait rests an approved order until its holds are cleared or, if none is open, until startsAt.
+func (o *Order) Wait(startsAt time.Time) {
+	if o.IsWithdrawnByCustomer() {
+		return
+	}
+	o.rest(ordering.StatusScheduled, ordering.Failure{})
+	o.StartsAt = nil
+	if !o.IsHeld() {
+		o.StartsAt = new(startsAt.UTC())
+	}
+}
 
 // BeginAttempt records that an attempt has passed its checks.
 func (o *Order) BeginAttempt(attempt int, at time.Time) {
+	if o.IsWithdrawnByCustomer() {
+		return
+	}
 	o.Status = ordering.StatusActivating
 	o.Attempts = attempt
 	o.ErrorCode = ""
@@ -299,6 +363,9 @@ func (o *Order) RecordBilling(clientID, whmcsOrderID, invoiceID int, items []Ord
 
 // Stop leaves the order Failed, or Awaiting Payment Method. attempt is 0 if none had begun.
 func (o *Order) Stop(failure ordering.Failure, attempt int, at time.Time) {
+	if o.IsWithdrawnByCustomer() {
+		return
+	}
 	o.rest(failure.Code.Status(), failure)
 	o.StoppedAt = &at
 	o.Attempts = max(o.Attempts, attempt)
@@ -333,6 +400,10 @@ func (o *Order) forgetBilling() {
 // only sent back to review, or billed by hand, goes back to Pending Review.
 func (o *Order) CallOff() {
 	switch {
+	case o.IsWithdrawnByCustomer():
+		// This is what Salesforce has just been told, so that a new approval there is seen as a change.
+		o.Review = ordering.ReviewCancelled
+		o.rest(ordering.StatusCancelled, ordering.Failure{})
 	case o.Review.Withdrawn():
 		o.rest(ordering.StatusCancelled, ordering.Failure{})
 	case o.IsCancelledByOperatorAlone():

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -36,6 +37,19 @@ func staffActivateByHand(o *db.Order, at time.Time) {
 	o.Mirror(ordering.Order{Review: o.Review, Activation: ordering.ActivationActivated}, at)
 }
 
+// staffApproveFibre approves an order with the Installation hold, which is open unless installed.
+func staffApproveFibre(installed bool) event {
+	return func(o *db.Order, at time.Time) {
+		seen := ordering.Order{Review: ordering.ReviewApproved, Lines: []ordering.Line{
+			{Product: catalog.Product{Holds: []catalog.Hold{catalog.HoldInstallation}}},
+		}}
+		if installed {
+			seen.HoldFields.ClearedAt = map[catalog.Hold]time.Time{catalog.HoldInstallation: at}
+		}
+		o.Mirror(seen, at)
+	}
+}
+
 func workflowReads(o *db.Order, at time.Time) {
 	o.BeginWork(at)
 	o.RestIfIdle()
@@ -46,15 +60,16 @@ func triggered(o *db.Order, at time.Time) {
 	workflowReads(o, at)
 }
 
-func operatorCloses(o *db.Order, at time.Time)  { o.Close(o.IsBilled(), at) }
-func operatorCancels(o *db.Order, at time.Time) { o.AskToCancel(at) }
-func attemptBegins(o *db.Order, at time.Time)   { o.BeginAttempt(o.NextAttempt(), at) }
-func waitsForDate(o *db.Order, _ time.Time)     { o.WaitForDate() }
-func billed(o *db.Order, _ time.Time)           { o.RecordBilling(7, 100+o.Round, 200+o.Round, nil) }
-func undoBegins(o *db.Order, _ time.Time)       { o.BeginUndo() }
-func undoFinishes(o *db.Order, _ time.Time)     { o.FinishUndo(o.Round) }
-func calledOff(o *db.Order, _ time.Time)        { o.CallOff() }
-func activated(o *db.Order, _ time.Time)        { o.Activate() }
+func operatorCloses(o *db.Order, at time.Time)    { o.Close(o.IsBilled(), at) }
+func operatorCancels(o *db.Order, at time.Time)   { o.AskToCancel(at) }
+func attemptBegins(o *db.Order, at time.Time)     { o.BeginAttempt(o.NextAttempt(), at) }
+func waitsForDate(o *db.Order, at time.Time)      { o.Wait(at.Add(time.Hour)) }
+func customerWithdraws(o *db.Order, at time.Time) { o.Withdraw(at) }
+func billed(o *db.Order, _ time.Time)             { o.RecordBilling(7, 100+o.Round, 200+o.Round, nil) }
+func undoBegins(o *db.Order, _ time.Time)         { o.BeginUndo() }
+func undoFinishes(o *db.Order, _ time.Time)       { o.FinishUndo(o.Round) }
+func calledOff(o *db.Order, _ time.Time)          { o.CallOff() }
+func activated(o *db.Order, _ time.Time)          { o.Activate() }
 
 // after plays events a minute apart, on an order that staff have just approved.
 func after(events ...event) db.Order {
@@ -112,6 +127,22 @@ func TestWhereAnOrderStandsAfter(t *testing.T) {
 			[]event{stopsWith(refused), operatorCloses, triggered, staffSet(ordering.ReviewReactivate)},
 			standing{status: ordering.StatusCancelled, ended: true},
 		},
+		"an open hold": {
+			[]event{staffApproveFibre(false), waitsForDate},
+			standing{status: ordering.StatusScheduled, underWay: true, goesForward: true},
+		},
+		"a withdrawal just before the attempt": {
+			[]event{customerWithdraws, attemptBegins},
+			standing{status: ordering.StatusCancelled, underWay: true},
+		},
+		"a withdrawal just after it": {
+			[]event{attemptBegins, customerWithdraws},
+			standing{status: ordering.StatusActivating, underWay: true, goesForward: true},
+		},
+		"a withdrawal and a new approval": {
+			[]event{customerWithdraws, calledOff, staffSet(ordering.ReviewApproved), triggered, calledOff},
+			standing{status: ordering.StatusCancelled, ended: true},
+		},
 		"activation by hand": {[]event{staffActivateByHand, workflowReads}, standing{status: ordering.StatusActivated, ended: true}},
 	} {
 		order := after(test.events...)
@@ -132,12 +163,30 @@ func TestOnlyATriggerRaisedAfterTheStopIsARetry(t *testing.T) {
 	assert.True(t, order.IsRetry(retry))
 }
 
+func TestAHeldOrderIsDueOnlyOnceItsHoldIsCleared(t *testing.T) {
+	t.Parallel()
+	const week = 7 * 24 * time.Hour
+	held := after(staffApproveFibre(false), waitsForDate)
+	assert.Equal(t, []string{"Installation"}, held.WaitingFor())
+	assert.Nil(t, held.DueAt())
+	assert.False(t, held.IsHoldOverdue(placedAt.Add(week), week))
+	assert.True(t, held.IsHoldOverdue(placedAt.Add(2*week), week))
+
+	held.Readiness.Holds[0].Arrangement = "2030-01-20"
+	assert.False(t, held.IsHoldOverdue(placedAt.Add(2*week), week), "the visit was only yesterday")
+
+	cleared := after(staffApproveFibre(false), waitsForDate, staffApproveFibre(true))
+	assert.Empty(t, cleared.WaitingFor())
+	assert.Equal(t, cleared.ReadAt, cleared.DueAt())
+}
+
 // possibleEvents are those that people can cause at any time, and those whose activity would not decline.
 func possibleEvents(o db.Order) []event {
 	events := []event{
 		staffSet(ordering.ReviewApproved), staffSet(ordering.ReviewReactivate), staffSet(ordering.ReviewPending),
 		staffSet(ordering.ReviewCancelled), staffSet(ordering.ReviewRejected), staffActivateByHand,
 		operatorCancels, triggered, workflowReads,
+		customerWithdraws, staffApproveFibre(false), staffApproveFibre(true),
 	}
 	if o.IsFailed() {
 		events = append(events, operatorCloses)
@@ -153,6 +202,9 @@ func possibleEvents(o db.Order) []event {
 		return append(events, undoBegins, activated)
 	case o.IsBilled():
 		return append(events, undoBegins, attemptBegins)
+	case o.IsWithdrawnByCustomer():
+		// An attempt that was under way has not heard of the withdrawal yet.
+		return append(events, calledOff, attemptBegins, waitsForDate)
 	case o.CalledOff():
 		return append(events, calledOff)
 	case o.IsActivating():
@@ -184,6 +236,12 @@ func impossibility(before, o db.Order) string {
 		return "a final order changed its status"
 	case o.Round < before.Round || o.Attempts < before.Attempts:
 		return "a count went back"
+	case before.IsWithdrawnByCustomer() && o.Status != ordering.StatusCancelled:
+		return "a withdrawn order came back"
+	case o.IsWithdrawnByCustomer() && o.IsBilled():
+		return "it is withdrawn and billed"
+	case o.IsHeld() && o.DueAt() != nil:
+		return "it is held, and would be listed as held up"
 	case o.Undoing && !o.IsBilled():
 		return "it undoes nothing"
 	case o.IsActivated() && o.Undoing:
@@ -206,7 +264,7 @@ func impossibility(before, o db.Order) string {
 
 func TestOnlyOrderLifeSetsAnOrdersFlags(t *testing.T) {
 	t.Parallel()
-	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|ClosedAt|Round)(\+\+| = )|(record|order|after)\.(Status|Review) = `)
+	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|ClosedAt|Round)(\+\+| = )|(record|order|after)\.(Status|Review|WithdrawnAt) = `)
 	for _, folder := range []string{"db", "activities", "starter", "api", "cmd/kaitsu"} {
 		paths, err := filepath.Glob(filepath.Join("..", folder, "*.go"))
 		require.NoError(t, err)

@@ -102,6 +102,18 @@ func (s *Store) OpenOrders(ctx context.Context) (ids []string, err error) {
 	return ids, err
 }
 
+// noticeLookBack is how long after a change a missed notice is still looked for.
+const noticeLookBack = 7 * 24 * time.Hour
+
+// OrdersToWatch lists the orders of which there may be something to say: those under way, port-ins
+// in review, and others that changed lately without being activated.
+func (s *Store) OrdersToWatch(ctx context.Context) ([]Order, error) {
+	return find[Order](s.with(ctx).Omit("items", "eid", "placed_options", "error_detail").
+		Where("status IN ?", underWay).
+		Or("status = ? AND readiness LIKE ?", ordering.StatusPendingReview, `%"portIn"%`).
+		Or("status IN ? AND changed_at > ?", []ordering.Status{ordering.StatusPendingReview, ordering.StatusCancelled}, now().Add(-noticeLookBack)))
+}
+
 // OrdersPastInstallments lists orders whose installation fee should have stopped billing by now.
 func (s *Store) OrdersPastInstallments(ctx context.Context) ([]Order, error) {
 	return find[Order](s.with(ctx).Where("installments_end_at < ?", now()))

@@ -175,14 +175,21 @@ func (v OrderView) SameAs(other OrderView) bool {
 
 // fingerprint compares views by content, whatever zone the driver gave their times.
 func (v OrderView) fingerprint() []byte {
-	if v.ScheduledAt != nil {
-		v.ScheduledAt = new(v.ScheduledAt.UTC())
-	}
+	v.ScheduledAt = inUTC(v.ScheduledAt)
+	v.StartsAt = inUTC(v.StartsAt)
+	v.WithdrawnAt = inUTC(v.WithdrawnAt)
 	if len(v.Items) == 0 {
 		v.Items = nil
 	}
 	encoded, _ := json.Marshal(v) // plain data cannot fail to encode
 	return encoded
+}
+
+func inUTC(at *time.Time) *time.Time {
+	if at == nil {
+		return nil
+	}
+	return new(at.UTC())
 }
 
 func (v OrderView) itemIDs() []string {

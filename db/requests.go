@@ -36,7 +36,17 @@ func earlierRequest(tx *gorm.DB, request Request) (Request, error) {
 		return Request{}, err
 	case earlier.BodyHash != request.BodyHash:
 		return Request{}, ErrKeyReused
-	case request.IdempotencyKey == "" && earlier.FinishedAt != nil && now().Sub(*earlier.FinishedAt) > keylessWindow:
+	case request.IdempotencyKey != "" || earlier.FinishedAt == nil:
+		return earlier, nil
+	case now().Sub(*earlier.FinishedAt) > keylessWindow:
+		return Request{}, ErrNotFound
+	}
+	// A customer who asks for March, then May, then March again is not repeating the first request.
+	amended, err := isAmended(tx, earlier)
+	if err != nil {
+		return Request{}, err
+	}
+	if amended {
 		return Request{}, ErrNotFound
 	}
 	return earlier, nil

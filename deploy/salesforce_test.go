@@ -99,6 +99,9 @@ func installed(f customField) salesforcesim.Field {
 		if f.Default == "true" {
 			field.Default = f.Default
 		}
+	case "MultiselectPicklist":
+		field.Type = salesforcesim.TypeMultiPicklist
+		field.Length = 4099
 	case "Picklist":
 		field.Type, field.Length = salesforcesim.TypePicklist, 255
 		for _, value := range f.Values {
@@ -133,6 +136,7 @@ func TestTheIntegrationUserMayDoWhatTheClientDoes(t *testing.T) {
 		readable, editable := granted.field(addressPart.ReplaceAllString(path, "${1}Address"))
 		assert.True(t, readable, "read %s", path)
 		assert.True(t, editable || !used.Created && !used.Updated, "edit %s", path)
+		assert.True(t, editable || !used.Amended, "amend %s", path)
 	}
 
 	for _, object := range granted.Objects {

@@ -55,6 +55,7 @@ func TestTheCatalogListsWhatIsOnSaleInOrder(t *testing.T) {
 		"INTERNET-INSTALL-SINGLE", "INTERNET-INSTALL-12M", "INTERNET-INSTALL-24M",
 		"INTERNET-INSTALL-SINGLE-WEEKEND", "INTERNET-INSTALL-12M-WEEKEND", "INTERNET-INSTALL-24M-WEEKEND",
 		"SIM-DATA-5GB", "SIM-VOICE-10GB", "SIM-ACTIVATION", "SIM-TOPUP-1GB", "VPN-USA", "VPN-UK", "VPN-ACTIVATION",
+		"INTERNET-HOME-1G-GOLD", "SIM-VOICE-20GB",
 	}, skusIn(listing))
 	s.Do(http.MethodGet, "/catalog", nil, "If-None-Match", listing.Header.Get("ETag")).Expect(http.StatusNotModified)
 	for _, notOnSale := range []string{"INTERNET-HOME-1G-CLASSIC", "SIM-DATA-20GB-SPRING", "NONE"} {
@@ -98,7 +99,7 @@ func TestTheCatalogIsPersonalizedUntilTheAddressChanges(t *testing.T) {
 	assert.Subset(t, skusIn(unsurveyed.Get("/catalog/personalized")), []string{"SIM-DATA-5GB", "VPN-USA"})
 
 	c := s.Prospect().SignUp()
-	house := []string{"INTERNET-HOME-1G-SILVER", "INTERNET-HOME-1G-PLATINUM"}
+	house := []string{"INTERNET-HOME-1G-SILVER", "INTERNET-HOME-1G-PLATINUM", "INTERNET-HOME-1G-GOLD"}
 	assert.Equal(t, house, homePlansFor(c))
 
 	require.NoError(t, s.Salesforce.Update(t.Context(), "Account", c.ID, drive.Fields{"Dwelling_Type__c": "Apartment", "Internet_Tier__c": "100Mb"}))
@@ -132,7 +133,7 @@ func TestACachedCatalogCostsNoCallAndOutlastsAnOutage(t *testing.T) {
 	s.Break(sim.Fault{System: sim.Salesforce, Mode: sim.Down})
 	c.SaveAddress()
 	browse()
-	assert.Len(t, homePlansFor(c), 2)
+	assert.Len(t, homePlansFor(c), 3)
 	c.AwaitFault(sim.Down)
 }
 

@@ -38,6 +38,7 @@ func TestVendorCallsAreFew(t *testing.T) {
 	s.AwaitWorkflow("fulfill-" + first)
 	withoutReconcile(t, s)
 	sentinel := c.Place(drive.VPN())
+	harness.AwaitLen(t, c.Mail, 4)
 	c.Get("/catalog/personalized").Expect(http.StatusOK)
 
 	began := time.Now()
@@ -59,7 +60,8 @@ func TestVendorCallsAreFew(t *testing.T) {
 		"GetPayMethods", "GetClientsProducts", "AddOrder", "GetClientsProducts", "AcceptOrder",
 		"GetClientsDetails", // where the mail goes
 	}, since(began, sim.WHMCS))
-	assert.Len(t, since(began, sim.Mail), 1)
+	// The order's receipt and activation, and the sentinel's rejection.
+	harness.AwaitLen(t, func() []string { return since(began, sim.Mail) }, 3)
 }
 
 // The cluster part is left out: it would first have to build Temporal's production server.

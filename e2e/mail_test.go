@@ -19,15 +19,17 @@ import (
 
 func TestEachOccasionSendsItsMailInTheCustomersLanguage(t *testing.T) {
 	t.Parallel()
-	type subjects struct{ welcome, card, order, esim, topUp, reissue, cancellation, reset string }
+	type subjects struct{ welcome, card, order, esim, topUp, reissue, cancellation, reset, received string }
 	for language, subject := range map[string]subjects{
 		"en": {
 			"Welcome to Kaitsu", "Add a payment method to continue your order", "Your order is active", "Your eSIM is ready to install",
 			"Your data top-up is complete", "Your new eSIM is ready to install", "We have received your cancellation request", "Reset your Kaitsu password",
+			receivedSubject,
 		},
 		"ja": {
 			"Kaitsuへのご登録ありがとうございます", "お支払い方法のご登録をお願いします", "お申し込みの手続きが完了しました", "eSIMの開通が完了しました",
 			"データチャージが完了しました", "eSIMの再発行が完了しました", "解約のお申し込みを受け付けました", "パスワード再設定のご案内",
+			"お申し込みを受け付けました",
 		},
 	} {
 		t.Run(language, func(t *testing.T) {
@@ -55,13 +57,17 @@ func TestEachOccasionSendsItsMailInTheCustomersLanguage(t *testing.T) {
 			next(subject.welcome, s.App+"/login")
 
 			vpn := c.SetCard(drive.CardValid).SaveAddress().Place(drive.VPN())
+			next(subject.received, "/orders/"+vpn)
 			c.SetCard(drive.CardNone)
 			s.Approve(vpn)
 			next(subject.card, "/orders/"+vpn)
 			c.SetCard(drive.CardValid)
 			next(subject.order, "/orders/"+vpn)
 
-			u := subscriberOf(t, c, c.Activate(drive.ESIM(c.EID)))
+			esim := c.Place(drive.ESIM(c.EID))
+			next(subject.received, "/orders/"+esim)
+			s.Approve(esim)
+			u := subscriberOf(t, c, c.Await(esim, apiclient.OrderStatusActivated))
 			plan := harness.Decode[apiclient.Subscription](c.Do(http.MethodGet, u.path(""), nil, "Accept-Language", language))
 			next(subject.esim, u.order.MaskedICCID, u.path(""))
 			u.act("topup", oneGigabyte)
@@ -93,6 +99,7 @@ func TestAMailOutageDelaysNothingElse(t *testing.T) {
 	c := s.Prospect()
 	c.Break(sim.Fault{System: sim.Mail, Mode: sim.Down})
 
+	// The receipt is overtaken by the activation, and so is never sent.
 	u := subscriberOf(t, c, c.SignUp().SetCard(drive.CardValid).SaveAddress().Activate(drive.ESIM(c.EID)))
 	requireBilledOnce(t, c, u.order)
 	assert.Equal(t, apiclient.ProgressStatusCompleted, u.act("topup", oneGigabyte).Status)
@@ -107,10 +114,12 @@ func TestAMailThatIsRefusedIsReportedAndFailsNoOrder(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
 	c := s.Customer()
-	c.AwaitMail("Welcome")
+	id := c.Place(drive.VPN())
+	harness.AwaitLen(t, c.Mail, 2)
 	c.Break(sim.Fault{System: sim.Mail, Mode: sim.Refuse})
 
-	order := c.Activate(drive.VPN())
+	s.Approve(id)
+	order := c.Await(id, apiclient.OrderStatusActivated)
 
 	var ended workflows.Progress
 	require.NoError(t, s.Temporal().GetWorkflow(t.Context(), "fulfill-"+order.SFOrderID, "").Get(t.Context(), &ended))
@@ -118,7 +127,7 @@ func TestAMailThatIsRefusedIsReportedAndFailsNoOrder(t *testing.T) {
 	assert.Equal(t, ordering.CodeMailRejected, ended.ErrorCode)
 	awaitListed(t, s, "ErrorCode = 'MAIL_REJECTED' AND OrderStatus = 'Activated' AND SfOrderId = '"+order.SFOrderID+"'")
 	requireBilledOnce(t, c, c.Order(order.SFOrderID))
-	assert.Len(t, c.Calls(sim.Mail, ""), 2, "the welcome, and one try")
+	assert.Len(t, c.Calls(sim.Mail, ""), 3, "the welcome, the receipt, and one try")
 	assert.Regexp(t, `kaitsu_vendor_errors_total\{.*kind="refused".*system="mail"`, string(s.Do(http.MethodGet, s.Ops+"/metrics", nil).Body))
 }
 
@@ -129,12 +138,12 @@ func TestSMTPTakesOverWhileSendGridIsDown(t *testing.T) {
 	assert.Equal(t, "sendgrid", c.AwaitMail("Welcome").Via)
 
 	c.Break(sim.Fault{System: sim.Mail, Op: "sendgrid", Mode: sim.Down})
-	assert.Equal(t, "smtp", c.AwaitMail(c.Activate(drive.VPN()).SFOrderID).Via)
+	assert.Equal(t, "smtp", c.AwaitMail(c.Place(drive.VPN())).Via)
 
 	// A mail whose reply is lost goes again, and readers can tell that it is the same one.
 	c.Mend()
 	c.Break(sim.Fault{System: sim.Mail, Op: "sendgrid", Mode: sim.LoseReply, Count: 1})
-	id := c.Activate(drive.VPN()).SFOrderID
+	id := c.Place(drive.VPN())
 	twice := harness.AwaitLen(t, c.Mail, 4)[2:]
 	assert.True(t, strings.Contains(twice[0].Text, id) && twice[0].Text == twice[1].Text)
 	assert.Equal(t, twice[0].MessageID, twice[1].MessageID)

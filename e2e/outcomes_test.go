@@ -70,8 +70,9 @@ func TestAMailOutageOrRefusalNeverFailsAnOrder(t *testing.T) {
 			t.Parallel()
 			j := newJourney(t)
 			j.AwaitMail("Welcome")
+			j.place(drive.VPN()).AwaitMail(receivedSubject)
 			j.Break(sim.Fault{System: sim.Mail, Mode: mode})
-			j.place(drive.VPN()).approve().AwaitFault(mode)
+			j.approve().AwaitFault(mode)
 			assert.Equal(t, apiclient.OrderStatusActivated, j.Order(j.id).Status)
 			assert.Equal(t, "Activated", j.s.SalesforceOrder(j.id).Activation)
 

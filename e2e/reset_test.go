@@ -133,6 +133,7 @@ func (j *journey) reset(run *common.WorkflowExecution, task *history.HistoryEven
 // Each new run must end, having written to no vendor and shown the customer nothing new.
 func (j *journey) resetEverywhere(run *common.WorkflowExecution) {
 	j.t.Helper()
+	j.AwaitMail(receivedSubject)
 	writes, shown, resets := j.vendorWrites(), j.Order(j.id), 0
 	for _, event := range j.history(run) {
 		if event.GetEventType() != enums.EVENT_TYPE_WORKFLOW_TASK_COMPLETED {

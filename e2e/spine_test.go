@@ -69,7 +69,7 @@ func TestEachKindOfOrderIsActivated(t *testing.T) {
 		assert.ElementsMatch(t, []billedLine{
 			{"VPN-USA", "Monthly", 2500}, {"VPN-USA", "Monthly", 2500}, {"VPN-ACTIVATION", "One Time", 3000},
 		}, requireBilledOnce(t, c, order))
-		c.AwaitMail(order.SFOrderID)
+		assert.Contains(t, c.AwaitMail("Your order is active").Text, order.SFOrderID)
 	})
 
 	t.Run("Internet", func(t *testing.T) {
@@ -84,7 +84,7 @@ func TestEachKindOfOrderIsActivated(t *testing.T) {
 			{"INTERNET-INSTALL-12M-WEEKEND", "Monthly", 2200},
 			{"INTERNET-ADDON-DENWA", "Monthly", 550},
 		}, requireBilledOnce(t, c, order))
-		c.AwaitMail(order.SFOrderID)
+		assert.Contains(t, c.AwaitMail("Your order is active").Text, order.SFOrderID)
 	})
 
 	t.Run("eSIM", func(t *testing.T) {

@@ -40,6 +40,11 @@ func sweptWrites() []sweptWrite {
 			return sim.Fault{System: sim.Salesforce, Match: "create:" + object + " " + c.CustomerNumber}
 		}
 	}
+	update := func(object string) func(*sweepCase) sim.Fault {
+		return func(c *sweepCase) sim.Fault {
+			return sim.Fault{System: sim.Salesforce, Match: "update:" + object + " " + c.CustomerNumber}
+		}
+	}
 	status := func(value string) func(*sweepCase) sim.Fault {
 		return func(c *sweepCase) sim.Fault {
 			return sim.Fault{System: sim.Salesforce, Match: c.orderIDs[0] + " " + value}
@@ -75,6 +80,8 @@ func sweptWrites() []sweptWrite {
 
 		prospect, vpn, eSIM = sweepSteps(), sweepSteps(join, buyVPN), sweepSteps(join, buyESIM)
 		line                = sweepSteps(eSIM, sweepSubscribe)
+		heldFibre           = sweepSteps(join, sweepBuyFibre)
+		heldPortIn          = sweepSteps(join, sweepBuyPortIn)
 	)
 	return []sweptWrite{
 		{"AddClient", prospect, signUp, whmcs("AddClient"), nil},
@@ -101,6 +108,12 @@ func sweptWrites() []sweptWrite {
 		{"reissue", line, reissue, freebit("reissue"), nil},
 		{"service note", line, reissue, whmcs("UpdateClientProduct"), sweepOneNote},
 		{"cancellation request", sweepSteps(vpn, sweepSubscribe), notice, create("Cancellation__c"), nil},
+		{"cancellation amendment", sweepSteps(vpn, sweepSubscribe, notice), notice, update("Cancellation__c"), nil},
+		{"waiting for a hold", heldFibre, sweepInstall, update("Order"), sweepNotWaiting},
+		{"withdrawal", vpn, sweepWithdraw, update("Order"), nil},
+		{"SIM received", heldPortIn, sweepReceiveSIM, update("Order"), sweepNotWaiting},
+		{"new reservation", heldPortIn, sweepReplaceReservation, update("Order"), sweepNewReservation},
+		{"order notice", sweepSteps(vpn, sweepAwaitReceipt), sweepReject, mail, sweepOneRejection},
 	}
 }
 

@@ -174,7 +174,7 @@ func checkOneAttemptThatActivates(t *testing.T, s *harness.Sandbox, triggers []o
 	assert.EqualValues(t, 1, s.SalesforceOrder(id).Attempts)
 	assert.Len(t, c.Calls(sim.Salesforce, "write"), writes)
 	assert.Len(t, c.Lines(), 1)
-	assert.Len(t, c.Mail(), 2)
+	harness.AwaitLen(t, c.Mail, 3) // the welcome, the receipt and the activation
 }
 
 func checkOneAttemptThatFails(t *testing.T, s *harness.Sandbox, triggers []ordering.Source) {

@@ -80,5 +80,5 @@ func (s *Starter) outcomeOf(ctx context.Context, id string, trigger ordering.Tri
 	if answered && !record.IsBusy() {
 		return Outcome{Known: true, Order: record}, true, nil
 	}
-	return Outcome{Known: true, Slow: true, Order: record}, record.WaitsForDate(time.Now()), nil
+	return Outcome{Known: true, Slow: true, Order: record}, record.IsHeld() || record.WaitsForDate(time.Now()), nil
 }

@@ -32,6 +32,9 @@ func (s *Starter) refresh(ctx context.Context, orderIDs []string) error {
 		_, err := s.syncOrder(ctx, orders[found], readAt, firstStart)
 		errs = append(errs, err)
 	}
+	for _, id := range orderIDs {
+		s.NotifyCustomer(ctx, id)
+	}
 	return errors.Join(errs...)
 }
 

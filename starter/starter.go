@@ -3,11 +3,13 @@
 package starter
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
+	"time"
 
 	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
@@ -38,6 +40,8 @@ type Deps struct {
 	Logger     *slog.Logger
 	// Converter opens the payloads in a history. It is the one that Temporal was given.
 	Converter converter.DataConverter
+	// Zone is the business time zone; nil means UTC.
+	Zone *time.Location
 }
 
 // Starter is the way in to the workflows. It is safe for concurrent use.
@@ -46,7 +50,10 @@ type Starter struct {
 }
 
 // New returns a Starter.
-func New(deps Deps) *Starter { return &Starter{deps: deps} }
+func New(deps Deps) *Starter {
+	deps.Zone = cmp.Or(deps.Zone, time.UTC)
+	return &Starter{deps: deps}
+}
 
 // SendMail has a message delivered, however long the mail server is down. It does not wait for that.
 func (s *Starter) SendMail(ctx context.Context, message mail.Message) error {

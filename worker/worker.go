@@ -29,6 +29,7 @@ func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows
 	registry.RegisterWorkflow(w.ReissueESIM)
 	registry.RegisterWorkflow(w.RequestCancellation)
 	registry.RegisterWorkflow(w.SendMail)
+	registry.RegisterWorkflow(w.NotifyCustomer)
 	registry.RegisterWorkflow(w.Reconcile)
 	registry.RegisterWorkflow(w.RecheckOrder)
 	registry.RegisterWorkflow(w.CorrectLine)

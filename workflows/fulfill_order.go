@@ -86,8 +86,13 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 	}
 
 	if !facts.Billing {
-		if facts.Order.ScheduledAt.After(workflow.Now(ctx)) {
-			return f.waitForDate(ctx, facts.Order.ScheduledAt)
+		switch {
+		case facts.HoldFault != nil:
+			return facts.HoldFault
+		case facts.WaitingFor != "":
+			return f.waitForHolds(ctx, facts.WaitingFor)
+		case facts.StartsAt().After(workflow.Now(ctx)):
+			return f.waitForDate(ctx, facts.StartsAt())
 		}
 		if err := f.check(ctx, facts); err != nil {
 			return err

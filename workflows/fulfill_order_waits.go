@@ -27,17 +27,32 @@ func (f *fulfillment) dueForNewRun(ctx workflow.Context) bool {
 	return historyIsLong(ctx) && !unanswered
 }
 
-// waitForDate sleeps until a scheduled order is due, or until something may have changed.
-func (f *fulfillment) waitForDate(ctx workflow.Context, due time.Time) error {
-	if err := do(ctx, act.MarkScheduled, f.subject); err != nil {
+// waitForHolds sleeps until something may have changed. It needs no timer: clearing a hold raises
+// an event, and Reconcile makes up for one that is lost.
+func (f *fulfillment) waitForHolds(ctx workflow.Context, openHolds string) error {
+	if err := f.markScheduled(ctx, openHolds); err != nil {
 		return err
 	}
-	f.setStep(ctx, "Waiting for "+due.Format(time.RFC3339))
-	if err := f.setStatus(ctx, ordering.StatusScheduled, ordering.Failure{}); err != nil {
+	// A long history ends the wait at once, which lets FulfillOrder continue as a new run.
+	_, err := f.waitForSignal(ctx, f.readFor, 0, func() bool { return historyIsLong(ctx) })
+	return thenReread(err)
+}
+
+// waitForDate sleeps until a scheduled order is due, or until something may have changed.
+func (f *fulfillment) waitForDate(ctx workflow.Context, due time.Time) error {
+	if err := f.markScheduled(ctx, due.Format(time.RFC3339)); err != nil {
 		return err
 	}
 	_, err := f.waitForSignal(ctx, f.readFor, max(due.Sub(workflow.Now(ctx)), time.Millisecond), never)
 	return thenReread(err)
+}
+
+func (f *fulfillment) markScheduled(ctx workflow.Context, waitingFor string) error {
+	if err := do(ctx, act.MarkScheduled, f.subject); err != nil {
+		return err
+	}
+	f.setStep(ctx, "Waiting for "+waitingFor)
+	return f.setStatus(ctx, ordering.StatusScheduled, ordering.Failure{})
 }
 
 // waitForRetry waits once, and clears the stop if there is reason for another attempt.
@@ -57,7 +72,8 @@ func (f *fulfillment) waitForRetry(ctx workflow.Context) error {
 	return nil
 }
 
-// waitForReasonToGoOn reports true for a retry, a resolution, a card, a line that has come up, or an order that is no longer wanted.
+// waitForReasonToGoOn reports true for a retry, a resolution, a card, a new reservation,
+// a line that has come up, or an order that is no longer wanted.
 func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 	forCard := f.stop.Failure.Code == ordering.CodePaymentMethodMissing
 	forLine := f.stop.Failure.Code == ordering.CodeSIMNotLive && keepsLookingForALateLine(ctx)
@@ -80,7 +96,7 @@ func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		if facts.CalledOff {
+		if facts.CalledOff || facts.NewReservation {
 			return true, nil
 		}
 	}

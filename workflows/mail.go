@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"context"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
@@ -22,8 +23,12 @@ func (w *Workflows) SendMail(ctx workflow.Context, message mail.Message) (Progre
 // sendMail is a workflow's last step, so an outage delays nothing else. A refusal is shown
 // to operators, and does not fail what the mail was about.
 func (d *display) sendMail(ctx workflow.Context, message mail.Message) error {
+	return d.deliver(ctx, act.SendMail, message)
+}
+
+func (d *display) deliver(ctx workflow.Context, send func(context.Context, mail.Message) error, message mail.Message) error {
 	d.setStep(ctx, "Sending mail")
-	err := do(ctx, act.SendMail, message)
+	err := do(ctx, send, message)
 	d.setStep(ctx, "Done")
 	if refusal := activities.FailureOf(err); refusal != nil {
 		d.showProgress(ctx, d.progress.Status, *refusal)

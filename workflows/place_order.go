@@ -4,6 +4,7 @@ import (
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/mail"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -14,6 +15,10 @@ func (w *Workflows) PlaceOrder(ctx workflow.Context, in RequestInput) (Progress,
 			return err
 		}
 		r.show(ctx, string(db.RequestCompleted), ordering.Failure{})
-		return nil
+		if !sendsReceipt(ctx) {
+			return nil
+		}
+		// CreateOrders has answered the customer, so the mail keeps nobody waiting.
+		return r.deliver(ctx, act.SendNotice, mail.Message{Kind: mail.OrderReceived, Key: in.RequestID})
 	})
 }

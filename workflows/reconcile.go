@@ -10,7 +10,7 @@ import (
 )
 
 // Reconcile makes up for events that were lost. It starts approved Orders that nobody signalled,
-// refreshes missed changes, restarts or reports lost workflows, and starts twin checks.
+// refreshes missed changes, restarts or reports lost workflows, and starts twin checks and notices.
 // One part's outage does not keep the others from running.
 func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) {
 	ctx = w.withFewRetries(ctx)
@@ -29,5 +29,10 @@ func (w *Workflows) Reconcile(ctx workflow.Context) (activities.CatchUp, error) 
 	}
 
 	_, err := getWithoutInput(ctx, act.StartTwinChecks)
-	return report, errors.Join(append(errs, err)...)
+	errs = append(errs, err)
+	if startsNotices(ctx) {
+		_, err := getWithoutInput(ctx, act.StartNotices)
+		errs = append(errs, err)
+	}
+	return report, errors.Join(errs...)
 }

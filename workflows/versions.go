@@ -34,3 +34,13 @@ func (g *operatorGate) isOpen(ctx workflow.Context) bool {
 	}
 	return g.open
 }
+
+// sendsReceipt gates the mail that ends a checkout.
+func sendsReceipt(ctx workflow.Context) bool {
+	return workflow.GetVersion(ctx, "order-received-mail", workflow.DefaultVersion, 1) == 1
+}
+
+// startsNotices gates the reconcile's look for notices that are due.
+func startsNotices(ctx workflow.Context) bool {
+	return workflow.GetVersion(ctx, "reconcile-starts-notices", workflow.DefaultVersion, 1) == 1
+}

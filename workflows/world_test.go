@@ -47,6 +47,7 @@ type world struct {
 	lineIsLive  bool
 	billed      bool
 	cancelAsked bool
+	waitingFor  string
 	// refusals are what an activity ends with, the next times that it runs.
 	refusals map[string][]ordering.Code
 	// during runs just before an activity ends, the next time that it runs.
@@ -158,7 +159,7 @@ func (w *world) perform(name string, in any) (any, error) {
 	case "ReadOrder":
 		calledOff := !w.order.Review.Approved() || w.cancelAsked
 		idle := calledOff && w.status == ordering.StatusCancelled
-		return activities.OrderFacts{Order: w.order, Status: w.status, CalledOff: calledOff, Idle: idle, Billing: w.billed}, nil
+		return activities.OrderFacts{Order: w.order, Status: w.status, CalledOff: calledOff, Idle: idle, Billing: w.billed, WaitingFor: w.waitingFor}, nil
 	case "CheckOrder":
 		if !w.hasCard {
 			return nil, refusal(ordering.CodePaymentMethodMissing)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/app"
+	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/starter"
@@ -30,6 +31,12 @@ type standing struct {
 	Attempts       int           `json:"attempts,omitempty"`
 	WHMCSOrderID   int           `json:"whmcsOrderId,omitempty"`
 	WHMCSInvoiceID int           `json:"whmcsInvoiceId,omitempty"`
+	// WaitingFor names the open holds of an approved order.
+	WaitingFor       []string      `json:"waitingFor,omitempty"`
+	ShipmentTracking string        `json:"shipmentTracking,omitempty"`
+	InstallationDate calendar.Date `json:"installationDate,omitempty"`
+	// waits is those three in words.
+	waits string
 
 	// Only show fills these in.
 	HoldUps []starter.HoldUp `json:"holdUps,omitempty"`
@@ -56,12 +63,19 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 }
 
 func orderStanding(order db.Order, heldUpBefore time.Time) standing {
-	return standing{
+	s := standing{
 		SFOrderID: order.ID, OrderNumber: order.Number, Type: string(order.Type), Status: string(order.Status),
 		Stuck: order.NeedsAPerson(heldUpBefore), Since: *cmp.Or(order.DueSince(), &order.ChangedAt),
 		ErrorCode: order.ErrorCode, Detail: order.ErrorDetail, Remedy: order.ErrorCode.Remedy(),
 		Attempts: order.Attempts, WHMCSOrderID: order.WHMCSOrderID, WHMCSInvoiceID: order.WHMCSInvoiceID,
 	}
+	if order.IsHeld() {
+		s.WaitingFor = order.WaitingFor()
+		s.ShipmentTracking = order.Readiness.Tracking()
+		s.InstallationDate = order.Readiness.VisitDate()
+		s.waits = order.Readiness.DescribeOpenHolds()
+	}
+	return s
 }
 
 func requestStanding(request db.Request, heldUpBefore time.Time) standing {
@@ -94,6 +108,7 @@ func (s standing) print(w io.Writer) {
 	field(w, "Request", s.RequestID)
 	field(w, "Type", s.Type)
 	field(w, "Status", s.Status+" since "+s.Since.Format(time.DateTime))
+	field(w, "Waiting for", s.waits)
 	field(w, "Error code", s.ErrorCode)
 	field(w, "What happened", s.Detail)
 	field(w, "What to do", s.Remedy)

@@ -554,6 +554,18 @@ type Fulfillment struct {
 // FulfillmentStatus defines model for Fulfillment.Status.
 type FulfillmentStatus string
 
+// Hold defines model for Hold.
+type Hold struct {
+	// ArrangedAt When the tracking number or the day of the visit was entered.
+	ArrangedAt *time.Time `json:"arrangedAt,omitempty"`
+
+	// ClearedAt Missing while the hold is open.
+	ClearedAt *time.Time `json:"clearedAt,omitempty"`
+
+	// Name As in `waitingFor`.
+	Name string `json:"name"`
+}
+
 // InstallationPlan defines model for InstallationPlan.
 type InstallationPlan struct {
 	BillingCycle BillingCycle `json:"billingCycle"`
@@ -647,6 +659,9 @@ type LoginRequest struct {
 
 // Order defines model for Order.
 type Order struct {
+	// Actions What the customer can do with the order now.
+	Actions OrderActions `json:"actions"`
+
 	// Agreement Which version of the operator's documents the customer accepted at checkout.
 	Agreement *Agreement `json:"agreement,omitempty"`
 	CreatedAt time.Time  `json:"createdAt"`
@@ -657,6 +672,12 @@ type Order struct {
 	// ErrorMessage The same, for the customer.
 	ErrorMessage string `json:"errorMessage,omitempty,omitzero"`
 
+	// Holds All that must happen before the order is billed, whether it has or not.
+	Holds []Hold `json:"holds,omitempty,omitzero"`
+
+	// InstallationDate The day of the engineer's visit, as `YYYY-MM-DD`.
+	InstallationDate string `json:"installationDate,omitempty,omitzero"`
+
 	// InvoiceID The order's first invoice.
 	InvoiceID     int         `json:"invoiceId,omitempty,omitzero"`
 	Items         []OrderItem `json:"items"`
@@ -664,6 +685,9 @@ type Order struct {
 
 	// MaskedICCID Example: ****5676
 	MaskedICCID string `json:"maskedIccid,omitempty,omitzero"`
+
+	// MNP Present if the order brings a phone number from another carrier.
+	MNP *OrderPortIn `json:"mnp,omitempty"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -687,6 +711,12 @@ type Order struct {
 	ScheduledAt *time.Time   `json:"scheduledAt,omitempty"`
 	SFOrderID   string       `json:"sfOrderId"`
 
+	// ShipmentTracking The tracking number of the SIM card's parcel.
+	ShipmentTracking string `json:"shipmentTracking,omitempty,omitzero"`
+
+	// StartsAt When a `Scheduled` order with no open hold goes on. For a port-in that is inside the porting hours.
+	StartsAt *time.Time `json:"startsAt,omitempty"`
+
 	// Status Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 	Status OrderStatus `json:"status"`
 
@@ -694,11 +724,24 @@ type Order struct {
 	Timeline []TimelineEntry `json:"timeline"`
 
 	// Type It follows the order's service.
-	Type         OrderType `json:"type"`
-	WHMCSOrderID int       `json:"whmcsOrderId,omitempty,omitzero"`
+	Type OrderType `json:"type"`
+
+	// WaitingFor The open holds of a `Scheduled` order: `Identity`, `Delivery` or `Installation`. Expect names that you do not know.
+	WaitingFor   []string `json:"waitingFor,omitempty,omitzero"`
+	WHMCSOrderID int      `json:"whmcsOrderId,omitempty,omitzero"`
 
 	// WHMCSServiceIDs The subscriptions that the order became.
 	WHMCSServiceIDs []int `json:"whmcsServiceIds,omitempty,omitzero"`
+
+	// WithdrawnAt When the customer withdrew the order.
+	WithdrawnAt *time.Time `json:"withdrawnAt,omitempty"`
+}
+
+// OrderActions What the customer can do with the order now.
+type OrderActions struct {
+	SIMReceived Action `json:"simReceived"`
+	UpdateMNP   Action `json:"updateMnp"`
+	Withdraw    Action `json:"withdraw"`
 }
 
 // OrderItem defines model for OrderItem.
@@ -731,6 +774,15 @@ type OrderItem struct {
 type OrderList struct {
 	Orders []Order `json:"orders"`
 	Total  int     `json:"total"`
+}
+
+// OrderPortIn Present if the order brings a phone number from another carrier.
+type OrderPortIn struct {
+	// ExpiryDate The reservation's last day, as `YYYY-MM-DD`.
+	ExpiryDate string `json:"expiryDate,omitempty,omitzero"`
+
+	// RunsOut Whether the order still needs the reservation, and it has lapsed or has three days left at most.
+	RunsOut bool `json:"runsOut"`
 }
 
 // OrderRequest defines model for OrderRequest.
@@ -1051,6 +1103,20 @@ type ReissueRequest struct {
 	Reason   string `json:"reason,omitempty,omitzero"`
 }
 
+// RequestedCancellation The customer's latest request to end the subscription. Another request amends it.
+type RequestedCancellation struct {
+	// Month The last month of service, as `YYYY-MM`.
+	Month       string    `json:"month"`
+	RequestedAt time.Time `json:"requestedAt"`
+}
+
+// ReservationRequest defines model for ReservationRequest.
+type ReservationRequest struct {
+	// ExpiryDate The reservation's last day. It must not be before the order's activation date.
+	ExpiryDate        string `json:"expiryDate"`
+	ReservationNumber string `json:"reservationNumber"`
+}
+
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
 	// Password The new password, as at signup.
@@ -1137,6 +1203,9 @@ type Subscription struct {
 	// Actions What the customer can do now.
 	Actions      Actions      `json:"actions"`
 	BillingCycle BillingCycle `json:"billingCycle"`
+
+	// Cancellation The customer's latest request to end the subscription. Another request amends it.
+	Cancellation *RequestedCancellation `json:"cancellation,omitempty"`
 
 	// CancellationEffects What to tell a customer before they give notice. Not in lists.
 	CancellationEffects *CancellationEffects `json:"cancellationEffects,omitempty"`
@@ -1271,6 +1340,9 @@ type SubscriptionID = int
 //
 // Example: {"kind":"topup","requestId":"5f0e1b52-8f0c-4d53-b7a4-1d2f6f1c9a30","status":"InProgress"}
 type ActionEnded = Progress
+
+// ChangedOrder defines model for ChangedOrder.
+type ChangedOrder = Order
 
 // CurrentProfile defines model for CurrentProfile.
 type CurrentProfile = Profile
@@ -1423,6 +1495,9 @@ type PlaceOrderJSONRequestBody = OrderRequest
 
 // QuoteOrderJSONRequestBody defines body for QuoteOrder for application/json ContentType.
 type QuoteOrderJSONRequestBody = OrderRequest
+
+// UpdateMNPJSONRequestBody defines body for UpdateMNP for application/json ContentType.
+type UpdateMNPJSONRequestBody = ReservationRequest
 
 // RequestCancellationJSONRequestBody defines body for RequestCancellation for application/json ContentType.
 type RequestCancellationJSONRequestBody = CancellationRequest
@@ -1868,6 +1943,44 @@ type ClientInterface interface {
 	//
 	// Corresponds with POST /orders/{sfOrderId}/fulfill (the `FulfillOrder` operationId).
 	FulfillOrder(ctx context.Context, sfOrderID SFOrderID, params *FulfillOrderParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// UpdateMNPWithBody Replace a port-in's reservation
+	//
+	// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+	UpdateMNPWithBody(ctx context.Context, sfOrderID SFOrderID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// UpdateMNP Replace a port-in's reservation
+	//
+	// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+	UpdateMNP(ctx context.Context, sfOrderID SFOrderID, body UpdateMNPJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ConfirmSIMReceived Say that the SIM card has arrived
+	//
+	// Clears the `Delivery` hold. If the order has `mnp`, warn the customer first: their old SIM stops when the line is switched. A repeat changes nothing.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, as before staff have assigned a card; 503 `TRY_AGAIN_LATER`.
+	//
+	// Corresponds with POST /orders/{sfOrderId}/sim-received (the `ConfirmSIMReceived` operationId).
+	ConfirmSIMReceived(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// WithdrawOrder Withdraw an order
+	//
+	// Possible until billing has begun, and final. In a race with approval exactly one wins: 200 means that the order is cancelled and is never billed, and 409 `ACTION_NOT_AVAILABLE` that it goes ahead. A repeat gives 200 again.
+	//
+	// Corresponds with POST /orders/{sfOrderId}/withdraw (the `WithdrawOrder` operationId).
+	WithdrawOrder(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ListPrefectures List the prefectures, for an address form
 	//
@@ -2737,6 +2850,84 @@ func (c *Client) StreamOrder(ctx context.Context, sfOrderID SFOrderID, params *S
 // Corresponds with POST /orders/{sfOrderId}/fulfill (the `FulfillOrder` operationId).
 func (c *Client) FulfillOrder(ctx context.Context, sfOrderID SFOrderID, params *FulfillOrderParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewFulfillOrderRequest(c.Server, sfOrderID, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// UpdateMNPWithBody Replace a port-in's reservation
+//
+// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+func (c *Client) UpdateMNPWithBody(ctx context.Context, sfOrderID SFOrderID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewUpdateMNPRequestWithBody(c.Server, sfOrderID, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// UpdateMNP Replace a port-in's reservation
+//
+// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+func (c *Client) UpdateMNP(ctx context.Context, sfOrderID SFOrderID, body UpdateMNPJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewUpdateMNPRequest(c.Server, sfOrderID, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ConfirmSIMReceived Say that the SIM card has arrived
+//
+// Clears the `Delivery` hold. If the order has `mnp`, warn the customer first: their old SIM stops when the line is switched. A repeat changes nothing.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, as before staff have assigned a card; 503 `TRY_AGAIN_LATER`.
+//
+// Corresponds with POST /orders/{sfOrderId}/sim-received (the `ConfirmSIMReceived` operationId).
+func (c *Client) ConfirmSIMReceived(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewConfirmSIMReceivedRequest(c.Server, sfOrderID)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// WithdrawOrder Withdraw an order
+//
+// Possible until billing has begun, and final. In a race with approval exactly one wins: 200 means that the order is cancelled and is never billed, and 409 `ACTION_NOT_AVAILABLE` that it goes ahead. A repeat gives 200 again.
+//
+// Corresponds with POST /orders/{sfOrderId}/withdraw (the `WithdrawOrder` operationId).
+func (c *Client) WithdrawOrder(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewWithdrawOrderRequest(c.Server, sfOrderID)
 	if err != nil {
 		return nil, err
 	}
@@ -4121,6 +4312,121 @@ func NewFulfillOrderRequest(server string, sfOrderID SFOrderID, params *FulfillO
 	return req, nil
 }
 
+// NewUpdateMNPRequest calls the generic UpdateMNP builder with application/json body
+func NewUpdateMNPRequest(server string, sfOrderID SFOrderID, body UpdateMNPJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewUpdateMNPRequestWithBody(server, sfOrderID, "application/json", bodyReader)
+}
+
+// NewUpdateMNPRequestWithBody constructs an http.Request for the UpdateMNP method, with any body, and a specified content type
+func NewUpdateMNPRequestWithBody(server string, sfOrderID SFOrderID, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "sfOrderId", sfOrderID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/orders/" + pathParam0 + "/mnp"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPatch, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
+// NewConfirmSIMReceivedRequest constructs an http.Request for the ConfirmSIMReceived method
+func NewConfirmSIMReceivedRequest(server string, sfOrderID SFOrderID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "sfOrderId", sfOrderID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/orders/" + pathParam0 + "/sim-received"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewWithdrawOrderRequest constructs an http.Request for the WithdrawOrder method
+func NewWithdrawOrderRequest(server string, sfOrderID SFOrderID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "sfOrderId", sfOrderID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/orders/" + pathParam0 + "/withdraw"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewListPrefecturesRequest constructs an http.Request for the ListPrefectures method
 func NewListPrefecturesRequest(server string) (*http.Request, error) {
 	var err error
@@ -4983,6 +5289,48 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with POST /orders/{sfOrderId}/fulfill (the `FulfillOrder` operationId).
 	FulfillOrderWithResponse(ctx context.Context, sfOrderID SFOrderID, params *FulfillOrderParams, reqEditors ...RequestEditorFn) (*FulfillOrderResponse, error)
+
+	// UpdateMNPWithBodyWithResponse Replace a port-in's reservation
+	//
+	// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+	UpdateMNPWithBodyWithResponse(ctx context.Context, sfOrderID SFOrderID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*UpdateMNPResponse, error)
+
+	// UpdateMNPWithResponse Replace a port-in's reservation
+	//
+	// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+	UpdateMNPWithResponse(ctx context.Context, sfOrderID SFOrderID, body UpdateMNPJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateMNPResponse, error)
+
+	// ConfirmSIMReceivedWithResponse Say that the SIM card has arrived
+	//
+	// Clears the `Delivery` hold. If the order has `mnp`, warn the customer first: their old SIM stops when the line is switched. A repeat changes nothing.
+	//
+	// Refusals: 409 `ACTION_NOT_AVAILABLE`, as before staff have assigned a card; 503 `TRY_AGAIN_LATER`.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /orders/{sfOrderId}/sim-received (the `ConfirmSIMReceived` operationId).
+	ConfirmSIMReceivedWithResponse(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*ConfirmSIMReceivedResponse, error)
+
+	// WithdrawOrderWithResponse Withdraw an order
+	//
+	// Possible until billing has begun, and final. In a race with approval exactly one wins: 200 means that the order is cancelled and is never billed, and 409 `ACTION_NOT_AVAILABLE` that it goes ahead. A repeat gives 200 again.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /orders/{sfOrderId}/withdraw (the `WithdrawOrder` operationId).
+	WithdrawOrderWithResponse(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*WithdrawOrderResponse, error)
 
 	// ListPrefecturesWithResponse List the prefectures, for an address form
 	//
@@ -6579,6 +6927,171 @@ func (r FulfillOrderResponse) ContentType() string {
 	return ""
 }
 
+// UpdateMNPResponseDefaultHeaders the declared response headers of an HTTP default response for UpdateMNP
+type UpdateMNPResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type UpdateMNPResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ChangedOrder
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *UpdateMNPResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r UpdateMNPResponse) GetJSON200() *ChangedOrder {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r UpdateMNPResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r UpdateMNPResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r UpdateMNPResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r UpdateMNPResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r UpdateMNPResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ConfirmSIMReceivedResponseDefaultHeaders the declared response headers of an HTTP default response for ConfirmSIMReceived
+type ConfirmSIMReceivedResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type ConfirmSIMReceivedResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ChangedOrder
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *ConfirmSIMReceivedResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ConfirmSIMReceivedResponse) GetJSON200() *ChangedOrder {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ConfirmSIMReceivedResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ConfirmSIMReceivedResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ConfirmSIMReceivedResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ConfirmSIMReceivedResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ConfirmSIMReceivedResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// WithdrawOrderResponseDefaultHeaders the declared response headers of an HTTP default response for WithdrawOrder
+type WithdrawOrderResponseDefaultHeaders struct {
+	RetryAfter int
+}
+
+type WithdrawOrderResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ChangedOrder
+	// ApplicationProblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationProblemJSONDefault *Refused
+	// HeadersDefault the parsed response headers for an HTTP default response
+	HeadersDefault *WithdrawOrderResponseDefaultHeaders
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r WithdrawOrderResponse) GetJSON200() *ChangedOrder {
+	return r.JSON200
+}
+
+// GetApplicationProblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r WithdrawOrderResponse) GetApplicationProblemJSONDefault() *Refused {
+	return r.ApplicationProblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r WithdrawOrderResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r WithdrawOrderResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r WithdrawOrderResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r WithdrawOrderResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // ListPrefecturesResponseDefaultHeaders the declared response headers of an HTTP default response for ListPrefectures
 type ListPrefecturesResponseDefaultHeaders struct {
 	RetryAfter int
@@ -7779,6 +8292,72 @@ func (c *ClientWithResponses) FulfillOrderWithResponse(ctx context.Context, sfOr
 		return nil, err
 	}
 	return ParseFulfillOrderResponse(rsp)
+}
+
+// UpdateMNPWithBodyWithResponse Replace a port-in's reservation
+//
+// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+func (c *ClientWithResponses) UpdateMNPWithBodyWithResponse(ctx context.Context, sfOrderID SFOrderID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*UpdateMNPResponse, error) {
+	rsp, err := c.UpdateMNPWithBody(ctx, sfOrderID, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseUpdateMNPResponse(rsp)
+}
+
+// UpdateMNPWithResponse Replace a port-in's reservation
+//
+// An order that had stopped for its reservation then goes on by itself. It is safe to repeat.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, 422 `VALIDATION_FAILED`, 503 `TRY_AGAIN_LATER`.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /orders/{sfOrderId}/mnp (the `UpdateMNP` operationId).
+func (c *ClientWithResponses) UpdateMNPWithResponse(ctx context.Context, sfOrderID SFOrderID, body UpdateMNPJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateMNPResponse, error) {
+	rsp, err := c.UpdateMNP(ctx, sfOrderID, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseUpdateMNPResponse(rsp)
+}
+
+// ConfirmSIMReceivedWithResponse Say that the SIM card has arrived
+//
+// Clears the `Delivery` hold. If the order has `mnp`, warn the customer first: their old SIM stops when the line is switched. A repeat changes nothing.
+//
+// Refusals: 409 `ACTION_NOT_AVAILABLE`, as before staff have assigned a card; 503 `TRY_AGAIN_LATER`.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /orders/{sfOrderId}/sim-received (the `ConfirmSIMReceived` operationId).
+func (c *ClientWithResponses) ConfirmSIMReceivedWithResponse(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*ConfirmSIMReceivedResponse, error) {
+	rsp, err := c.ConfirmSIMReceived(ctx, sfOrderID, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseConfirmSIMReceivedResponse(rsp)
+}
+
+// WithdrawOrderWithResponse Withdraw an order
+//
+// Possible until billing has begun, and final. In a race with approval exactly one wins: 200 means that the order is cancelled and is never billed, and 409 `ACTION_NOT_AVAILABLE` that it goes ahead. A repeat gives 200 again.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /orders/{sfOrderId}/withdraw (the `WithdrawOrder` operationId).
+func (c *ClientWithResponses) WithdrawOrderWithResponse(ctx context.Context, sfOrderID SFOrderID, reqEditors ...RequestEditorFn) (*WithdrawOrderResponse, error) {
+	rsp, err := c.WithdrawOrder(ctx, sfOrderID, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseWithdrawOrderResponse(rsp)
 }
 
 // ListPrefecturesWithResponse List the prefectures, for an address form
@@ -9215,6 +9794,144 @@ func ParseFulfillOrderResponse(rsp *http.Response) (*FulfillOrderResponse, error
 	switch {
 	case true:
 		var headers FulfillOrderResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseUpdateMNPResponse parses an HTTP response from a UpdateMNPWithResponse call
+func ParseUpdateMNPResponse(rsp *http.Response) (*UpdateMNPResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &UpdateMNPResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ChangedOrder
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers UpdateMNPResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseConfirmSIMReceivedResponse parses an HTTP response from a ConfirmSIMReceivedWithResponse call
+func ParseConfirmSIMReceivedResponse(rsp *http.Response) (*ConfirmSIMReceivedResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ConfirmSIMReceivedResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ChangedOrder
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers ConfirmSIMReceivedResponseDefaultHeaders
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.HeadersDefault = &headers
+	}
+
+	return response, nil
+}
+
+// ParseWithdrawOrderResponse parses an HTTP response from a WithdrawOrderWithResponse call
+func ParseWithdrawOrderResponse(rsp *http.Response) (*WithdrawOrderResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &WithdrawOrderResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ChangedOrder
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Refused
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationProblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case true:
+		var headers WithdrawOrderResponseDefaultHeaders
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {

@@ -68,7 +68,7 @@ func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *Syste
 	}
 	s.Starter = starter.New(starter.Deps{
 		Temporal: s.Temporal, Namespace: cfg.Temporal.Namespace, TaskQueue: cfg.Service.TaskQueue,
-		Store: s.Store, Salesforce: s.Salesforce, Waits: cfg.Waits, Logger: logger,
+		Store: s.Store, Salesforce: s.Salesforce, Waits: cfg.Waits, Zone: cfg.Business.Zone, Logger: logger,
 		Converter: cfg.Keys.DataConverter(),
 	})
 	return s, nil

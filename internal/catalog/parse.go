@@ -41,13 +41,14 @@ func Parse(r Record) (Product, error) {
 		WHMCSProductID:        r.WHMCSProductID,
 		NotesTemplate:         strings.TrimSpace(r.NotesTemplate),
 	}
-	var priceErr, cycleErr, flowErr, optionsErr, simErr error
+	var priceErr, cycleErr, flowErr, optionsErr, simErr, holdsErr error
 	p.Price, priceErr = parsePrice(r.PriceNumeral)
 	p.Cycle, cycleErr = cycleOf(r.BillingCycle, p.ItemType)
 	p.ActivatesSIM, flowErr = activatesSIM(r.ProvisioningFlow, p)
 	p.Options, optionsErr = parseOptions(r.ConfigOptionsJSON)
 	p.SIM, simErr = parseSIMSettings(r.SIMSettingsJSON)
-	if err := errors.Join(priceErr, cycleErr, flowErr, optionsErr, simErr); err != nil {
+	p.Holds, holdsErr = parseHolds(r.ActivationHolds)
+	if err := errors.Join(priceErr, cycleErr, flowErr, optionsErr, simErr, holdsErr); err != nil {
 		return p, fmt.Errorf("product %s: %w", cmp.Or(p.SKU, p.ID), err)
 	}
 	p.Listed = r.priced() && r.Visible

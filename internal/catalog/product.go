@@ -61,6 +61,9 @@ type Record struct {
 	WHMCSProductID                              int
 	NotesTemplate, ProvisioningFlow             string
 	PriceBookID, PriceBookEntryID, PriceNumeral string
+
+	// ActivationHolds is a multi-select picklist, such as "Identity;Delivery".
+	ActivationHolds string
 }
 
 // Product is one priced variant, with every default filled in.
@@ -100,6 +103,8 @@ type Product struct {
 	// ActivatesSIM is the provisioning flow: true if Freebit has a part in it.
 	ActivatesSIM bool        `json:"activatesSim,omitzero"`
 	SIM          SIMSettings `json:"sim,omitzero"`
+	// Holds must be cleared before an order of the product is billed or activated.
+	Holds []Hold `json:"holds,omitzero"`
 }
 
 // Eligibility describes an Account's premises, or the premises that a product needs.

@@ -16,6 +16,7 @@ import (
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/contrib/envconfig"
 
+	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/documents"
 	"github.com/kaitsu/kaitsu/internal/sealing"
 )
@@ -121,6 +122,8 @@ func expected(setting Setting) string {
 	switch kind := setting.field.Type; {
 	case kind == reflect.TypeFor[time.Duration]():
 		return "a duration, such as 30s or 5m"
+	case kind == reflect.TypeFor[calendar.Hours]():
+		return "an opening time and a later closing time, such as 09:00-20:00"
 	case kind.Kind() == reflect.Bool:
 		return "true or false"
 	case kind == reflect.TypeFor[int](), kind == reflect.TypeFor[uint]():

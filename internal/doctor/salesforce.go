@@ -105,7 +105,9 @@ func (e examination) catalog(ctx context.Context, org *salesforce.Client, fields
 	}
 	products, faults := catalog.New(records)
 	note := fmt.Sprintf("%d on sale", len(products.OnSale(e.today())))
-	return products, []Check{verdict(checkCatalog, note, catalogFindings(products, faults, e.today())...)}
+	check := verdict(checkCatalog, note, catalogFindings(products, faults, e.today())...)
+	check.Warnings = holdWarnings(products, e.today())
+	return products, []Check{check}
 }
 
 func orgFindings(found ...[]salesforce.Finding) []Finding {

@@ -95,7 +95,7 @@ func (l Line) normalized(internet *Internet) Line {
 
 // CheckBillable says why a Normalized order cannot be billed and activated today, or returns nil.
 // An eSIM's EID must be whole by now.
-func (o Order) CheckBillable(today calendar.Date, mnpMinDays int) *Failure {
+func (o Order) CheckBillable(today calendar.Date) *Failure {
 	if o.CopiedFrom != "" {
 		return Fail(CodeOrderCloned, "Not billed: WHMCS_Order_ID__c and Activation_Status__c were copied from Order %s.", o.CopiedFrom)
 	}
@@ -121,7 +121,7 @@ func (o Order) CheckBillable(today calendar.Date, mnpMinDays int) *Failure {
 	if service.Product.SIM.PlanCode == "" {
 		return Fail(CodeProductMappingMissing, "%s has no Freebit plan code in its eSIM settings.", service.label())
 	}
-	return o.SIM.check(service.Product, today, mnpMinDays)
+	return o.SIM.check(service.Product, today)
 }
 
 func (l Line) check() *Failure {

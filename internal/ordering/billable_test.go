@@ -47,14 +47,14 @@ func TestCheckBillableNamesWhatStaffMustMend(t *testing.T) {
 		{simOrder, func(o *ordering.Order) { o.SIM.Type = ordering.PhysicalSIM }, ordering.CodeSIMCardNumberMissing, "product number"},
 		{simOrder, func(o *ordering.Order) { o.Lines[0].Product.SIM.Kind = "E2" }, invalid, "data-only"},
 		{simOrder, func(o *ordering.Order) { o.SIM.PortIn.LastNameKatakana = "山田" }, invalid, "lastNameKatakana"},
-		{simOrder, func(o *ordering.Order) { o.SIM.PortIn.ExpiryDate = today.AddDays(2) }, ordering.CodeMNPReservationExpired, "2026-12-24"},
+		{simOrder, func(o *ordering.Order) { o.SIM.PortIn.ExpiryDate = today.AddDays(-1) }, ordering.CodeMNPReservationExpired, "2026-12-20"},
 	} {
 		t.Run(tt.detail, func(t *testing.T) {
 			order := plan(t, fullCart()).Orders[tt.order]
-			require.Nil(t, order.CheckBillable(today, 3))
+			require.Nil(t, order.CheckBillable(today))
 
 			tt.spoil(&order)
-			failure := order.Normalized().CheckBillable(today, 3)
+			failure := order.Normalized().CheckBillable(today)
 
 			require.NotNil(t, failure)
 			assert.Equal(t, tt.code, failure.Code)
@@ -144,4 +144,9 @@ func TestBillingNotesHoldNothingThatTheCustomerTyped(t *testing.T) {
 	assert.Equal(t, "sfOrderId=801000000000001AAA\nCustomer Number: C-1001\nBook 00000100 (INTERNET-HOME-1G-SILVER) for C-1001, 801000000000001AAA.",
 		orders[internetOrder].BillingNotes("C-1001"))
 	assert.Equal(t, "sfOrderId=801000000000001AAA\nCustomer Number: C-1001", orders[simOrder].BillingNotes("C-1001"))
+}
+
+func TestAReservationIsGoodThroughItsLastDay(t *testing.T) {
+	order := plan(t, ordering.Cart{Items: []ordering.CartItem{portInItem()}}).Orders[0]
+	assert.Nil(t, order.CheckBillable(order.SIM.PortIn.ExpiryDate))
 }

@@ -6,7 +6,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
+	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -162,4 +164,24 @@ func TestACompanyPortsWithoutADateOfBirth(t *testing.T) {
 	item.SIM.MNP.Gender, item.SIM.MNP.DateOfBirth = "法人", ""
 
 	assert.Equal(t, ordering.Corporate, plan(t, ordering.Cart{Items: []ordering.CartItem{item}}).Orders[0].SIM.PortIn.Gender)
+}
+
+func TestAPortInGivenOnlyADateIsSwitchedByDay(t *testing.T) {
+	var hours calendar.Hours
+	require.NoError(t, hours.UnmarshalText([]byte("09:30-20:00")))
+	day := string(today.AddDays(1))
+	for _, tt := range []struct {
+		typed string
+		hours calendar.Hours
+		want  string
+	}{
+		{day, calendar.Hours{}, "10:00"},
+		{day, hours, "09:30"},
+		{day + " 15:00", hours, "15:00"},
+	} {
+		cart := ordering.Cart{Items: []ordering.CartItem{portInItem()}, Activation: ordering.CartActivation{ScheduledAt: tt.typed}}
+		draft, err := ordering.Plan(cart, products, ordering.Terms{Now: terms.Now, PortingHours: tt.hours})
+		require.NoError(t, err)
+		assert.Equal(t, day+" "+tt.want, draft.Orders[0].ScheduledAt.Format("2006-01-02 15:04"))
+	}
 }

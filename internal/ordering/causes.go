@@ -17,6 +17,8 @@ const (
 	CauseTopicNotSubscribed  Code = "TOPIC_NOT_SUBSCRIBED"
 	CauseStatusNotWritten    Code = "STATUS_NOT_WRITTEN"
 	CauseCaseNotOpened       Code = "CASE_NOT_OPENED"
+	CauseHoldOverdue         Code = "HOLD_OVERDUE"
+	CauseReservationRunsOut  Code = "MNP_RESERVATION_EXPIRING"
 )
 
 var causeRemedies = map[Code]string{
@@ -30,6 +32,8 @@ var causeRemedies = map[Code]string{
 	CauseTopicNotSubscribed:  "Run `kaitsu doctor`, and mend what it says of Pub/Sub. Until then, approvals wait for the reconcile.",
 	CauseStatusNotWritten:    "Salesforce shows an old status. Unlock the Order, or mend the rule that refused the write. Then retry the order; if it has ended, correct its status by hand and run `kaitsu attention close`.",
 	CauseCaseNotOpened:       "Run `kaitsu attention` to read the Case, and act on it. Mend what Salesforce objects to, and Kaitsu opens it.",
+	CauseHoldOverdue:         "Find out what the hold waits for. Then clear it on the Order, enter the tracking number or a new visit date, or cancel the Order.",
+	CauseReservationRunsOut:  "Approve the Order and clear its holds before the reservation's last day, or have the customer enter a new reservation. They have been mailed.",
 }
 
 // Causes lists those causes, in alphabetical order.

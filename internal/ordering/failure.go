@@ -34,6 +34,7 @@ const (
 	CodeCancelledByOperator   Code = "CANCELLED_BY_OPERATOR"
 	CodeClosedByOperator      Code = "CLOSED_BY_OPERATOR"
 	CodeWorkflowTerminated    Code = "WORKFLOW_TERMINATED"
+	CodeHoldFieldMissing      Code = "HOLD_FIELD_MISSING"
 )
 
 // The codes that only signup, subscription actions and mail end with.

@@ -78,6 +78,8 @@ type Order struct {
 	SIM         *SIM      `json:"sim,omitzero"`
 	Internet    *Internet `json:"internet,omitzero"`
 
+	HoldFields HoldFields `json:"holdFields,omitzero"`
+
 	Activation   Activation `json:"activation,omitzero"`
 	WHMCSOrderID string     `json:"whmcsOrderId,omitzero"`
 	ErrorCode    Code       `json:"errorCode,omitzero"`

@@ -20,6 +20,8 @@ type Terms struct {
 	Now time.Time
 	// MNPMinDays is how many days a porting reservation must have left after the activation day.
 	MNPMinDays int
+	// PortingHours are when a port-in may be switched.
+	PortingHours calendar.Hours
 }
 
 // Plan turns a cart into one Order for each service, with its add-ons and fees. Its error is a
@@ -169,6 +171,9 @@ func (p *planner) order(b *bundle, cartNotes string) (Order, error) {
 		Internet:    p.readInternet(b.service, service.Options),
 	}
 	order.Type = typeOf(service.Product.Category, order.SIM)
+	if order.isPortIn() {
+		order.ScheduledAt = switchTime(order.ScheduledAt, p.terms.PortingHours)
+	}
 
 	fees, err := p.fees(b.service, order.Internet)
 	if err != nil {

@@ -224,7 +224,7 @@ func TestAnySoundCartAddsUpAndIsBillable(t *testing.T) {
 				order.SIM.CardNumber = "AB1234567890123"
 			}
 			require.Equal(t, order, order.Normalized())
-			require.Nil(t, order.CheckBillable(today, 0))
+			require.Nil(t, order.CheckBillable(today))
 		}
 	}
 }

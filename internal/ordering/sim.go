@@ -145,7 +145,7 @@ func (s SIM) normalized(orderType Type) *SIM {
 }
 
 // check says what would make Freebit refuse the line. Its details quote no identifier.
-func (s *SIM) check(plan catalog.Product, today calendar.Date, mnpMinDays int) *Failure {
+func (s *SIM) check(plan catalog.Product, today calendar.Date) *Failure {
 	switch {
 	case s == nil, s.Type != ESIM && s.Type != PhysicalSIM:
 		return Fail(CodeOrderInvalid, "%s opens a SIM line, but the Order has no SIM type.", plan.SKU)
@@ -168,8 +168,8 @@ func (s *SIM) check(plan catalog.Product, today calendar.Date, mnpMinDays int) *
 		return Fail(CodeOrderInvalid, "%s is a data-only plan, so no number can be ported to it.", plan.SKU)
 	case err != nil:
 		return Fail(CodeOrderInvalid, "The porting details are not valid. %s", err)
-	case portIn.ExpiryDate < today.AddDays(mnpMinDays):
-		return Fail(CodeMNPReservationExpired, "The MNP reservation must be valid until %s or later. Enter a new one.", today.AddDays(mnpMinDays))
+	case portIn.ExpiryDate < today:
+		return Fail(CodeMNPReservationExpired, "The MNP reservation lapsed after %s. Enter a new one.", portIn.ExpiryDate)
 	default:
 		return nil
 	}

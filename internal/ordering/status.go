@@ -35,6 +35,7 @@ const (
 	SourceChangeEvent   Source = "change-event"
 	SourceCallback      Source = "callback"
 	SourceReconcile     Source = "reconcile"
+	SourceCustomer      Source = "customer"
 )
 
 // Trigger prompts Kaitsu to look at an Order. It carries no authority: the Order itself is read.

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"reflect"
 	"time"
+
+	"github.com/kaitsu/kaitsu/internal/calendar"
 )
 
 // Waits are the system's timings. They set only how long things take, never which step comes
@@ -28,6 +30,8 @@ type Waits struct {
 	StuckAfter        time.Duration `env:"KAITSU_STUCK_AFTER" envDefault:"15m"`
 	CatalogTTL        time.Duration `env:"KAITSU_CATALOG_TTL" envDefault:"15m"`
 	EligibilityTTL    time.Duration `env:"KAITSU_ELIGIBILITY_TTL" envDefault:"5m"`
+	// HoldOverdueAfter is how long an approved order may wait for a hold before a person is told.
+	HoldOverdueAfter time.Duration `env:"KAITSU_HOLD_OVERDUE_AFTER" envDefault:"168h"`
 }
 
 // Validate names each bad setting.
@@ -51,8 +55,10 @@ type Business struct {
 	BillOrderPrice bool `env:"WHMCS_BILL_ORDER_PRICE"`
 	// WHMCSMail lets WHMCS send its own order, invoice and welcome mails.
 	WHMCSMail bool `env:"WHMCS_SEND_MAIL" envDefault:"true"`
-	// MNPMinDays is how many days a port-in's reservation must have left.
+	// MNPMinDays is how many days a port-in's reservation must have left at checkout.
 	MNPMinDays int `env:"FREEBIT_MNP_MIN_DAYS"`
+	// PortingHours are when a port-in may be switched, by the clock of Zone.
+	PortingHours calendar.Hours `env:"FREEBIT_PORTING_HOURS"`
 }
 
 // An MNP reservation is valid for this many days after its day of issue.

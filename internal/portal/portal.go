@@ -111,6 +111,10 @@ func (p *portal) routes() http.Handler {
 	mux.Handle("GET /orders", p.forCustomer(showOrders))
 	mux.Handle("GET /orders/{id}", p.forCustomer(showOrder))
 	mux.Handle("GET /orders/{id}/events", p.forCustomer(streamOrder))
+	for name, action := range orderActions {
+		mux.Handle("GET /orders/{id}/"+name, p.forCustomer(action.confirm))
+		mux.Handle("POST /orders/{id}/"+name, p.forCustomer(action.carryOut))
+	}
 	mux.Handle("GET /requests/{id}", p.forCustomer(showRequest))
 
 	mux.Handle("GET /subscriptions", p.forCustomer(showSubscriptions))

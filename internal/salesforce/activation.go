@@ -20,6 +20,8 @@ type Activation struct {
 	// ErrorCode and ErrorMessage clear their fields when empty. The code's remedy is added to the message.
 	ErrorCode    string
 	ErrorMessage string
+	// WaitingFor says what an approved order waits for, and clears its field when empty.
+	WaitingFor string
 	// WHMCSOrderID, Attempts, At and MaskedICCID leave their fields alone when empty.
 	WHMCSOrderID int
 	Attempts     int
@@ -59,6 +61,7 @@ func (m *mapping) draftActivation(orderID string, activation Activation) *draft 
 	d.set(orderActivation, string(activation.Status))
 	d.replace(orderErrorCode, activation.ErrorCode)
 	d.replace(orderErrorMessage, ErrorMessage(ordering.Code(activation.ErrorCode), activation.ErrorMessage))
+	d.replace(orderWaitingFor, activation.WaitingFor)
 	if activation.WHMCSOrderID != 0 {
 		d.set(orderWHMCSID, strconv.Itoa(activation.WHMCSOrderID))
 	}

@@ -111,7 +111,8 @@ func (m *mapping) diagnoseMandatoryFields(object string, described description) 
 func diagnoseField(subject string, f *Field, actual describedField) []Finding {
 	var findings []Finding
 	cannotCreate := f.Created && !actual.Createable
-	cannotUpdate := f.Updated && !actual.Updateable
+	changed := f.Updated || f.Amended
+	cannotUpdate := changed && !actual.Updateable
 	if cannotCreate || cannotUpdate {
 		findings = append(findings, Finding{subject, "the integration user cannot write the field", "Give the integration user Edit access to it."})
 	}
@@ -136,7 +137,7 @@ func diagnoseField(subject string, f *Field, actual describedField) []Finding {
 }
 
 func (m *mapping) diagnoseValues(subject string, f *Field, actual describedField) []Finding {
-	if actual.Type != "picklist" {
+	if actual.Type != "picklist" && actual.Type != "multipicklist" {
 		return nil
 	}
 	var findings []Finding

@@ -12,6 +12,8 @@ type Field struct {
 	Values []string
 	// Created and Updated say whether Kaitsu writes the field on a new record, and on an existing one.
 	Created, Updated bool
+	// Amended means that Kaitsu changes the field for a customer, and that staff may edit it too.
+	Amended bool
 	// Length is the most characters that Kaitsu writes, or 0 where it sets no limit.
 	Length int
 	// Unique fields are what makes a create safe to repeat.
@@ -73,6 +75,7 @@ func added(object, name, purpose string) *Field {
 func (f *Field) oneOf(values ...string) *Field { f.Values = values; return f }
 func (f *Field) created() *Field               { f.Created = true; return f }
 func (f *Field) updated() *Field               { f.Updated = true; return f }
+func (f *Field) amended() *Field               { f.Amended = true; return f }
 func (f *Field) upTo(length int) *Field        { f.Length = length; return f }
 
 func requestKey(object string) *Field {
@@ -148,8 +151,8 @@ var (
 	orderCardNumber = optional(objectOrder, "SIM_Product_Number__c")
 
 	portIn             = optional(objectOrder, "MNP_Application__c").created()
-	portReservation    = optional(objectOrder, "MNP_Reservation_Number__c").created()
-	portExpiry         = optional(objectOrder, "MNP_Expiry_Date__c").created()
+	portReservation    = optional(objectOrder, "MNP_Reservation_Number__c").created().amended()
+	portExpiry         = optional(objectOrder, "MNP_Expiry_Date__c").created().amended()
 	portPhone          = optional(objectOrder, "MNP_Phone_Number__c").created()
 	portLastNameKanji  = optional(objectOrder, "Porting_LastName_Kanji__c").created()
 	portFirstNameKanji = optional(objectOrder, "Porting_FirstName_Kanji__c").created()

@@ -35,6 +35,7 @@ var (
 		portIn, portReservation, portExpiry, portPhone, portLastNameKanji, portFirstNameKanji,
 		portLastNameKana, portFirstNameKana, portGender, portBirth, portMVNOAccount,
 		orderPlanTier, orderAccessMode, orderSpeed, orderPlan, orderPlanMonths, orderWeekend,
+		orderVerifiedAt, orderDeliveredAt, orderTracking, orderInstalledAt, orderVisitDate,
 	}
 	itemTerms = []*Field{itemType, itemCycle, itemOptions}
 	// orderProgress are the fields that Kaitsu writes, and reads back to see that they still hold.
@@ -46,7 +47,7 @@ var (
 		productNameJA, productNextSteps, productNextStepsJA,
 		productSKU, productCategory, productVisible, productWHMCSID, productValidFrom, productValidUntil,
 		productCycle, productMaxQuantity, productNeedsCard, productOptions, productDwelling, productTier,
-		productRegion, productNotes, productSIMSettings, productFlow,
+		productRegion, productNotes, productSIMSettings, productFlow, productHolds,
 	}
 )
 
@@ -156,6 +157,7 @@ func readOrder(r mapped, items []record) ordering.Order {
 		PromoCode:    r.get(orderPromoCode),
 		SIM:          readSIM(r),
 		Internet:     readInternet(r),
+		HoldFields:   readHoldFields(r),
 		Activation:   ordering.Activation(r.get(orderActivation)),
 		WHMCSOrderID: r.get(orderWHMCSID),
 		ErrorCode:    ordering.Code(r.get(orderErrorCode)),

@@ -76,5 +76,6 @@ func readProduct(r mapped) catalog.Record {
 		WHMCSProductID:        r.number(productWHMCSID),
 		NotesTemplate:         r.get(productNotes),
 		ProvisioningFlow:      r.get(productFlow),
+		ActivationHolds:       r.choices(productHolds),
 	}
 }

@@ -140,7 +140,7 @@ func TestOrgWithNoOptionalField(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, ordering.ActivationActivated, read.Activation)
 	assert.Equal(t, "7", read.WHMCSOrderID)
-	assert.Nil(t, read.Normalized().CheckBillable("2026-04-01", 0))
+	assert.Nil(t, read.Normalized().CheckBillable("2026-04-01"))
 
 	_, err = client.OpenCase(t.Context(), salesforce.Case{Key: "k", Subject: "Look"})
 	require.NoError(t, err)

@@ -546,6 +546,18 @@ type Fulfillment struct {
 // FulfillmentStatus defines model for Fulfillment.Status.
 type FulfillmentStatus string
 
+// Hold defines model for Hold.
+type Hold struct {
+	// ArrangedAt When the tracking number or the day of the visit was entered.
+	ArrangedAt *time.Time `json:"arrangedAt,omitempty"`
+
+	// ClearedAt Missing while the hold is open.
+	ClearedAt *time.Time `json:"clearedAt,omitempty"`
+
+	// Name As in `waitingFor`.
+	Name string `json:"name"`
+}
+
 // InstallationPlan defines model for InstallationPlan.
 type InstallationPlan struct {
 	BillingCycle BillingCycle `json:"billingCycle"`
@@ -639,6 +651,9 @@ type LoginRequest struct {
 
 // Order defines model for Order.
 type Order struct {
+	// Actions What the customer can do with the order now.
+	Actions OrderActions `json:"actions"`
+
 	// Agreement Which version of the operator's documents the customer accepted at checkout.
 	Agreement *Agreement `json:"agreement,omitempty"`
 	CreatedAt time.Time  `json:"createdAt"`
@@ -649,6 +664,12 @@ type Order struct {
 	// ErrorMessage The same, for the customer.
 	ErrorMessage string `json:"errorMessage,omitempty,omitzero"`
 
+	// Holds All that must happen before the order is billed, whether it has or not.
+	Holds []Hold `json:"holds,omitempty,omitzero"`
+
+	// InstallationDate The day of the engineer's visit, as `YYYY-MM-DD`.
+	InstallationDate string `json:"installationDate,omitempty,omitzero"`
+
 	// InvoiceID The order's first invoice.
 	InvoiceID     int         `json:"invoiceId,omitempty,omitzero"`
 	Items         []OrderItem `json:"items"`
@@ -656,6 +677,9 @@ type Order struct {
 
 	// MaskedICCID Example: ****5676
 	MaskedICCID string `json:"maskedIccid,omitempty,omitzero"`
+
+	// MNP Present if the order brings a phone number from another carrier.
+	MNP *OrderPortIn `json:"mnp,omitempty"`
 
 	// MonthlyTotal Whole yen, tax included.
 	//
@@ -679,6 +703,12 @@ type Order struct {
 	ScheduledAt *time.Time   `json:"scheduledAt,omitempty"`
 	SFOrderID   string       `json:"sfOrderId"`
 
+	// ShipmentTracking The tracking number of the SIM card's parcel.
+	ShipmentTracking string `json:"shipmentTracking,omitempty,omitzero"`
+
+	// StartsAt When a `Scheduled` order with no open hold goes on. For a port-in that is inside the porting hours.
+	StartsAt *time.Time `json:"startsAt,omitempty"`
+
 	// Status Only `Activated` and `Cancelled` are final. Staff can retry a `Failed` order.
 	Status OrderStatus `json:"status"`
 
@@ -686,11 +716,24 @@ type Order struct {
 	Timeline []TimelineEntry `json:"timeline"`
 
 	// Type It follows the order's service.
-	Type         OrderType `json:"type"`
-	WHMCSOrderID int       `json:"whmcsOrderId,omitempty,omitzero"`
+	Type OrderType `json:"type"`
+
+	// WaitingFor The open holds of a `Scheduled` order: `Identity`, `Delivery` or `Installation`. Expect names that you do not know.
+	WaitingFor   []string `json:"waitingFor,omitempty,omitzero"`
+	WHMCSOrderID int      `json:"whmcsOrderId,omitempty,omitzero"`
 
 	// WHMCSServiceIDs The subscriptions that the order became.
 	WHMCSServiceIDs []int `json:"whmcsServiceIds,omitempty,omitzero"`
+
+	// WithdrawnAt When the customer withdrew the order.
+	WithdrawnAt *time.Time `json:"withdrawnAt,omitempty"`
+}
+
+// OrderActions What the customer can do with the order now.
+type OrderActions struct {
+	SIMReceived Action `json:"simReceived"`
+	UpdateMNP   Action `json:"updateMnp"`
+	Withdraw    Action `json:"withdraw"`
 }
 
 // OrderItem defines model for OrderItem.
@@ -723,6 +766,15 @@ type OrderItem struct {
 type OrderList struct {
 	Orders []Order `json:"orders"`
 	Total  int     `json:"total"`
+}
+
+// OrderPortIn Present if the order brings a phone number from another carrier.
+type OrderPortIn struct {
+	// ExpiryDate The reservation's last day, as `YYYY-MM-DD`.
+	ExpiryDate string `json:"expiryDate,omitempty,omitzero"`
+
+	// RunsOut Whether the order still needs the reservation, and it has lapsed or has three days left at most.
+	RunsOut bool `json:"runsOut"`
 }
 
 // OrderRequest defines model for OrderRequest.
@@ -1043,6 +1095,20 @@ type ReissueRequest struct {
 	Reason   string `json:"reason,omitempty,omitzero"`
 }
 
+// RequestedCancellation The customer's latest request to end the subscription. Another request amends it.
+type RequestedCancellation struct {
+	// Month The last month of service, as `YYYY-MM`.
+	Month       string    `json:"month"`
+	RequestedAt time.Time `json:"requestedAt"`
+}
+
+// ReservationRequest defines model for ReservationRequest.
+type ReservationRequest struct {
+	// ExpiryDate The reservation's last day. It must not be before the order's activation date.
+	ExpiryDate        string `json:"expiryDate"`
+	ReservationNumber string `json:"reservationNumber"`
+}
+
 // ResetPasswordRequest defines model for ResetPasswordRequest.
 type ResetPasswordRequest struct {
 	// Password The new password, as at signup.
@@ -1129,6 +1195,9 @@ type Subscription struct {
 	// Actions What the customer can do now.
 	Actions      Actions      `json:"actions"`
 	BillingCycle BillingCycle `json:"billingCycle"`
+
+	// Cancellation The customer's latest request to end the subscription. Another request amends it.
+	Cancellation *RequestedCancellation `json:"cancellation,omitempty"`
 
 	// CancellationEffects What to tell a customer before they give notice. Not in lists.
 	CancellationEffects *CancellationEffects `json:"cancellationEffects,omitempty"`
@@ -1263,6 +1332,9 @@ type SubscriptionID = int
 //
 // Example: {"kind":"topup","requestId":"5f0e1b52-8f0c-4d53-b7a4-1d2f6f1c9a30","status":"InProgress"}
 type ActionEnded = Progress
+
+// ChangedOrder defines model for ChangedOrder.
+type ChangedOrder = Order
 
 // CurrentProfile defines model for CurrentProfile.
 type CurrentProfile = Profile
@@ -1415,6 +1487,9 @@ type PlaceOrderJSONRequestBody = OrderRequest
 
 // QuoteOrderJSONRequestBody defines body for QuoteOrder for application/json ContentType.
 type QuoteOrderJSONRequestBody = OrderRequest
+
+// UpdateMNPJSONRequestBody defines body for UpdateMNP for application/json ContentType.
+type UpdateMNPJSONRequestBody = ReservationRequest
 
 // RequestCancellationJSONRequestBody defines body for RequestCancellation for application/json ContentType.
 type RequestCancellationJSONRequestBody = CancellationRequest

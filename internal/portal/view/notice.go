@@ -19,6 +19,7 @@ const (
 	OrderPlaced      Notice = "order-placed"
 	AlreadyOrdered   Notice = "already-ordered"
 	AlreadyRequested Notice = "already-requested"
+	ReservationSaved Notice = "reservation-saved"
 )
 
 func (p Page) notice() (tone, string) {
@@ -47,6 +48,8 @@ func (p Page) notice() (tone, string) {
 		return warning, p.t(
 			"Your address has been saved. Orders that are under way keep the address that they were placed with. To change it there too, contact support.",
 			"ご住所を保存しました。お手続き中のお申し込みは、お申し込み時のご住所のままです。こちらも変更する場合は、サポートへご連絡ください。")
+	case ReservationSaved:
+		return good, p.t("Your new reservation has been saved.", "新しいMNP予約番号を保存しました。")
 	case CartChanged:
 		return warning, p.t("Your cart has changed since that page was opened. Please check it again.", "ページを開いた後にカートの内容が変わりました。もう一度ご確認ください。")
 	case OrderPlaced:

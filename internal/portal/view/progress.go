@@ -2,7 +2,6 @@ package view
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 )
@@ -30,54 +29,6 @@ func (p Page) orderByline(order apiclient.Order) string {
 	return p.t("Order number ", "注文番号 ") + cmp.Or(order.OrderNumber, order.SFOrderID) + " · " + p.day(order.CreatedAt)
 }
 
-// step is one stop on an order's timeline. One still to come has no time.
-type step struct {
-	status
-	detail string
-	at     time.Time
-	// current marks where the order is, and moving that it will leave there within moments.
-	current, moving bool
-}
-
-// timeline is what has happened to an order, then what usually remains.
-func (p Page) timeline(order apiclient.Order) []step {
-	var steps []step
-	for i, entry := range order.Timeline {
-		s := p.step(entry.Status)
-		s.at, s.current = entry.At, i == len(order.Timeline)-1
-		s.moving = s.current && entry.Status == apiclient.OrderStatusActivating
-		if !s.current {
-			s.tone = good
-			cutShort := entry.Status == apiclient.OrderStatusActivating && order.Timeline[i+1].Status != apiclient.OrderStatusActivated
-			if cutShort || order.Status == apiclient.OrderStatusCancelled {
-				s.tone = neutral
-			}
-		}
-		steps = append(steps, s)
-	}
-	if order.Open && order.Status != apiclient.OrderStatusActivating {
-		steps = append(steps, p.step(apiclient.OrderStatusActivating))
-	}
-	if order.Open {
-		steps = append(steps, p.step(apiclient.OrderStatusActivated))
-	}
-	return steps
-}
-
-// step's words must read well before, during and after it.
-func (p Page) step(of apiclient.OrderStatus) step {
-	s := step{status: p.orderStatus(of)}
-	switch of {
-	case apiclient.OrderStatusPendingReview:
-		s.label, s.detail = p.t("Review", "お申し込み内容の確認"), p.t("Our staff check your order.", "担当者が内容を確認します。")
-	case apiclient.OrderStatusActivating:
-		s.label, s.detail = p.t("Activation", "開通手続き"), p.t("We set up your service and its billing.", "サービスとご請求の設定を行います。")
-	case apiclient.OrderStatusActivated:
-		s.label, s.detail = p.t("Activated", "開通"), p.t("Your service is ready to use.", "サービスをご利用いただけます。")
-	}
-	return s
-}
-
 // orderNews is a headline for the order's state, and what comes next.
 func (p Page) orderNews(order apiclient.Order, hasCard bool) (headline, next string) {
 	switch order.Status {
@@ -85,8 +36,7 @@ func (p Page) orderNews(order apiclient.Order, hasCard bool) (headline, next str
 		return p.t("We are reviewing your order", "お申し込み内容を確認しています"),
 			p.t("You have not been charged. We will e-mail you when your service is ready.", "料金はまだ発生していません。開通しましたらメールでお知らせします。")
 	case apiclient.OrderStatusScheduled:
-		return p.t("Your order is approved", "お申し込みが承認されました"),
-			p.t("Activation starts on the date that you chose.", "ご指定の日に開通手続きを開始します。")
+		return p.scheduledNews(order)
 	case apiclient.OrderStatusActivating:
 		return p.t("We are activating your service", "開通手続きを進めています"),
 			p.t("You can leave this page. We will e-mail you when it is ready.", "このページを閉じても手続きは続きます。完了しましたらメールでお知らせします。")
@@ -102,6 +52,9 @@ func (p Page) orderNews(order apiclient.Order, hasCard bool) (headline, next str
 		}
 		return p.t("Your service is ready", "開通しました"), p.t("Thank you for choosing us.", "お申し込みいただき、ありがとうございました。")
 	case apiclient.OrderStatusCancelled:
+		if order.WithdrawnAt != nil {
+			return p.t("You have withdrawn this order", "お申し込みをキャンセルしました"), p.t("There is nothing to pay for it.", "料金は発生しません。")
+		}
 		return p.t("This order was cancelled", "このお申し込みはキャンセルされました"),
 			p.t("If you did not expect this, please contact support.", "お心当たりがない場合は、サポートへご連絡ください。")
 	default:

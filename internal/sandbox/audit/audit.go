@@ -35,6 +35,8 @@ type Request struct {
 	ID string
 	// MB is the data that a top-up buys.
 	MB int
+	// ServiceID is what a cancellation request is for. A second one for a service amends the first.
+	ServiceID int
 }
 
 // Kind is a way to break the promise.

@@ -22,7 +22,7 @@ const (
 // top-up that was refused and credited, and a second eSIM that awaits review.
 func soundFile() file {
 	request := func(id string, kind apiclient.ProgressKind, status apiclient.ProgressStatus, invoiceID int) requestFile {
-		return requestFile{Request{id, 1024}, apiclient.Progress{Kind: kind, Status: status, InvoiceID: invoiceID}}
+		return requestFile{Request{ID: id, MB: 1024}, apiclient.Progress{Kind: kind, Status: status, InvoiceID: invoiceID}}
 	}
 	plan := drive.Product{SKU: "SIM-DATA-5GB", WHMCSID: 7}
 	return file{

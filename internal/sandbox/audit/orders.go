@@ -50,6 +50,9 @@ func restsWithReason(shown apiclient.Order, record drive.Order) bool {
 		return shown.Status == apiclient.OrderStatusCancelled
 	case drive.Approved, drive.Reactivate:
 		toldWhy := record.ErrorCode != "" && (shown.Status == apiclient.OrderStatusAwaitingPaymentMethod || shown.Status == apiclient.OrderStatusCancelled)
+		if shown.Status == apiclient.OrderStatusScheduled && len(shown.WaitingFor) > 0 {
+			return true
+		}
 		return toldWhy || shown.Status == apiclient.OrderStatusScheduled && shown.ScheduledAt != nil && shown.ScheduledAt.After(time.Now())
 	}
 	return shown.Status == apiclient.OrderStatusPendingReview

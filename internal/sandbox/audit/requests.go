@@ -10,11 +10,20 @@ import (
 // requestEffects checks that each request has ended or is listed, and that the vendors hold what the completed ones bought.
 func (h *hearing) requestEffects() {
 	finished, doubtful := map[apiclient.ProgressKind]int{}, map[apiclient.ProgressKind]int{}
+	noticeGiven := map[int]bool{}
 	for _, request := range h.requests {
 		kind, amount := request.shown.Kind, 1
 		if kind == apiclient.ProgressKindTopup {
 			amount = request.MB
 			h.topUpInvoices(request)
+		}
+		if kind == apiclient.ProgressKindCancellation {
+			if noticeGiven[request.ServiceID] {
+				amount = 0
+			}
+			if request.shown.Status == apiclient.ProgressStatusCompleted {
+				noticeGiven[request.ServiceID] = true
+			}
 		}
 		switch status := request.shown.Status; {
 		case status == apiclient.ProgressStatusCompleted:

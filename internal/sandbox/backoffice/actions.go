@@ -55,11 +55,37 @@ func (o *Office) decide(r *http.Request) (string, error) {
 		return "Cancelled.", staff.SetStatus(ctx, id, drive.Cancelled)
 	case "retry":
 		return "Kaitsu has been asked to try again.", staff.RequestProvisioning(ctx, id)
+	case "verify":
+		return "The customer's identity is verified.", staff.ClearHold(ctx, id, drive.IdentityVerifiedAt)
+	case "ship":
+		return "The SIM card is shipped.", o.ship(r)
+	case "deliver":
+		return "The SIM card is delivered.", staff.ClearHold(ctx, id, drive.SIMDeliveredAt)
+	case "book":
+		return "The visit is booked.", o.bookVisit(r)
+	case "install":
+		return "The line is installed.", staff.ClearHold(ctx, id, drive.InstalledAt)
 	case "save":
 		return "Saved.", nil
 	default:
 		return "", fmt.Errorf("there is no action %q", decision)
 	}
+}
+
+func (o *Office) ship(r *http.Request) error {
+	tracking := strings.TrimSpace(r.FormValue("tracking"))
+	if r.FormValue("cardNumber") == "" || tracking == "" {
+		return errors.New("shipping needs the SIM card's number and a tracking number")
+	}
+	return o.Driver.Salesforce.Update(r.Context(), "Order", r.PathValue("id"), drive.Fields{"Shipment_Tracking__c": tracking})
+}
+
+func (o *Office) bookVisit(r *http.Request) error {
+	day := r.FormValue("visitDate")
+	if day == "" {
+		return errors.New("a visit needs a date")
+	}
+	return o.Driver.Salesforce.Update(r.Context(), "Order", r.PathValue("id"), drive.Fields{"Installation_Date__c": day})
 }
 
 func (o *Office) createAccount(r *http.Request) (string, error) {

@@ -35,7 +35,22 @@ func (o *Office) routePages(mux *http.ServeMux) {
 	mux.Handle("GET /static/", http.FileServerFS(files))
 }
 
-type orderRow struct{ drive.Order }
+type orderRow struct {
+	drive.Order
+	Holds drive.OrderHolds
+}
+
+func (o orderRow) NeedsIdentity() bool {
+	return o.Holds.Names("Identity") && o.Holds.IdentityVerifiedAt == ""
+}
+
+func (o orderRow) NeedsDelivery() bool {
+	return o.Holds.Names("Delivery") && o.SIMType == "Physical SIM" && o.Holds.SIMDeliveredAt == ""
+}
+
+func (o orderRow) NeedsInstallation() bool {
+	return o.Holds.Names("Installation") && o.Holds.InstalledAt == ""
+}
 
 func (o orderRow) InReview() bool { return o.Status == "Pending Review" || o.Status == "Draft" }
 
@@ -49,9 +64,13 @@ func (o orderRow) HasWorkflow() bool {
 
 func (o *Office) orders(r *http.Request) (any, error) {
 	orders, err := o.Driver.Salesforce.Orders(r.Context(), newestFirst)
+	if err != nil {
+		return nil, err
+	}
+	holds, err := o.Driver.Salesforce.Holds(r.Context(), newestFirst)
 	rows := make([]orderRow, len(orders))
 	for i, order := range orders {
-		rows[i] = orderRow{order}
+		rows[i] = orderRow{Order: order, Holds: holds[order.ID]}
 	}
 	return rows, err
 }

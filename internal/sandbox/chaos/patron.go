@@ -96,7 +96,7 @@ func (p *Patron) Activate(ctx context.Context, id string) (apiclient.Order, erro
 // TopUp buys data, and waits until the request has ended.
 func (p *Patron) TopUp(ctx context.Context, serviceID int) (apiclient.Progress, error) {
 	params := &apiclient.TopUpParams{IdempotencyKey: rand.Text()}
-	return p.request(ctx, topUpMB, func() (*http.Response, error) {
+	return p.request(ctx, audit.Request{MB: topUpMB}, func() (*http.Response, error) {
 		return p.API.TopUp(ctx, serviceID, params, apiclient.TopUpRequest{PackageCode: topUpSKU})
 	})
 }
@@ -104,7 +104,7 @@ func (p *Patron) TopUp(ctx context.Context, serviceID int) (apiclient.Progress, 
 // Reissue asks for a new eSIM profile, and waits until the request has ended.
 func (p *Patron) Reissue(ctx context.Context, serviceID int) (apiclient.Progress, error) {
 	params := &apiclient.ReissueESIMParams{IdempotencyKey: rand.Text()}
-	return p.request(ctx, 0, func() (*http.Response, error) {
+	return p.request(ctx, audit.Request{}, func() (*http.Response, error) {
 		return p.API.ReissueESIM(ctx, serviceID, params, apiclient.ReissueRequest{})
 	})
 }
@@ -113,13 +113,13 @@ func (p *Patron) Reissue(ctx context.Context, serviceID int) (apiclient.Progress
 func (p *Patron) GiveNotice(ctx context.Context, serviceID int) (apiclient.Progress, error) {
 	params := &apiclient.RequestCancellationParams{IdempotencyKey: rand.Text()}
 	month := time.Now().AddDate(0, 3, 0).Format("2006-01")
-	return p.request(ctx, 0, func() (*http.Response, error) {
+	return p.request(ctx, audit.Request{ServiceID: serviceID}, func() (*http.Response, error) {
 		return p.API.RequestCancellation(ctx, serviceID, params, apiclient.CancellationRequest{Month: month})
 	})
 }
 
 // request repeats send until it has ended. The auditor learns of it from the first answer that names it.
-func (p *Patron) request(ctx context.Context, mb int, send func() (*http.Response, error)) (apiclient.Progress, error) {
+func (p *Patron) request(ctx context.Context, receipt audit.Request, send func() (*http.Response, error)) (apiclient.Progress, error) {
 	return drive.Persist[apiclient.Progress](ctx, func() (*http.Response, error) {
 		response, err := send()
 		if err != nil {
@@ -128,7 +128,8 @@ func (p *Patron) request(ctx context.Context, mb int, send func() (*http.Respons
 		body, err := peek(response)
 		var accepted apiclient.Progress
 		if err == nil && response.StatusCode/100 == 2 && json.Unmarshal(body, &accepted) == nil {
-			if receipt := (audit.Request{ID: accepted.RequestID, MB: mb}); !slices.Contains(p.Requests, receipt) {
+			receipt.ID = accepted.RequestID
+			if !slices.Contains(p.Requests, receipt) {
 				p.Requests = append(p.Requests, receipt)
 			}
 		}

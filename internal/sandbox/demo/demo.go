@@ -222,8 +222,9 @@ func (j *journey) mailed(ctx context.Context) (string, error) {
 		return "", err
 	}
 	aboutOrder := func(m mailsim.Message) bool { return strings.Contains(m.Text, j.order.OrderNumber) }
-	if !slices.ContainsFunc(messages, aboutOrder) || !slices.ContainsFunc(messages, func(m mailsim.Message) bool { return !aboutOrder(m) }) {
-		return "", fmt.Errorf("she has %d mails, not both a welcome and one about the order", len(messages))
+	announcesLine := func(m mailsim.Message) bool { return aboutOrder(m) && strings.Contains(m.Text, "/subscriptions/") }
+	if !slices.ContainsFunc(messages, announcesLine) || !slices.ContainsFunc(messages, func(m mailsim.Message) bool { return !aboutOrder(m) }) {
+		return "", fmt.Errorf("she has %d mails, not both a welcome and one that the eSIM is ready", len(messages))
 	}
 	var subjects []string
 	for _, message := range messages {

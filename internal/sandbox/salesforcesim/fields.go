@@ -38,6 +38,10 @@ func picklist(name string, values ...string) Field {
 	return Field{Name: name, Type: TypePicklist, Length: 255, Picklist: values, Restricted: true}
 }
 
+func multiPicklist(name string, values ...string) Field {
+	return Field{Name: name, Type: TypeMultiPicklist, Length: 4099, Picklist: values, Restricted: true}
+}
+
 func billingCycle(name string) Field {
 	return picklist(name, "One-time", "Monthly", "Quarterly", "Semiannually", "Annually", "Biennially", "Triennially")
 }

@@ -164,7 +164,7 @@ func (t *txn) semiJoin(col *column, query *soql.Query) ([]span, error) {
 }
 
 func (c *column) holdsText() bool {
-	return slices.Contains([]FieldType{TypeString, TypeTextArea, TypeEmail, TypeURL, TypePicklist}, c.Type)
+	return slices.Contains([]FieldType{TypeString, TypeTextArea, TypeEmail, TypeURL, TypePicklist, TypeMultiPicklist}, c.Type)
 }
 
 // span turns a literal into stored values, if it has the column's type.

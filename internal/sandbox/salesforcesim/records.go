@@ -87,6 +87,10 @@ func (t *txn) insert(table *table, values row) (string, error) {
 }
 
 func (t *txn) update(table *table, id string, sent fields) error {
+	// The first release's permission set lets the integration user create these, and not edit them.
+	if t.org.cfg.ReleasedPackage && table.name == "Cancellation__c" {
+		return badRecord("INSUFFICIENT_ACCESS_OR_READONLY", "insufficient access rights on object id")
+	}
 	values, err := table.decode(sent, false)
 	if err != nil {
 		return err

@@ -20,6 +20,8 @@ const (
 	TypeDate      FieldType = "date"
 	TypeDateTime  FieldType = "datetime"
 	TypeAddress   FieldType = "address"
+	// TypeMultiPicklist holds its values joined by semicolons.
+	TypeMultiPicklist FieldType = "multipicklist"
 )
 
 // Object is an sObject type of the org.
@@ -64,7 +66,7 @@ func Schema() []Object {
 		sobject("Pricebook2", "01s", priceBookFields()),
 		sobject("Product2", "01t", productFields()),
 		sobject("PricebookEntry", "01u", priceBookEntryFields()),
-		sobject("Order", "801", slices.Concat(orderFields(), activationFields(), simFields(), internetFields())),
+		sobject("Order", "801", slices.Concat(orderFields(), activationFields(), simFields(), internetFields(), holdFields())),
 		sobject("OrderItem", "802", orderItemFields()),
 		sobject("Case", "500", caseFields()),
 		sobject("Cancellation__c", "a00", cancellationFields()),
@@ -135,6 +137,7 @@ func productFields() []Field {
 		text("Portal_Eligibility_Region__c", 255),
 		number("WHMCS_Product_Id__c"), textArea("WHMCS_Notes_Template__c", 32768),
 		textArea("eSIM_Settings_JSON__c", 32768), picklist("Provisioning_Flow__c", "Billing", "SIM"),
+		multiPicklist("Activation_Holds__c", "Identity", "Delivery", "Installation").added(),
 	}
 }
 
@@ -189,6 +192,15 @@ func internetFields() []Field {
 		picklist("Access_Mode__c", "IPoE-HGW", "IPoE-BYOR", "PPPoE"), text("Service_Speed__c", 40),
 		picklist("Installment_Plan__c", "One-time", "12-Month", "24-Month"), number("Installment_Months__c"),
 		checkbox("Weekend_Install__c"),
+	}
+}
+
+func holdFields() []Field {
+	return []Field{
+		dateTime("Identity_Verified_At__c").added(),
+		dateTime("SIM_Delivered_At__c").added(), text("Shipment_Tracking__c", 80).added(),
+		dateTime("Installed_At__c").added(), date("Installation_Date__c").added(),
+		text("Waiting_For__c", 255).added(),
 	}
 }
 

@@ -98,6 +98,7 @@ func (s *seeder) product(p sample.Product, position int) row {
 		"Portal_Eligibility_Tier__c":     p.Tier,
 		"WHMCS_Product_Id__c":            float64(p.WHMCSID),
 		"WHMCS_Notes_Template__c":        p.NotesTemplate,
+		"Activation_Holds__c":            strings.Join(p.Holds, ";"),
 	}
 	if p.MaxQuantity > 0 {
 		r["Portal_Max_Quantity__c"] = float64(p.MaxQuantity)

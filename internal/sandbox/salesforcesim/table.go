@@ -51,8 +51,14 @@ func newColumn(field Field, name string, spellings map[string]string) *column {
 	return c
 }
 
-// spell gives this org's name for a default picklist value.
-func (c *column) spell(value string) string { return cmp.Or(c.spellings[value], value) }
+// spell gives this org's name for a default picklist value, or for each value of a multi-select.
+func (c *column) spell(value string) string {
+	names := strings.Split(value, ";")
+	for i, name := range names {
+		names[i] = cmp.Or(c.spellings[name], name)
+	}
+	return strings.Join(names, ";")
+}
 
 func (c *column) holdsID() bool { return c.Type == TypeID || c.Type == TypeReference }
 

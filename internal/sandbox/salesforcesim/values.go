@@ -100,6 +100,25 @@ func (c *column) admitText(value string) (string, error) {
 		}
 		return strings.ToLower(value), nil
 	}
+	if c.Type == TypeMultiPicklist {
+		return c.admitChoices(value)
+	}
+	return c.admitChoice(value)
+}
+
+func (c *column) admitChoices(list string) (string, error) {
+	var admitted []string
+	for value := range strings.SplitSeq(list, ";") {
+		choice, err := c.admitChoice(strings.TrimSpace(value))
+		if err != nil {
+			return "", err
+		}
+		admitted = append(admitted, choice)
+	}
+	return strings.Join(admitted, ";"), nil
+}
+
+func (c *column) admitChoice(value string) (string, error) {
 	for _, listed := range c.Picklist {
 		if strings.EqualFold(listed, value) {
 			return listed, nil

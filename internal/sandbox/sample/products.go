@@ -7,7 +7,7 @@ import (
 
 // Products lists the sample catalog in the order that the portal shows it.
 func Products() []Product {
-	return slices.Concat(internetPlans(), installations(), simProducts(), vpnProducts())
+	return slices.Concat(internetPlans(), installations(), simProducts(), vpnProducts(), heldProducts())
 }
 
 func internetPlans() []Product {

@@ -86,6 +86,8 @@ type Product struct {
 	ValidUntil string
 	Options    []Option
 	SIM        SIMSettings
+	// Holds are what must happen before an order is billed: Identity, Delivery or Installation.
+	Holds []string
 
 	WHMCSID int
 	// WHMCSFields names the product's custom fields in WHMCS.

@@ -7,6 +7,7 @@ import ERROR_CODE from "@salesforce/schema/Order.Activation_Error_Code__c";
 import ERROR_MESSAGE from "@salesforce/schema/Order.Activation_Error_Message__c";
 import ACTIVATION from "@salesforce/schema/Order.Activation_Status__c";
 import ICCID from "@salesforce/schema/Order.ESIM_ICCID__c";
+import WAITING_FOR from "@salesforce/schema/Order.Waiting_For__c";
 import WHMCS_ORDER from "@salesforce/schema/Order.WHMCS_Order_ID__c";
 
 const BADGE_THEMES = {
@@ -28,7 +29,7 @@ export default class OrderActivation extends LightningElement {
   @wire(getRecord, {
     recordId: "$recordId",
     fields: [ACTIVATION, ERROR_CODE, ERROR_MESSAGE, ATTEMPTS, WHMCS_ORDER],
-    optionalFields: [ICCID],
+    optionalFields: [WAITING_FOR, ICCID],
   })
   order;
 
@@ -72,6 +73,7 @@ export default class OrderActivation extends LightningElement {
   get facts() {
     const services = this.lines.flatMap((line) => line.fields.WHMCS_Service_ID__c.value?.split(",") ?? []);
     return [
+      { label: "Waiting for", value: this.valueOfField(WAITING_FOR) },
       { label: "WHMCS order", value: this.valueOfField(WHMCS_ORDER) },
       { label: "WHMCS services", value: services.join(", ") },
       { label: "ICCID", value: this.valueOfField(ICCID) },
