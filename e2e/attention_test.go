@@ -52,6 +52,16 @@ func (c *chat) about(cause ordering.Code) []string {
 	return slices.DeleteFunc(slices.Clone(c.texts), func(text string) bool { return !strings.Contains(text, ": "+string(cause)+" (") })
 }
 
+func awaitMetricLine(t *testing.T, s *harness.Sandbox, line string) {
+	t.Helper()
+	harness.Eventually(t, func() error {
+		if !slices.Contains(strings.Split(string(s.Do(http.MethodGet, s.Ops+"/metrics", nil).Body), "\n"), line) {
+			return fmt.Errorf("the metrics have no line %s", line)
+		}
+		return nil
+	})
+}
+
 func TestManyOrdersWithOneCauseMakeAFewMessagesAndOneCommandMendsThem(t *testing.T) {
 	t.Parallel()
 	webhook := newChat(t)
@@ -88,7 +98,8 @@ func TestManyOrdersWithOneCauseMakeAFewMessagesAndOneCommandMendsThem(t *testing
 	}, namesEachOnce)
 	assert.Len(t, runJSON[struct{ Items []attention.Item }](t, s, "attention").Items, len(ids))
 	assert.Len(t, runJSON[struct{ Orders []shownCase }](t, s, "orders", "list", "--stuck").Orders, len(ids))
-	awaitMetrics(t, s, fmt.Sprintf(`kaitsu_orders_failed\S* %d\n`, len(ids)), fmt.Sprintf(`kaitsu_attention_items\{cause="%s"\S* %d\n`, code, len(ids)))
+	awaitMetricLine(t, s, fmt.Sprintf("kaitsu_orders_failed %d", len(ids)))
+	awaitMetricLine(t, s, fmt.Sprintf("kaitsu_attention_items{cause=%q} %d", code, len(ids)))
 
 	require.NoError(t, s.Sim.SetPrice(t.Context(), 301, 2500))
 	assert.Contains(t, s.Run("orders", "retry", "--error-code", string(code), "--dry-run"), fmt.Sprintf("Would send retry to %d", len(ids)))
@@ -149,7 +160,7 @@ func TestOperatorsAreToldOfAVendorThatTurnsKaitsuAway(t *testing.T) {
 	s.Break(sim.Fault{System: sim.PubSub, Op: "subscribe", Mode: sim.Refuse})
 	s.Break(sim.Fault{System: sim.PubSub, Mode: sim.Silent})
 	s.PutRight("/event/OrderProvisionRequested__e", ordering.CauseTopicNotSubscribed, func() {
-		awaitMetrics(t, s, `kaitsu_listener_active\S* 0\n`)
+		awaitMetricLine(t, s, "kaitsu_listener_active 0")
 		s.Mend()
 	})
 }

@@ -18,7 +18,7 @@ type Workflows struct {
 // New returns the workflows.
 func New(waits policy.Waits) *Workflows { return &Workflows{waits: waits} }
 
-// Signals and the query. FulfillOrder takes them all, and a request's workflow the operators'.
+// Signals and the query. FulfillOrder takes them all, and a request's workflow the operators', which are Updates too.
 const (
 	// SignalProvision carries an ordering.Trigger.
 	SignalProvision = "provision"
@@ -39,7 +39,8 @@ const SignalGuide = "Act with **More Actions → Send a Signal**:\n\n" +
 	"- `retry` tries again, and repeats nothing that is done.\n" +
 	"- `cancel` stops, and undoes what is pending.\n" +
 	"- `resolve` says whether a write in doubt took effect: `{\"happened\": true}` or `false`, " +
-	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply." + spareLine
+	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply.\n\n" +
+	"**Send an Update** takes the same three, and answers at once. Add `{\"reason\": \"…\"}` to any of them for the log." + spareLine
 
 // spareLine ends a text for the Web UI, which cuts off the last line of each.
 const spareLine = "\n\n\u00a0"
