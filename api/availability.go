@@ -46,8 +46,8 @@ func barred(applies, active, busy bool) wire.ActionReason {
 var whyNot = map[wire.ActionReason]text{
 	wire.ActionReasonNOTAPPLICABLE: errActionNotAvailable.detail,
 	wire.ActionReasonNOTACTIVE: {
-		"This is possible only while the service is active.",
-		"ご利用中のサービスでのみお手続きいただけます。",
+		"This is possible only while the service is active. If it should be, contact support.",
+		"ご利用中のサービスでのみお手続きいただけます。ご不明な場合はサポートへご連絡ください。",
 	},
 	wire.ActionReasonBUSY: {
 		"Another request for this service is under way. Try again once it has finished.",

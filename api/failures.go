@@ -64,7 +64,7 @@ var orderFailures = map[ordering.Code]text{
 	ordering.CodeClosedByOperator: settledByStaff,
 	ordering.CodeCancelledByOperator: {
 		"Our staff cancelled this order. Contact support if you did not expect that.",
-		"このご注文は担当者がキャンセルしました。お心当たりがない場合はサポートへご連絡ください。",
+		"このお申し込みは担当者がキャンセルしました。お心当たりがない場合はサポートへご連絡ください。",
 	},
 }
 

@@ -27,7 +27,7 @@ func (s *server) confirmMove(c *call, move auth.Move, proof moveProof) error {
 		return err
 	}
 	if !right {
-		return errPasswordRequired
+		return errPasswordWrong
 	}
 	if s.cfg.ConfirmMoves {
 		if err := s.checkMoveCode(ctx, c, move, proof.code); err != nil {

@@ -126,7 +126,11 @@ var (
 		"このサービスではご利用いただけません。")
 	errPasswordRequired = refusal(http.StatusForbidden, "PASSWORD_REQUIRED",
 		"To move your number to another phone, enter your current password.",
-		"別の端末へ移行するには、現在のパスワードを正しく入力してください。").on("password")
+		"別の端末へ移行するには、現在のパスワードを入力してください。").on("password")
+	errPasswordWrong = errPasswordRequired.because(text{
+		"This password is not right. Enter your current password, or reset it from the sign-in page.",
+		"パスワードが正しくありません。現在のパスワードを入力するか、ログイン画面から再設定してください。",
+	}).on("password")
 	errMoveCodeRequired = refusal(http.StatusForbidden, "MOVE_CODE_REQUIRED",
 		"We have e-mailed you a code. Enter it to move your number.",
 		"確認コードをメールでお送りしました。コードを入力して移行を確定してください。").on("code")
@@ -146,5 +150,5 @@ var (
 	})
 	errNotApproved = refusal(http.StatusConflict, "ORDER_NOT_APPROVED",
 		"The order is not approved, so nothing was done.",
-		"注文が承認されていないため、処理は行われませんでした。")
+		"お申し込みが承認されていないため、処理は行われませんでした。")
 )

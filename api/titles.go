@@ -14,6 +14,8 @@ var titlesByCause = map[string]text{
 	"INVALID_MOVE_CODE":       {"Check the code", "確認コードをご確認ください"},
 	"INVALID_CREDENTIALS":     {"We could not sign you in", "ログインできませんでした"},
 	"INVALID_RESET_TOKEN":     {"This link no longer works", "このリンクはご利用いただけません"},
+	"INVALID_EMAIL_TOKEN":     {"This link no longer works", "このリンクはご利用いただけません"},
+	"ACCOUNT_LOCKED":          {"This account is locked", "アカウントがロックされています"},
 	"PAYMENT_METHOD_MISSING":  {"A payment method is needed", "お支払い方法のご登録が必要です"},
 	"ADDRESS_INCOMPLETE":      {"Your address is needed", "ご住所のご登録が必要です"},
 	"QUOTE_CHANGED":           {"Please check this again", "内容をもう一度ご確認ください"},

@@ -65,6 +65,7 @@ func TestPortalGetsANewLineOnline(t *testing.T) {
 
 	noPassword := service.Follow("reissue").Press("confirm", "eid", customer.NewEID())
 	assert.Equal(t, "Enter your password", noPassword.Text("refusal"))
+	assert.Contains(t, noPassword.Press("confirm", "password", "not this one").Text("password-fault"), "not right")
 
 	assert.Contains(t, visitor.Open(path+"?lang=ja").Text("main"), "データSIM 5GB")
 }

@@ -108,9 +108,9 @@ func TestPortalJourneyAtAProviderWithTheirOwnLookAndTerms(t *testing.T) {
 	}
 	for name, html := range mails {
 		assert.Contains(t, html, "#006644")
-		tab.Visit("about:blank")
+		tab.Visit(box.App + "/healthz") // a page with no content policy, to write the mail over
 		tab.Do(`document.write(` + strconv.Quote(html) + `); document.close()`)
-		assert.Equal(t, box.App+"/api/site/logo", browser.Read[string](tab, `document.images[0].src.split("?")[0]`))
+		tab.Await(`document.images[0].naturalWidth === 240`)
 		for _, width := range []int64{browser.Phone, browser.Laptop} {
 			tab.Resize(width)
 			assert.LessOrEqual(t, browser.Read[int64](tab, `document.documentElement.scrollWidth`), width, name)

@@ -38,14 +38,14 @@ var (
 		"Fees are added with their service. Remove this item.",
 		"初期費用はサービスのお申し込み時に自動で追加されます。この商品をカートから削除してください。")
 	errTopUpOrdered = problem("TOPUP_ORDERED",
-		"Buy extra data from your SIM's subscription page. Remove this item.",
-		"データの追加はSIMのご契約ページからお申し込みください。この商品はカートから削除してください。")
+		"Buy extra data from your SIM's page under Services. Remove this item.",
+		"データチャージはSIMのご契約ページからお申し込みください。この商品はカートから削除してください。")
 	errInstallationUnavailable = problem("INSTALLATION_UNAVAILABLE",
 		"This kind of installation is not on offer. Choose another payment plan or day.",
 		"ご指定の工事プランは現在お取り扱いしておりません。お支払い方法または工事日を変更してください。")
 	errActivationUnavailable = problem("ACTIVATION_UNAVAILABLE",
 		"This product cannot be ordered just now. Try again later, or contact support.",
-		"この商品は現在お申し込みいただけません。時間をおいてお試しいただくか、サポートまでお問い合わせください。")
+		"この商品は現在お申し込みいただけません。時間をおいてお試しいただくか、サポートへご連絡ください。")
 	errNotEligible = problem("NOT_ELIGIBLE",
 		"This plan is not offered at your address. Choose one of the plans listed for your home.",
 		"ご登録の住所ではこのプランをご利用いただけません。プラン一覧に表示されるプランからお選びください。")
@@ -64,7 +64,7 @@ var (
 		"商品を1つ以上追加してください。")
 	errCartTooLong = problem("CART_TOO_LONG",
 		"Order at most %d items at a time.",
-		"一度のご注文は%d点以内にしてください。")
+		"一度のお申し込みは%d点以内にしてください。")
 	errNoProductNamed = problem("REQUIRED",
 		"Choose a product, by sku or productId.",
 		"商品を選択してください（skuまたはproductId）。")
