@@ -2,6 +2,7 @@ package documents
 
 import (
 	"errors"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -15,8 +16,14 @@ var (
 	errNotUTF8 = errors.New("is not UTF-8. It may be Shift_JIS, which Windows calls ANSI: save it again as UTF-8")
 )
 
+var (
+	trailingSpace = regexp.MustCompile(`(?m)[ \t　]+$`)
+	// A Japanese keyboard types a full-width space after "#", "-" or "1.", which Markdown does not take for one.
+	wideSpaceAfterMark = regexp.MustCompile(`(?m)^(#+|[-*>]|\d+\.)　`)
+)
+
 // decode gives the same text whichever editor saved the file: with or without a byte order mark,
-// with any line ends, and with or without a last line break.
+// with any line ends, and with any spaces that cannot be seen.
 func decode(content []byte) (string, error) {
 	decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), content)
 	if err != nil {
@@ -27,7 +34,9 @@ func decode(content []byte) (string, error) {
 	if !utf8.ValidString(text) || strings.ContainsAny(text, "\x00\x1b\ufffd") {
 		return "", errNotUTF8
 	}
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(text)
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u00a0", " ").Replace(text)
+	text = trailingSpace.ReplaceAllString(text, "")
+	text = wideSpaceAfterMark.ReplaceAllString(text, "$1 ")
 	if strings.TrimSpace(text) == "" {
 		return "", errEmpty
 	}

@@ -75,6 +75,9 @@ func TestTheVersionFollowsTheTextAndNotTheEditor(t *testing.T) {
 		"CRLF":               strings.ReplaceAll(terms, "\n", "\r\n"),
 		"CR":                 strings.ReplaceAll(terms, "\n", "\r"),
 		"no last line break": strings.TrimSpace(terms),
+		"trailing spaces":    strings.ReplaceAll(terms, "\n", " \t\n"),
+		"no-break spaces":    strings.ReplaceAll(terms, " ", "\u00a0"),
+		"a wide space":       strings.Replace(terms, "# ", "#　", 1),
 		"UTF-16":             savedAs(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 	} {
 		assert.Equal(t, plain, mustLoad(t, saved), editor)
