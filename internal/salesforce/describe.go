@@ -53,7 +53,13 @@ func (f describedField) offers(value string) bool {
 }
 
 // isMandatory reports whether the org refuses a new record that leaves the field out.
-func (f describedField) isMandatory() bool { return f.Createable && !f.Nillable && !f.Defaulted }
+func (f describedField) isMandatory() bool {
+	// A checkbox cannot be null, and is simply left unticked.
+	if f.Type == "boolean" {
+		return false
+	}
+	return f.Createable && !f.Nillable && !f.Defaulted
+}
 
 func (d description) field(name string) (describedField, bool) {
 	i := slices.IndexFunc(d.Fields, func(f describedField) bool { return sameName(name)(f.Name) })
