@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"github.com/kaitsu/kaitsu/internal/input"
 )
 
 // With State and Country picklists, an address has a code field beside each of the two text fields.
@@ -21,14 +19,20 @@ type place struct {
 
 var countries = []place{{code: "CN", name: "China"}, {code: "JP", name: "Japan"}, {code: "US", name: "United States"}}
 
+// prefectures are in the order of their codes, from 01.
+var prefectures = strings.Fields(`Hokkaido Aomori Iwate Miyagi Akita Yamagata Fukushima Ibaraki Tochigi Gunma Saitama Chiba
+	Tokyo Kanagawa Niigata Toyama Ishikawa Fukui Yamanashi Nagano Gifu Shizuoka Aichi Mie Shiga Kyoto Osaka Hyogo Nara Wakayama
+	Tottori Shimane Okayama Hiroshima Yamaguchi Tokushima Kagawa Ehime Kochi Fukuoka Saga Nagasaki Kumamoto Oita Miyazaki
+	Kagoshima Okinawa`)
+
 // states are listed for all countries together, and their codes repeat: 13 is both Hebei and Tokyo.
 func (c Config) states() []place {
 	states := []place{{"13", "Hebei", "CN"}, {"CA", "California", "US"}}
 	if c.NoPrefectures {
 		return states
 	}
-	for i, prefecture := range input.Prefectures() {
-		states = append(states, place{fmt.Sprintf("%02d", i+1), prefecture.English, "JP"})
+	for i, prefecture := range prefectures {
+		states = append(states, place{fmt.Sprintf("%02d", i+1), prefecture, "JP"})
 	}
 	return states
 }
