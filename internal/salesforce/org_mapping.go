@@ -12,18 +12,9 @@ import (
 
 const defaultDescribeTTL = 5 * time.Minute
 
-// Has reports whether the org has every one of the fields. It asks the org at most once in
-// SF_DESCRIBE_TTL, and returns an error, never false, if the org cannot be asked.
-func (c *Client) Has(ctx context.Context, fields ...*Field) (bool, error) {
-	m, err := c.orgMapping(ctx)
-	if err != nil {
-		return false, err
-	}
-	return len(m.names(fields...)) == len(fields), nil
-}
-
 // orgMapping returns the mapping without the added fields that the org lacks. Queries and writes
 // are built from it, since Salesforce refuses a whole call that names one unknown field.
+// It asks the org at most once in SF_DESCRIBE_TTL, and fails if the org cannot be asked.
 func (c *Client) orgMapping(ctx context.Context) (*mapping, error) {
 	if m := c.recentMapping(); m != nil {
 		return m, nil
