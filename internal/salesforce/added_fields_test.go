@@ -77,7 +77,7 @@ func TestOrgWithTheReleasedPackageWorksAfterOneDescribe(t *testing.T) {
 	require.NoError(t, client.UpdateActivation(t.Context(), created[0].ID, salesforce.Activation{Status: ordering.ActivationActivated}))
 
 	assert.Equal(t, 1, org.Calls("query", "describe:"))
-	assert.Contains(t, undeployed(t, client), "Product2.Portal_Name_JA__c")
+	assert.Contains(t, undeployed(t, client), "Product2.Activation_Holds__c")
 	assertSound(t, client)
 }
 
@@ -139,7 +139,7 @@ func TestARemovedFieldCostsOneFailedCall(t *testing.T) {
 func TestAnAddedFieldThatTheMappingFileNamesMustExist(t *testing.T) {
 	t.Parallel()
 	org := orgtest.Start(t, salesforcesim.Config{})
-	client := withMappingFile(t, org, "fields: {Product2: {Portal_Name_JA__c: Portal_Nmae_JA__c}}")
+	client := withMappingFile(t, org, "fields: {Product2: {Activation_Holds__c: Activation_Hodls__c}}")
 
 	_, err := client.Products(t.Context())
 

@@ -52,6 +52,8 @@ func assertSameOrder(t *testing.T, want, got ordering.Order) {
 	for i, line := range want.Lines {
 		p := &got.Lines[i].Product
 		p.Description, p.FeatureBullets, p.Tags, p.SortOrder = line.Product.Description, line.Product.FeatureBullets, line.Product.Tags, line.Product.SortOrder
+		p.Japanese.Description = line.Product.Japanese.Description
+		p.Japanese.FeatureBullets = line.Product.Japanese.FeatureBullets
 	}
 	assert.Equal(t, want, got)
 }

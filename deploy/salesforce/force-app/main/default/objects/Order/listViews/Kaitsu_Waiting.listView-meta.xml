@@ -6,6 +6,7 @@
     <columns>Order_Type__c</columns>
     <columns>Activation_Status__c</columns>
     <columns>Waiting_For__c</columns>
+    <columns>Waiting_For__c</columns>
     <columns>Activation_Scheduled_At__c</columns>
     <columns>ORDERS.CREATED_DATE</columns>
     <filterScope>Everything</filterScope>
