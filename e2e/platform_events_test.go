@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -39,6 +40,7 @@ func TestThePlatformEventMode(t *testing.T) {
 		"a trigger is no approval":                checkATriggerIsNoApproval,
 		"an order costs at most two deliveries":   checkDeliveriesOfAnOrder,
 		"staff's edits and deletions are noticed": checkStaffChangesAreNoticed,
+		"clearing a hold lets the order go on":    checkClearingAHoldIsNoticed,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -85,4 +87,12 @@ func checkStaffChangesAreNoticed(t *testing.T, s *harness.Sandbox) {
 	require.Contains(t, onSale(), "VPN-UK")
 	editProduct2(t, s, "VPN-UK", drive.Fields{"Portal_Catalog__c": false})
 	harness.Await(t, onSale, func(skus []string) bool { return !slices.Contains(skus, "VPN-UK") })
+}
+
+func checkClearingAHoldIsNoticed(t *testing.T, s *harness.Sandbox) {
+	t.Helper()
+	j := newJourneyIn(t, s).place(apiclient.CartItem{SKU: "INTERNET-HOME-1G-GOLD"}).approve()
+	j.awaitStatus(apiclient.OrderStatusScheduled)
+
+	j.edit(drive.Fields{"Installed_At__c": time.Now().Add(-time.Minute).Format(time.RFC3339)}).awaitActivated()
 }
