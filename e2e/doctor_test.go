@@ -42,7 +42,7 @@ func diagnose(t *testing.T, s *harness.Sandbox, settings map[string]string) diag
 			d.failed[check.Name] += fmt.Sprintf("%s: %s. %s\n", finding.Subject, finding.Problem, finding.Remedy)
 		}
 	}
-	assert.Len(t, report.Checks, 16, "no check is left out, whatever fails")
+	assert.Len(t, report.Checks, 17, "no check is left out, whatever fails")
 	assert.Equal(t, len(d.failed) == 0, report.OK)
 	assert.Equal(t, min(len(d.failed), 1), result.Code)
 	return d
@@ -69,7 +69,7 @@ func TestDoctor(t *testing.T) {
 
 		printed := s.Run("doctor")
 
-		assert.Len(t, strings.Split(printed, "\nok "), 16, printed)
+		assert.Len(t, strings.Split(printed, "\nok "), 17, printed)
 		assert.Contains(t, printed, "No problems found.")
 		assert.Equal(t, before, s.Dump())
 		calls := board.Calls("")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -59,8 +60,34 @@ func (e examination) prices(products *catalog.Catalog, billed map[int]whmcs.Prod
 		if problem, remedy := e.mismatch(product, billed); problem != "" {
 			findings = append(findings, Finding{product.SKU, problem, remedy})
 		}
+		for _, surcharge := range surcharges(product, billed[product.WHMCSProductID]) {
+			findings = append(findings, Finding{
+				Subject: product.SKU,
+				Problem: fmt.Sprintf("WHMCS would add %s for the option %s (product %d)", surcharge.Amount, surcharge.Choice, product.WHMCSProductID),
+				Remedy:  "Price the option at 0 in WHMCS. What costs more must be a SKU of its own.",
+			})
+		}
 	}
 	return verdict(checkPrices, fmt.Sprintf("%d products", len(compared)), findings...)
+}
+
+// surcharges lists each priced choice that an order for the product could get, by default or by the customer's choice.
+func surcharges(product catalog.Product, counterpart whmcs.Product) []whmcs.Surcharge {
+	lines := []ordering.Line{{Product: product}}
+	for _, option := range product.Options {
+		for _, value := range option.Values {
+			lines = append(lines, ordering.Line{Product: product, Options: map[string]string{option.Name: value}})
+		}
+	}
+	var all []whmcs.Surcharge
+	for _, line := range lines {
+		for _, surcharge := range counterpart.Surcharges(product.Cycle, line.WHMCSOptions()) {
+			if !slices.Contains(all, surcharge) {
+				all = append(all, surcharge)
+			}
+		}
+	}
+	return all
 }
 
 func (e examination) mismatch(product catalog.Product, billed map[int]whmcs.Product) (problem, remedy string) {
@@ -76,8 +103,7 @@ func (e examination) mismatch(product catalog.Product, billed map[int]whmcs.Prod
 	case !priced:
 		return fmt.Sprintf("it is billed %s, and WHMCS product %d has no price in whole yen for that cycle", product.Cycle, id),
 			"Price that cycle in WHMCS, or change Portal_Billing_Cycle__c."
-	case e.cfg.Business.BillOrderPrice:
-	case price != product.Price:
+	case price != product.Price && !e.cfg.Business.BillOrderPrice:
 		return fmt.Sprintf("it costs %s in Salesforce and %s in WHMCS (product %d)", product.Price, price, id),
 			"Make them equal, or set WHMCS_BILL_ORDER_PRICE=true to bill Salesforce's price."
 	case setupFee > 0:

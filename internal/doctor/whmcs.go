@@ -17,7 +17,8 @@ const (
 	checkPermissions  = "WHMCS permissions"
 	checkGateway      = "WHMCS gateway"
 
-	remedyBillingLogin = "Check WHMCS_URL, WHMCS_IDENTIFIER and WHMCS_SECRET. Put this host on WHMCS's API allow-list, or set WHMCS_ACCESS_KEY."
+	remedyBillingLogin = "Check WHMCS_URL, WHMCS_IDENTIFIER and WHMCS_SECRET. Put this host on WHMCS's API allow-list, or set WHMCS_ACCESS_KEY. " +
+		"The role of the credential's administrator needs API Access."
 
 	// nobody is an id that no record has: asking about it tries a permission and reads no customer.
 	nobody = math.MaxInt32
@@ -31,7 +32,7 @@ type billingChecks struct {
 
 func (e examination) whmcs(ctx context.Context) billingChecks {
 	if len(e.cfg.WHMCS.Validate()) > 0 {
-		return billingChecks{checks: skip(needsSettings, checkBillingLogin, checkPermissions, checkGateway)}
+		return billingChecks{checks: skip(needsSettings, checkBillingLogin, checkPermissions, checkGateway, checkSetup)}
 	}
 	billing := whmcs.New(e.cfg.WHMCS, e.caller(upstream.WHMCS))
 
@@ -39,7 +40,7 @@ func (e examination) whmcs(ctx context.Context) billingChecks {
 	gateways, gatewaysErr := billing.Gateways(ctx)
 	if gatewaysErr != nil && !errors.Is(gatewaysErr, whmcs.ErrNotPermitted) {
 		failed := failCall(checkBillingLogin, gatewaysErr, "WHMCS_URL", remedyBillingLogin)
-		return billingChecks{checks: stop(failed, needsLogin, checkPermissions, checkGateway)}
+		return billingChecks{checks: stop(failed, needsLogin, checkPermissions, checkGateway, checkSetup)}
 	}
 
 	var result billingChecks
@@ -61,6 +62,7 @@ func (e examination) whmcs(ctx context.Context) billingChecks {
 	} else {
 		result.checks = append(result.checks, e.gateway(gateways))
 	}
+	result.checks = append(result.checks, e.setup(ctx, billing))
 	return result
 }
 
@@ -78,7 +80,7 @@ func tryReads(reads ...func() error) Check {
 			return verdict(checkPermissions, "", append(findings, failCall(checkPermissions, err, "WHMCS_URL", remedyBillingLogin).Findings...)...)
 		}
 	}
-	return verdict(checkPermissions, "reads only; compare the writes with docs/whmcs.md", findings...)
+	return verdict(checkPermissions, "reads only; the first write that the role lacks is named in the log", findings...)
 }
 
 func errOf[Result any](_ Result, err error) error { return err }

@@ -53,6 +53,8 @@ type Business struct {
 	Gateway string `env:"WHMCS_PAYMENT_METHOD"`
 	// BillOrderPrice bills the Order's prices where WHMCS's differ, rather than stopping.
 	BillOrderPrice bool `env:"WHMCS_BILL_ORDER_PRICE"`
+	// Prorata lets a first invoice exceed what was agreed by the part of a cycle that WHMCS prorates.
+	Prorata bool `env:"WHMCS_PRORATA"`
 	// WHMCSMail lets WHMCS send its own order, invoice and welcome mails.
 	WHMCSMail bool `env:"WHMCS_SEND_MAIL" envDefault:"true"`
 	// MNPMinDays is how many days a port-in's reservation must have left at checkout.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/mailsim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/salesforcesim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
 
 // Trait is one way in which a company's own Salesforce, WHMCS or mail server differs from a blank one.
@@ -73,6 +74,36 @@ func Traits() []Trait {
 		},
 
 		// WHMCS
+		{
+			Name: "whmcs-9", About: "WHMCS 9 books credit notes, and its API cannot change an issued invoice", Livable: true,
+			Tweaks: Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.Version9 = true }},
+		},
+		{
+			Name: "whmcs-released-role", About: "the API role has only the actions that the first release asked for", Livable: true,
+			Tweaks: Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.DeniedActions = []string{"GetCurrencies", "GetClients"} }},
+		},
+		{
+			Name: "whmcs-default-usd", About: "the default currency is USD, and JPY is a second one", Livable: true,
+			Tweaks:   Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.DefaultCurrency = "USD" }},
+			Settings: map[string]string{"WHMCS_CURRENCY_ID": "1"},
+		},
+		{
+			Name: "whmcs-prorata", About: "a first invoice covers ten more days than a month", Livable: true,
+			Tweaks:   Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.ProrataDays = 10 }},
+			Settings: map[string]string{"WHMCS_PRORATA": "true"},
+		},
+		{
+			Name: "whmcs-tax-on-top", About: "10% tax is added on top of each price",
+			Tweaks: Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.TaxPercent = 10 }},
+		},
+		{
+			Name: "whmcs-priced-option", About: "the access mode PPPoE costs 330 yen a month",
+			Tweaks: Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.OptionPrices = map[int]int64{103: 330} }},
+		},
+		{
+			Name: "whmcs-required-field", About: "a new client must have a custom field that Kaitsu does not fill",
+			Tweaks: Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.RequiredClientField = "Date of Birth" }},
+		},
 
 		// Mail
 		{

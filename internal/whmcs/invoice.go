@@ -48,6 +48,16 @@ type Invoice struct {
 // Cost is what the invoice costs the customer, tax included, however it is paid.
 func (i Invoice) Cost() money.Yen { return i.Total + i.Credit }
 
+// AddsTax reports whether an invoice from Client.Invoice costs more than its lines add up to.
+func (i Invoice) AddsTax() bool {
+	var lines money.Yen
+	for _, item := range i.Items {
+		// Each amount was rounded to a whole yen, so allow one for each.
+		lines += item.Amount + 1
+	}
+	return i.Cost() > lines
+}
+
 // InvoiceItem is one line of an invoice.
 type InvoiceItem struct {
 	ID          int

@@ -6,6 +6,8 @@ import (
 	"net/url"
 )
 
+// The API shows none of an installation's settings, but some can be told from any one record.
+
 type clientRow struct {
 	ID number `json:"id"`
 }
@@ -44,4 +46,18 @@ func (c *Client) anyClientID(ctx context.Context) (int, error) {
 		return int(orders.Orders[0].ClientID), nil
 	}
 	return firstClientID, err
+}
+
+// LatestInvoice returns the installation's newest invoice in full, or ErrNotFound.
+func (c *Client) LatestInvoice(ctx context.Context) (Invoice, error) {
+	const action = "GetInvoices"
+	newest, err := call[page[invoiceRow]](ctx, c, action, url.Values{"orderby": {"id"}, "order": {"desc"}, "limitnum": {"1"}})
+	if err != nil {
+		return Invoice{}, err
+	}
+	if len(newest.Invoices) == 0 {
+		return Invoice{}, notFound(action)
+	}
+	id, _ := newest.Invoices[0].ids()
+	return c.Invoice(ctx, id)
 }
