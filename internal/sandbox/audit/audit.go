@@ -1,6 +1,6 @@
-// Package audit checks the promise "billed once, activated once, or a person is told why". It takes
-// Kaitsu's word for nothing: it reads the vendors' own records, the public API and the operators'
-// list, and never Kaitsu's database or Temporal. Run it once the work has come to rest.
+// Package audit checks the promise "billed once, for no more than agreed, activated once, or a person
+// is told why". It takes Kaitsu's word for nothing: it reads the vendors' own records, the public
+// API and the operators' list, and never Kaitsu's database or Temporal. Run it once the work has come to rest.
 package audit
 
 import (
@@ -50,7 +50,7 @@ const (
 	Lost Kind = "lost"
 	// Leftover is a bill, a charge or a line for something that the customer did not get.
 	Leftover Kind = "leftover"
-	// Mismatch is two records that disagree.
+	// Mismatch is two records that disagree, such as an invoice for more than its Order.
 	Mismatch Kind = "mismatch"
 )
 
@@ -87,6 +87,10 @@ func (r Report) Count(kind Kind) (count int) {
 
 // Run audits the customers. With an empty list, nothing unfinished is excused.
 func Run(ctx context.Context, driver *drive.Driver, customers []Customer, list List) (Report, error) {
+	gigabytePrice, err := readGigabytePrice(ctx, driver)
+	if err != nil {
+		return Report{}, fmt.Errorf("read the price book: %w", err)
+	}
 	files := make([]file, len(customers))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(readers)
@@ -105,6 +109,7 @@ func Run(ctx context.Context, driver *drive.Driver, customers []Customer, list L
 	report := Report{Customers: len(customers), Orders: map[string]int{}, Requests: map[string]int{}, Violations: []Violation{}}
 	for _, f := range files {
 		report.Violations = append(report.Violations, f.judge(list)...)
+		report.Violations = append(report.Violations, f.judgeAmounts(gigabytePrice)...)
 		for _, order := range f.orders {
 			report.tally(report.Orders, string(order.shown.Status), list.has(order.ID))
 		}

@@ -76,7 +76,7 @@ func (h *hearing) money() {
 	}
 	for _, invoice := range h.invoices {
 		paid := h.paidFromBalance[invoice.ID]
-		for _, payment := range where(h.transactions, func(t drive.Transaction) bool { return t.InvoiceID == invoice.ID }) {
+		for _, payment := range where(h.transactions, func(t drive.Transaction) bool { return t.InvoiceID == invoice.ID && !t.IsEntry() }) {
 			paid += payment.AmountIn - payment.AmountOut
 		}
 		switch back := credited[invoice.ID]; {

@@ -169,10 +169,11 @@ func (w *WHMCS) Services(ctx context.Context, clientID int) ([]Service, error) {
 
 // Invoice is a bill.
 type Invoice struct {
-	ID     int
-	Status string
-	Total  int
-	Notes  string
+	ID       int
+	Status   string
+	Total    int
+	Currency string `mapstructure:"currencycode"`
+	Notes    string
 }
 
 // Invoices lists a client's invoices.
@@ -180,12 +181,17 @@ func (w *WHMCS) Invoices(ctx context.Context, clientID int) ([]Invoice, error) {
 	return list[Invoice](ctx, w, "GetInvoices", "invoices", Params{"userid": strconv.Itoa(clientID)})
 }
 
-// Transaction is money that moved at a gateway or, with no Gateway, an entry such as a credit note.
+// Transaction is money that moved at a gateway, or an entry such as a credit note.
 type Transaction struct {
 	ID                  int
 	InvoiceID           int
-	Gateway             string
+	Type                string
 	AmountIn, AmountOut int
+}
+
+// IsEntry reports whether no money stands behind the transaction.
+func (t Transaction) IsEntry() bool {
+	return t.Type != "" && !strings.HasPrefix(t.Type, "gateway_funds")
 }
 
 // Transactions lists a client's payments and refunds.
