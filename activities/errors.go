@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
 // errOvertaken means that the step no longer applies, and made no write: the order was called
@@ -69,11 +70,19 @@ func (a *Activities) toTemporalError(ctx context.Context, activity string, err e
 	if vendorErr.Kind == upstream.Misconfigured {
 		// Quick repeats mend nothing, and bad logins can get the address banned.
 		pause = a.deps.Waits.BackoffMax
-		a.deps.Logger.ErrorContext(ctx, "a vendor turns Kaitsu away: run `kaitsu doctor`", "error", vendorErr)
+		a.deps.Logger.ErrorContext(ctx, adviceFor(vendorErr), "error", vendorErr)
 	}
 	return temporal.NewApplicationErrorWithOptions(vendorErr.Error(), string(vendorErr.Kind), temporal.ApplicationErrorOptions{
 		NextRetryDelay: pause, Details: []any{vendorErr.Detail()},
 	})
+}
+
+// adviceFor says what to do about a misconfiguration. doctor makes no write, so it passes a role that lacks one.
+func adviceFor(vendorErr *upstream.Error) string {
+	if errors.Is(vendorErr, whmcs.ErrNotPermitted) {
+		return fmt.Sprintf("WHMCS's API role lacks %s: allow that action, and the work goes on by itself", vendorErr.Op)
+	}
+	return "a vendor turns Kaitsu away: run `kaitsu doctor`"
 }
 
 // asFailure returns the Failure that err amounts to, or nil if a retry may mend it.

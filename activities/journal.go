@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -111,7 +112,7 @@ func (j *journal[Plan]) lookUp(ctx context.Context) ([]effect, error) {
 	}
 	found, err := j.write.find(ctx, j.intent.Plan)
 	if failure := asFailure(err); failure != nil {
-		return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent and its reply was lost; %s", j.write.kind, failure.Detail)
+		return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent, and no reply says whether it took effect; %s", j.write.kind, failure.Detail)
 	}
 	if err != nil {
 		return nil, err
@@ -192,6 +193,9 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	sending, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	made, sendErr := j.write.send(sending, next.Plan)
+	if j.write.doubts(sendErr) {
+		return j.confirmReply(ctx, sendErr)
+	}
 	if sendErr == nil {
 		return j.finish(ctx, made)
 	}
@@ -200,6 +204,34 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 		return err
 	}
 	return sendErr
+}
+
+// doubts reports whether a reply must be checked against the vendor's records before it is believed.
+func (w vendorWrite[Plan]) doubts(sendErr error) bool {
+	if sendErr == nil {
+		return w.confirmsSuccess
+	}
+	return w.find != nil && upstream.IsUnconfirmed(sendErr)
+}
+
+// confirmReply looks for a send's effect at once: the vendor has answered, so there is nothing to wait for.
+// If the look fails, the entry stays in doubt, as after a lost reply. refusal is nil for a reply of success.
+func (j *journal[Plan]) confirmReply(ctx context.Context, refusal error) error {
+	j.entry.SettledAt = new(time.Now())
+	if err := j.save(ctx); err != nil {
+		return err
+	}
+	found, err := j.lookUp(ctx)
+	if err != nil {
+		return err
+	}
+	switch {
+	case len(found) == 1:
+		return j.finish(ctx, found[0])
+	case len(found) == 0 && refusal != nil:
+		return cmp.Or(j.recordFailedSend(ctx, refusal), refusal)
+	}
+	return ordering.Fail(ordering.CodeOutcomeUnknown, "%s was sent, and %d results match it", j.write.kind, len(found))
 }
 
 func (j *journal[Plan]) recordFailedSend(ctx context.Context, sendErr error) error {

@@ -17,6 +17,8 @@ type vendorWrite[Plan any] struct {
 	settle time.Duration
 	// settlesAfter503 makes even a 503 cost a settle time, for a write whose twin could not be found later.
 	settlesAfter503 bool
+	// confirmsSuccess makes even a reply of success count only once find has seen the effect.
+	confirmsSuccess bool
 	// fallbacks is how many more calls a send may make when its first fails.
 	fallbacks int
 	send      func(context.Context, Plan) (effect, error)
@@ -73,6 +75,7 @@ type writeKey struct {
 //  2. Become the only writer, so that a rival's write cannot be mistaken for this one.
 //  3. If an earlier send is in doubt, wait out the settle time and look for its effect.
 //  4. Only then prepare, journal the intent, and send.
+//  5. If the reply is no proof of what happened, look for the effect.
 //
 // prepare runs just before each send, and may call the write off by returning an error. It must read
 // afresh whether the write is still wanted: an undo that comes after that read fails the send.

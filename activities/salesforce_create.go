@@ -45,8 +45,13 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 			record.Mirror(order, sentAt)
 			record.PlacedBy = request.UserID
 			record.EID = eids[order.RequestKey]
-			record.Gateway = &checkout.Gateway
 			record.Agreement = checkout.Agreement
+			if !checkout.ForeignCurrency {
+				record.Gateway = &checkout.Gateway
+			}
+			if order.PromoCode != "" {
+				record.Promotion = checkout.Promotion
+			}
 			return nil
 		}); err != nil {
 			return nil, err

@@ -57,7 +57,7 @@ func (a *Activities) BeginOrderUndo(ctx context.Context, orderID string) (Undo, 
 
 // serviceIsOpen reports whether WHMCS has accepted the order or Freebit the line. If not, neither can any more.
 func (a *Activities) serviceIsOpen(ctx context.Context, record db.Order) (bool, error) {
-	_, accepted, err := a.acceptOrder().happenedOrPrevent(ctx, a, orderWriteID(record, kindAcceptOrder))
+	_, accepted, err := a.acceptOrder(record.WHMCSClientID).happenedOrPrevent(ctx, a, orderWriteID(record, kindAcceptOrder))
 	if err != nil {
 		return false, err
 	}

@@ -3,8 +3,12 @@ package activities
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -17,10 +21,39 @@ func (a *Activities) AcceptOrder(ctx context.Context, orderID string) error {
 		return err
 	}
 	key := writeKey{orderWriteID(record, kindAcceptOrder), orderID, clientWriter(record.WHMCSClientID)}
-	_, err = a.acceptOrder().once(ctx, a, key, func(ctx context.Context) (intent[int], error) {
+	_, err = a.acceptOrder(record.WHMCSClientID).once(ctx, a, key, func(ctx context.Context) (intent[int], error) {
 		return intent[int]{Plan: record.WHMCSOrderID}, a.stillToBeAccepted(ctx, record)
 	})
+	if upstream.IsUnconfirmed(err) {
+		return a.explainRefusedAcceptance(ctx, record, err)
+	}
 	return err
+}
+
+// explainRefusedAcceptance tells a plain refusal from one that came half way. WHMCS runs the services'
+// modules one by one, and cancelling the order would not take back what the earlier ones have set up.
+func (a *Activities) explainRefusedAcceptance(ctx context.Context, record db.Order, refusal error) error {
+	services, err := a.deps.WHMCS.Services(ctx, record.WHMCSClientID)
+	if err != nil {
+		return err
+	}
+	var setUp, left []string
+	for _, service := range whmcs.ServicesByOrder(services)[record.WHMCSOrderID] {
+		name := fmt.Sprintf("service %d (%s)", service.ID, service.Name)
+		if service.Status == whmcs.ServiceActive {
+			setUp = append(setUp, name)
+		} else {
+			left = append(left, name)
+		}
+	}
+	if len(setUp) == 0 {
+		return refusal
+	}
+	state := fmt.Sprintf("WHMCS order %d is still Pending. WHMCS has set up %s", record.WHMCSOrderID, strings.Join(setUp, ", "))
+	if len(left) > 0 {
+		state += ", but not " + strings.Join(left, ", ")
+	}
+	return refusedAs(ordering.CodeSetupIncomplete, state, refusal)
 }
 
 // stillToBeAccepted declines an order whose billing has been undone, or that has been called off in time.
@@ -46,8 +79,8 @@ func (a *Activities) stillToBeAccepted(ctx context.Context, record db.Order) err
 	return nil
 }
 
-func (a *Activities) acceptOrder() vendorWrite[int] {
-	return a.movePendingOrder(kindAcceptOrder,
+func (a *Activities) acceptOrder(clientID int) vendorWrite[int] {
+	return a.movePendingOrder(kindAcceptOrder, clientID,
 		func(ctx context.Context, id int) error {
 			return a.deps.WHMCS.AcceptOrder(ctx, id, a.deps.Business.WHMCSMail)
 		},
@@ -57,9 +90,9 @@ func (a *Activities) acceptOrder() vendorWrite[int] {
 // movePendingOrder is a write that takes an order out of Pending. WHMCS answers a repeat as it
 // answers any order that is not Pending, so only the order's status tells which it was.
 // arrived gets the zero Order if there is none.
-func (a *Activities) movePendingOrder(kind string, move func(context.Context, int) error, arrived func(whmcs.Order) bool) vendorWrite[int] {
+func (a *Activities) movePendingOrder(kind string, clientID int, move func(context.Context, int) error, arrived func(whmcs.Order) bool) vendorWrite[int] {
 	find := func(ctx context.Context, id int) ([]effect, error) {
-		order, err := a.deps.WHMCS.Order(ctx, id)
+		order, err := a.deps.WHMCS.ClientOrder(ctx, clientID, id)
 		if err := ignore(err, whmcs.ErrNotFound); err != nil {
 			return nil, err
 		}

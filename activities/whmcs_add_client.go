@@ -54,6 +54,9 @@ func (a *Activities) addClient() vendorWrite[whmcs.NewClient] {
 				// It may be an earlier send of ours that committed late.
 				return orFound(ctx, plan, find, ordering.Fail(ordering.CodeEmailTaken, "WHMCS already has a login with this e-mail address"))
 			}
+			if errors.Is(err, whmcs.ErrFieldRequired) {
+				return effect{}, refusedAs(ordering.CodeBillingFieldRequired, "add the client", err)
+			}
 			return effect{ID: strconv.Itoa(id)}, err
 		},
 	}

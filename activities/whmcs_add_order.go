@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -56,9 +55,13 @@ type billingPlan struct {
 	Order     whmcs.NewOrder `json:"order"`
 	// Items are the lines as billed. Order.Lines has their units, in the same order.
 	Items []db.OrderItem `json:"items"`
+	// Agreed is what each of Order.Lines may cost. It is nil in a plan that the first release journalled.
+	Agreed ordering.Charges `json:"agreed,omitempty"`
+	// DiscountInPrice means that the promo code's discount is in the lines' prices, and the code is not sent.
+	DiscountInPrice bool `json:"discountInPrice,omitempty"`
 }
 
-// AddOrder places the pending WHMCS order and records which service each line became.
+// AddOrder places the pending WHMCS order, checks what it bills, and records which service each line became.
 func (a *Activities) AddOrder(ctx context.Context, in AddOrderInput) (Billed, error) {
 	record, err := a.openOrder(ctx, in.Order.ID)
 	if err != nil {
@@ -86,7 +89,7 @@ func (a *Activities) AddOrder(ctx context.Context, in AddOrderInput) (Billed, er
 	if record.IsBilled() {
 		return billed, nil
 	}
-	items, err := a.withServiceIDs(ctx, added.plan, billing.WHMCSOrderID)
+	items, err := a.checkBill(ctx, added.plan, billing)
 	if err != nil {
 		return Billed{}, err
 	}
@@ -127,7 +130,7 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 				return next, err
 			}
 		}
-		for orderID := range servicesByOrder(services) {
+		for orderID := range whmcs.ServicesByOrder(services) {
 			next.Existing = append(next.Existing, strconv.Itoa(orderID))
 		}
 		next.Plan, err = a.planBilling(ctx, in.Order, record, user)
@@ -151,6 +154,10 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 	if err != nil {
 		return billingPlan{}, err
 	}
+	discount, err := a.discountFor(ctx, order, record, user.WHMCSClientID)
+	if err != nil {
+		return billingPlan{}, err
+	}
 
 	plan := billingPlan{SFOrderID: order.ID, NeedsSIM: order.NeedsSIM(), Items: db.ItemsOf(order.Lines), Order: whmcs.NewOrder{
 		ClientID: user.WHMCSClientID, Gateway: gateway, PromoCode: order.PromoCode,
@@ -168,7 +175,22 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 		// One line a unit: qty is missing from older WHMCS, and each unit is a service of its own.
 		plan.Order.Lines = append(plan.Order.Lines, slices.Repeat([]whmcs.NewLine{unit}, line.Quantity)...)
 	}
+	plan.Agreed = order.Charges(discount.agreed)
+	if discount.inPrice {
+		plan.putDiscountInPrice()
+	}
 	return plan, nil
+}
+
+func (plan *billingPlan) putDiscountInPrice() {
+	plan.DiscountInPrice = true
+	plan.Order.Notes += "\nThe prices include promo code " + plan.Order.PromoCode + ", which a cancelled order had used."
+	plan.Order.PromoCode = ""
+	for i, charge := range plan.Agreed {
+		if charge.Discount > 0 {
+			plan.Order.Lines[i].Price = &charge.First
+		}
+	}
 }
 
 // fillFields maps those values that have a field of their name to that field's id.
@@ -182,47 +204,4 @@ func fillFields(fields []whmcs.Field, values ...whmcs.Field) map[int]string {
 		}
 	}
 	return filled
-}
-
-// withServiceIDs matches services to lines by product, since AddOrder's list may be in any order.
-func (a *Activities) withServiceIDs(ctx context.Context, plan billingPlan, whmcsOrderID int) ([]db.OrderItem, error) {
-	all, err := a.deps.WHMCS.Services(ctx, plan.Order.ClientID)
-	if err != nil {
-		return nil, err
-	}
-	services := servicesByOrder(all)[whmcsOrderID]
-	slices.SortFunc(services, func(a, b whmcs.Service) int { return a.ID - b.ID })
-
-	items := slices.Clone(plan.Items)
-	units := plan.Order.Lines
-	for i, item := range items {
-		for _, unit := range units[:item.Quantity] {
-			match := slices.IndexFunc(services, func(s whmcs.Service) bool {
-				// A free product's service has no cycle, and reads "Free Account".
-				_, cycled := catalog.ParseCycle(string(s.Cycle))
-				isFree := !cycled && item.UnitPrice == 0
-				sameCycle := isFree || s.Cycle == unit.Cycle
-				return s.ProductID == unit.ProductID && sameCycle
-			})
-			if match < 0 {
-				return nil, ordering.Fail(ordering.CodeBillingRejected, "WHMCS order %d has no %s service for %s.", whmcsOrderID, item.Cycle, item.SKU)
-			}
-			overridden := unit.Price != nil && unit.Cycle != catalog.OneTime && plan.Order.PromoCode == ""
-			if recurring := services[match].Recurring; overridden && recurring != *unit.Price {
-				return nil, ordering.Fail(ordering.CodePriceMismatch, "WHMCS would renew %s at %s, not the Order's %s.", item.SKU, recurring, *unit.Price)
-			}
-			items[i].ServiceIDs = append(items[i].ServiceIDs, services[match].ID)
-			services = slices.Delete(services, match, match+1)
-		}
-		units = units[item.Quantity:]
-	}
-	return items, nil
-}
-
-func servicesByOrder(services []whmcs.Service) map[int][]whmcs.Service {
-	byOrder := map[int][]whmcs.Service{}
-	for _, service := range services {
-		byOrder[service.OrderID] = append(byOrder[service.OrderID], service)
-	}
-	return byOrder
 }

@@ -32,10 +32,10 @@ func TestAFreeProductIsOrderedOnAnyCycleButOnlyForNothing(t *testing.T) {
 	t.Cleanup(server.Close)
 	a := New(Deps{WHMCS: whmcs.New(whmcs.Config{URL: server.URL}, upstream.NewCaller(upstream.WHMCS, time.Minute, upstream.Hooks{}))})
 	bill := func(line ordering.Line) ([]db.OrderItem, error) {
-		return a.withServiceIDs(t.Context(), billingPlan{
+		return a.checkBill(t.Context(), billingPlan{
 			Items: db.ItemsOf([]ordering.Line{line}),
 			Order: whmcs.NewOrder{ClientID: 7, Lines: []whmcs.NewLine{{ProductID: 3, Cycle: line.Cycle}}},
-		}, 9)
+		}, Billing{ClientID: 7, WHMCSOrderID: 9})
 	}
 
 	for _, cycle := range []catalog.Cycle{catalog.OneTime, catalog.Monthly} {

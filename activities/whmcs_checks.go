@@ -32,7 +32,7 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 	if err := a.checkPrices(ctx, order); err != nil {
 		return err
 	}
-	if err := a.checkPromoCode(ctx, order, user.WHMCSClientID); err != nil {
+	if _, err := a.discountFor(ctx, order, record, user.WHMCSClientID); err != nil {
 		return err
 	}
 	if order.IsInternet() {
@@ -52,7 +52,7 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 		return refusedAs(ordering.CodeCustomerNotMapped, "read the client's pay methods", err)
 	}
 	if !hasPayMethod {
-		return ordering.Fail(ordering.CodePaymentMethodMissing, "WHMCS client %d has no pay method.", user.WHMCSClientID)
+		return ordering.Fail(ordering.CodePaymentMethodMissing, "WHMCS client %d has no pay method, or only an expired card.", user.WHMCSClientID)
 	}
 	return nil
 }
@@ -90,22 +90,6 @@ func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Ord
 	return nil
 }
 
-// checkPromoCode is needed because WHMCS may ignore a lapsed code and bill the full price.
-func (a *Activities) checkPromoCode(ctx context.Context, order ordering.Order, clientID int) error {
-	if order.PromoCode == "" {
-		return nil
-	}
-	promotion, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
-		return err
-	}
-	// A code that WHMCS does not know gives the zero Promotion, which fits nothing.
-	if !promotion.Fits(order, a.today()) {
-		return ordering.Fail(ordering.CodePromoCodeInvalid, "Promo code %s is unknown to WHMCS, has lapsed, is not open to this client or fits no line.", order.PromoCode)
-	}
-	return nil
-}
-
 func (a *Activities) checkPrices(ctx context.Context, order ordering.Order) error {
 	products, err := a.whmcsProducts(ctx)
 	if err != nil {
@@ -128,6 +112,7 @@ func (a *Activities) priceFault(order ordering.Order, products map[int]whmcs.Pro
 		id := line.Product.WHMCSProductID
 		product, known := products[id]
 		price, priced := product.Price(line.Cycle)
+		surcharges := product.Surcharges(line.Cycle, line.WHMCSOptions())
 		switch setupFee := product.SetupFee(line.Cycle); {
 		case !known:
 			return ordering.Fail(ordering.CodeProductMappingMissing, "%s is mapped to WHMCS product %d, which does not exist.", sku, id)
@@ -137,6 +122,8 @@ func (a *Activities) priceFault(order ordering.Order, products map[int]whmcs.Pro
 			return ordering.Fail(ordering.CodePriceMismatch, "%s costs %s on the Order and %s in WHMCS (product %d).", sku, line.UnitPrice, price, id)
 		case setupFee > 0:
 			return ordering.Fail(ordering.CodePriceMismatch, "WHMCS would add a setup fee of %s to %s (product %d).", setupFee, sku, id)
+		case len(surcharges) > 0 && !a.deps.Business.BillOrderPrice:
+			return ordering.Fail(ordering.CodePriceMismatch, "WHMCS would add %s to %s for the option %s (product %d).", surcharges[0].Amount, sku, surcharges[0].Choice, id)
 		}
 	}
 	return nil
@@ -152,15 +139,20 @@ func (a *Activities) whmcsProducts(ctx context.Context) (map[int]whmcs.Product, 
 // gatewayGoodFor is how long the gateway seen at checkout saves a first attempt a call.
 const gatewayGoodFor = 24 * time.Hour
 
+// gatewayForOrder is the client's default gateway, else the configured one.
 func (a *Activities) gatewayForOrder(ctx context.Context, record db.Order, clientID int) (string, error) {
 	if record.Gateway != nil && record.Attempts <= 1 && time.Since(record.CreatedAt) < gatewayGoodFor {
 		return cmp.Or(*record.Gateway, a.deps.Business.Gateway), nil
 	}
-	return a.gateway(ctx, clientID)
+	profile, err := a.clientInYen(ctx, clientID)
+	return cmp.Or(profile.DefaultGateway, a.deps.Business.Gateway), err
 }
 
-// gateway is the client's default, else the configured one.
-func (a *Activities) gateway(ctx context.Context, clientID int) (string, error) {
+// clientInYen reads a client who is about to be billed, and returns a Failure if that would be in another currency.
+func (a *Activities) clientInYen(ctx context.Context, clientID int) (whmcs.Profile, error) {
 	profile, err := a.deps.WHMCS.Profile(ctx, clientID)
-	return cmp.Or(profile.DefaultGateway, a.deps.Business.Gateway), err
+	if err != nil {
+		return whmcs.Profile{}, err
+	}
+	return profile, checkCurrency(clientID, profile.Currency)
 }

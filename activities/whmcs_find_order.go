@@ -22,30 +22,34 @@ func (a *Activities) addOrder() vendorWrite[billingPlan] {
 
 // findOrders lists the client's live orders that this plan could have made, oldest first.
 func (a *Activities) findOrders(ctx context.Context, plan billingPlan) ([]effect, error) {
-	orders, err := a.deps.WHMCS.Orders(ctx, plan.Order.ClientID)
+	orders, servicesByOrder, err := a.deps.WHMCS.OrdersAndServices(ctx, plan.Order.ClientID)
 	if err != nil {
 		return nil, err
 	}
-	// Read second, so that every order listed has its services listed too.
-	services, err := a.deps.WHMCS.Services(ctx, plan.Order.ClientID)
-	if err != nil {
-		return nil, err
-	}
-	byOrder := servicesByOrder(services)
-	slices.SortFunc(orders, func(a, b whmcs.Order) int { return a.ID - b.ID })
-
 	var found []effect
 	for _, order := range orders {
-		live := order.Status != whmcs.OrderCancelled && order.Status != whmcs.OrderFraud
-		if ours, marked := plan.couldHaveMade(order, byOrder[order.ID]); live && ours {
-			found = append(found, effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID, Lookalike: !marked})
+		services := servicesByOrder[order.ID]
+		ours, marked := plan.couldHaveMade(order, services)
+		if !ours || isCalledOff(order) {
+			continue
 		}
+		if order.Unlisted {
+			order.InvoiceID, err = a.deps.WHMCS.FirstInvoiceID(ctx, services[0])
+			if err != nil {
+				return nil, err
+			}
+		}
+		found = append(found, effect{ID: strconv.Itoa(order.ID), InvoiceID: order.InvoiceID, Lookalike: !marked})
 	}
 	return found, nil
 }
 
+func isCalledOff(order whmcs.Order) bool {
+	return order.Status == whmcs.OrderCancelled || order.Status == whmcs.OrderFraud
+}
+
 // couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
-// so an order with no mark at all is converted by its products.
+// so an order with no mark at all is matched by its products.
 func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) (ours, marked bool) {
 	if strings.Contains(order.Notes, ordering.NotesMark) {
 		return strings.Contains(order.Notes, ordering.NotesMark+plan.SFOrderID), true

@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -31,7 +32,7 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 			ClientID: user.WHMCSClientID, Description: request.Input.TopUp.Name, Amount: request.Input.TopUp.Price,
 			Notes: "kaitsu-topup-" + requestID, Date: a.today(),
 		}
-		next.Plan.Gateway, err = a.gateway(ctx, user.WHMCSClientID)
+		next.Plan.Gateway, err = a.gatewayForTopUp(ctx, user.WHMCSClientID)
 		return next, err
 	})
 	if err != nil {
@@ -39,6 +40,29 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 	}
 	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) { request.Result.InvoiceID = raised.InvoiceID })
 	return raised.InvoiceID, err
+}
+
+// gatewayForTopUp is one that keeps a pay method of the client's. WHMCS charges an invoice through the
+// invoice's own gateway, so on a client's default of bank transfer every charge would fail.
+func (a *Activities) gatewayForTopUp(ctx context.Context, clientID int) (string, error) {
+	profile, err := a.clientInYen(ctx, clientID)
+	if err != nil {
+		return "", err
+	}
+	methods, err := a.deps.WHMCS.PayMethods(ctx, clientID)
+	if err != nil {
+		return "", err
+	}
+	if len(methods) == 0 {
+		return "", ordering.Fail(ordering.CodePaymentDeclined, "WHMCS client %d no longer has a pay method.", clientID)
+	}
+	chosen := methods[0]
+	for _, method := range methods {
+		if method.Gateway == profile.DefaultGateway {
+			chosen = method
+		}
+	}
+	return cmp.Or(chosen.Gateway, a.deps.Business.Gateway), nil
 }
 
 func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
@@ -74,12 +98,29 @@ func (a *Activities) CapturePayment(ctx context.Context, requestID string) error
 		return err
 	}
 	key := writeKey{requestWriteID(requestID, kindCapturePayment), requestID, clientWriter(user.WHMCSClientID)}
-	_, err = a.capturePayment().once(ctx, a, key, whileWanted(a, request.ID, request.Result.InvoiceID))
+	_, err = a.capturePayment().once(ctx, a, key, func(ctx context.Context) (intent[int], error) {
+		return intent[int]{Plan: request.Result.InvoiceID}, a.checkTopUpInvoice(ctx, request, user.WHMCSClientID)
+	})
 	// Only the gateway's "no" may send the customer to check their card.
 	if errors.Is(err, whmcs.ErrDeclined) {
 		return refusedAs(ordering.CodePaymentDeclined, "charge the card", err)
 	}
 	return refusedAs(ordering.CodeBillingRejected, "charge the card", err)
+}
+
+// checkTopUpInvoice keeps a card from being charged for more than the top-up's price, as with tax on top.
+func (a *Activities) checkTopUpInvoice(ctx context.Context, request db.Request, clientID int) error {
+	invoice, err := a.listedInvoice(ctx, clientID, request.Result.InvoiceID)
+	if err != nil {
+		return err
+	}
+	if err := checkCurrency(clientID, invoice.Currency); err != nil {
+		return err
+	}
+	if err := checkCost(invoice, request.Input.TopUp.Price); err != nil {
+		return err
+	}
+	return a.stillWanted(ctx, request.ID)
 }
 
 func (a *Activities) capturePayment() vendorWrite[int] {
@@ -96,7 +137,7 @@ func (a *Activities) capturePayment() vendorWrite[int] {
 		return []effect{{}}, nil
 	}
 	return vendorWrite[int]{
-		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, settlesAfter503: true, find: find,
+		kind: kindCapturePayment, settle: a.deps.Waits.SettleTime, settlesAfter503: true, confirmsSuccess: true, find: find,
 		send: func(ctx context.Context, invoiceID int) (effect, error) {
 			err := a.deps.WHMCS.CapturePayment(ctx, invoiceID)
 			if !errors.Is(err, whmcs.ErrNotUnpaid) {

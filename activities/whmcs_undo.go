@@ -17,6 +17,8 @@ const (
 	kindCancelOrder   = db.CancelOrderWrite
 	kindCancelInvoice = "cancel-invoice"
 	kindAddCredit     = "add-credit"
+	// kindDoubtfulPayment is no write of Kaitsu's: its entry holds a person's answer about an invoice.
+	kindDoubtfulPayment = "doubtful-payment"
 )
 
 func (b Billing) writeKey(kind string, id int) writeKey {
@@ -26,30 +28,62 @@ func (b Billing) writeKey(kind string, id int) writeKey {
 // CancelOrder cancels a pending WHMCS order.
 func (a *Activities) CancelOrder(ctx context.Context, billing Billing) error {
 	gone := func(order whmcs.Order) bool {
-		return order.ID == 0 || order.Status == whmcs.OrderCancelled || order.Status == whmcs.OrderFraud
+		return order.ID == 0 || isCalledOff(order)
 	}
-	_, err := a.movePendingOrder(kindCancelOrder, a.deps.WHMCS.CancelOrder, gone).
+	_, err := a.movePendingOrder(kindCancelOrder, billing.ClientID, a.deps.WHMCS.CancelOrder, gone).
 		once(ctx, a, billing.writeKey(kindCancelOrder, billing.WHMCSOrderID), planned(billing.WHMCSOrderID))
 	return refusedAs(ordering.CodeUndoFailed, fmt.Sprintf("WHMCS order %d and invoice %d are left", billing.WHMCSOrderID, billing.InvoiceID), err)
 }
 
 // CancelInvoice cancels an invoice if it is still open, and returns what the customer had paid on it.
 func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.Yen, error) {
-	left := fmt.Sprintf("WHMCS invoice %d is left", billing.InvoiceID)
+	cancelByHand := fmt.Sprintf("WHMCS invoice %d is left open, and would be collected. Cancel invoice %[1]d in WHMCS's admin area", billing.InvoiceID)
 	invoice, err := a.closeInvoice(ctx, billing)
 	if err != nil {
-		return 0, refusedAs(ordering.CodeUndoFailed, left, ignore(err, whmcs.ErrNotFound))
+		return 0, refusedAs(ordering.CodeUndoFailed, cancelByHand, ignore(err, whmcs.ErrNotFound))
 	}
 	switch {
-	case isOpen(invoice), invoice.Status == whmcs.InvoicePaymentPending:
-		return 0, ordering.Fail(ordering.CodeUndoFailed, "%s, as %s.", left, invoice.Status)
+	case isOpen(invoice):
+		return 0, ordering.Fail(ordering.CodeUndoFailed, "%s.", cancelByHand)
+	case invoice.Status == whmcs.InvoicePaymentPending:
+		return 0, ordering.Fail(ordering.CodeUndoFailed, "WHMCS invoice %d is left, as %s.", invoice.ID, invoice.Status)
 	case invoice.Status == whmcs.InvoiceRefunded:
 		return 0, nil
-	case invoice.Status == whmcs.InvoicePaid && len(invoice.Transactions) == 0:
-		// Staff can mark an invoice paid with no transaction to show for it.
-		return max(invoice.Received(), invoice.Total), nil
 	}
-	return max(invoice.Received(), 0), nil
+	confirmed, err := a.confirmedByAPerson(ctx, billing, invoice.Doubtful())
+	if err != nil {
+		return 0, err
+	}
+	return max(invoice.Received()+confirmed, 0), nil
+}
+
+// confirmedByAPerson asks whether money stands behind an amount on an invoice, and returns the amount
+// if it does. The question is journalled as a write in doubt, so it is answered with resolve, once.
+func (a *Activities) confirmedByAPerson(ctx context.Context, billing Billing, doubtful money.Yen) (money.Yen, error) {
+	if doubtful == 0 {
+		return 0, nil
+	}
+	question := ordering.Fail(ordering.CodeOutcomeUnknown,
+		"WHMCS invoice %d shows %s with no payment behind it that Kaitsu knows. Was that money received? If you resolve as happened, it is credited.", billing.InvoiceID, doubtful)
+	payment := vendorWrite[money.Yen]{
+		kind: kindDoubtfulPayment,
+		find: func(context.Context, money.Yen) ([]effect, error) { return nil, question },
+	}
+	key := billing.writeKey(kindDoubtfulPayment, billing.InvoiceID)
+	if err := payment.markInDoubt(ctx, a, key, doubtful); err != nil {
+		return 0, err
+	}
+	_, received, err := payment.happened(ctx, a, key.id)
+	if asFailure(err) != nil {
+		return 0, question
+	}
+	if err != nil {
+		return 0, err
+	}
+	if !received {
+		return 0, nil
+	}
+	return doubtful, nil
 }
 
 // closeInvoice cancels an invoice if it is open, and returns it as it then stands.
@@ -72,12 +106,21 @@ func (a *Activities) closeInvoice(ctx context.Context, billing Billing) (whmcs.I
 	return a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
 }
 
-// cancelInvoice needs no look-up of its own: the invoice is read before each send.
 func (a *Activities) cancelInvoice() vendorWrite[int] {
 	return vendorWrite[int]{
 		kind: kindCancelInvoice, settle: a.deps.Waits.SettleTime,
 		send: func(ctx context.Context, id int) (effect, error) {
 			return effect{}, a.deps.WHMCS.CancelInvoice(ctx, id)
+		},
+		find: func(ctx context.Context, id int) ([]effect, error) {
+			invoice, err := a.deps.WHMCS.Invoice(ctx, id)
+			if err != nil {
+				return nil, ignore(err, whmcs.ErrNotFound)
+			}
+			if invoice.Status != whmcs.InvoiceCancelled {
+				return nil, nil
+			}
+			return []effect{{}}, nil
 		},
 	}
 }

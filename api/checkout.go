@@ -93,6 +93,7 @@ func (s *server) checkOut(ctx context.Context, user db.User, body wire.OrderRequ
 		AccountID: user.AccountID, ContactID: user.ContactID, OpportunityID: buyer.account.OpportunityID,
 		Agreement:   agreement,
 		PriceBookID: draft.PriceBookID(), Date: s.today(), Address: buyer.address, Gateway: buyer.gateway, Orders: draft.Orders,
+		ForeignCurrency: buyer.currency.Foreign(),
 	}
 	if draft.PromoCode != "" {
 		checkout.Promotion = &buyer.promotion
@@ -107,6 +108,7 @@ type buyer struct {
 	account          salesforce.Account
 	address          ordering.Address
 	gateway          string
+	currency         whmcs.CurrencyCode
 	hasPaymentMethod bool
 	hasInternet      bool
 	// promotion is zero if the cart has no code, or one that WHMCS does not know.
@@ -131,6 +133,7 @@ func (s *server) lookUpBuyer(ctx context.Context, user db.User, draft ordering.D
 		profile, err := s.accounts.Profile(ctx, user)
 		b.address, _ = profile.Address.Normalize() // blockers judges it
 		b.gateway = profile.DefaultGateway
+		b.currency = profile.Currency
 		b.closed = profile.Closed()
 		return err
 	})

@@ -37,8 +37,11 @@ type Order struct {
 	// KnownDifferences is a digest of the differences from Salesforce that a recheck has already reported.
 	KnownDifferences string
 
-	// Gateway is the client's default gateway at checkout, which may be none; nil if staff typed the Order.
+	// Gateway is the client's default gateway at checkout, which may be none. It is nil if the client must
+	// be read before billing: staff typed the Order, or the client was not billed in yen.
 	Gateway *string
+	// Promotion is the promo code with the terms that it had at checkout; nil if the customer gave none.
+	Promotion *ordering.Promotion `gorm:"serializer:json"`
 	// WHMCSClientID is who the latest attempt bills.
 	WHMCSClientID int `gorm:"column:whmcs_client_id"`
 	Attempts      int

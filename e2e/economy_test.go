@@ -57,8 +57,7 @@ func TestVendorCallsAreFew(t *testing.T) {
 	assert.Equal(t, []string{"create:Order", "query:Order", "update:Order", "update:Order", sentinelsRead}, since(began, sim.Salesforce))
 	assert.ElementsMatch(t, []string{
 		"GetClientsDetails", "GetPayMethods", // checkout
-		"GetPayMethods", "GetClientsProducts", "AddOrder", "GetClientsProducts", "AcceptOrder",
-		"GetClientsDetails", // where the mail goes
+		"GetPayMethods", "GetClientsProducts", "AddOrder", "GetClientsProducts", "GetInvoices", "AcceptOrder",
 	}, since(began, sim.WHMCS))
 	// The order's receipt and activation, and the sentinel's rejection.
 	harness.AwaitLen(t, func() []string { return since(began, sim.Mail) }, 3)

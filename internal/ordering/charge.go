@@ -28,6 +28,13 @@ type Discount struct {
 	RecurFor  int  `json:"recurFor,omitzero"`
 }
 
+// FitsInAPrice reports whether a first price and a renewal price can stand in for the discount.
+// They cannot for one that ends after some renewals, or whose terms are not known.
+func (d Discount) FitsInAPrice() bool {
+	endsLater := d.Recurring && d.RecurFor > 0
+	return d.Kind != "" && !endsLater
+}
+
 // off drops a fraction of a yen, so that a customer is never promised more than WHMCS takes off.
 func (d Discount) off(price money.Yen) money.Yen {
 	full := decimal.NewFromInt(int64(price))

@@ -17,6 +17,7 @@ const (
 	CodeProductMappingMissing Code = "PRODUCT_MAPPING_MISSING"
 	CodeOrderInvalid          Code = "ORDER_INVALID"
 	CodePriceMismatch         Code = "PRICE_MISMATCH"
+	CodeCurrencyMismatch      Code = "CURRENCY_MISMATCH"
 	CodePromoCodeInvalid      Code = "PROMO_CODE_INVALID"
 	CodeInternetServiceExists Code = "INTERNET_SERVICE_EXISTS"
 	CodeEIDMissing            Code = "EID_MISSING"
@@ -26,6 +27,7 @@ const (
 	CodeOrderCloned           Code = "ORDER_CLONED"
 	CodeBillingWithdrawn      Code = "BILLING_WITHDRAWN"
 	CodeBillingRejected       Code = "BILLING_REJECTED"
+	CodeSetupIncomplete       Code = "SETUP_INCOMPLETE"
 	CodeSIMActivationFailed   Code = "SIM_ACTIVATION_FAILED"
 	CodeSIMNotLive            Code = "SIM_NOT_LIVE"
 	CodeOutcomeUnknown        Code = "OUTCOME_UNKNOWN"
@@ -39,11 +41,12 @@ const (
 
 // The codes that only signup, subscription actions and mail end with.
 const (
-	CodeEmailTaken      Code = "EMAIL_TAKEN"
-	CodePaymentDeclined Code = "PAYMENT_DECLINED"
-	CodeTopUpRefused    Code = "TOPUP_REFUSED"
-	CodeReissueRefused  Code = "REISSUE_REFUSED"
-	CodeMailRejected    Code = "MAIL_REJECTED"
+	CodeEmailTaken           Code = "EMAIL_TAKEN"
+	CodeBillingFieldRequired Code = "BILLING_FIELD_REQUIRED"
+	CodePaymentDeclined      Code = "PAYMENT_DECLINED"
+	CodeTopUpRefused         Code = "TOPUP_REFUSED"
+	CodeReissueRefused       Code = "REISSUE_REFUSED"
+	CodeMailRejected         Code = "MAIL_REJECTED"
 )
 
 // Failure is a reason to stop that retrying by itself will not mend.
@@ -87,7 +90,7 @@ func (c Code) Status() Status {
 
 // NeedsOperator reports whether something is left in doubt or half done, which only a person can settle.
 func (c Code) NeedsOperator() bool {
-	return c == CodeOutcomeUnknown || c == CodeUndoFailed || c == CodeSIMNotLive
+	return c == CodeOutcomeUnknown || c == CodeUndoFailed || c == CodeSIMNotLive || c == CodeSetupIncomplete
 }
 
 // NeedsNobody reports whether a stop with this code is the customer's to put right, or is what an operator asked for.

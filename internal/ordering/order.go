@@ -193,6 +193,8 @@ type Checkout struct {
 	Address       Address       `json:"address,omitzero"`
 	// Gateway is the WHMCS client's default gateway, if it has one.
 	Gateway string `json:"gateway,omitzero"`
+	// ForeignCurrency means that the WHMCS client is not billed in yen, which staff must put right.
+	ForeignCurrency bool `json:"foreignCurrency,omitzero"`
 	// Promotion is the cart's promo code with the terms that the customer saw; nil without one.
 	Promotion *Promotion `json:"promotion,omitzero"`
 	Orders    []Order    `json:"orders,omitzero"`

@@ -13,8 +13,9 @@ var remedies = map[Code]string{
 	CodeCustomerUnderReview:   "Confirm who signed up and run `kaitsu users approve` or `kaitsu users unlink`. Then retry.",
 	CodeProductMappingMissing: "Set the product's WHMCS product id, and for a SIM its SIM settings, in Salesforce. Then retry.",
 	CodeOrderInvalid:          "Correct the Order or its lines in Salesforce as the detail says. Then retry.",
-	CodePriceMismatch:         "Make the price the same on the Order's line and on the WHMCS product. Then retry.",
-	CodePromoCodeInvalid:      "Extend the promotion in WHMCS, or agree with the customer to clear the Order's promo code. Then retry.",
+	CodePriceMismatch:         "Make WHMCS bill the Order's prices and no more: see its product's price, its options and its tax type. Then retry.",
+	CodeCurrencyMismatch:      "Give the WHMCS client the currency JPY. Then retry.",
+	CodePromoCodeInvalid:      "Extend or restore the promotion in WHMCS, or agree with the customer to clear the Order's promo code. Then retry.",
 	CodeInternetServiceExists: "End the customer's other Internet service in WHMCS and retry, or cancel this Order.",
 	CodeEIDMissing:            "Type the phone's whole 32-digit EID on the Order. Then retry.",
 	CodeSIMCardNumberMissing:  "Type the product number of the SIM card on the Order. Then retry.",
@@ -24,6 +25,7 @@ var remedies = map[Code]string{
 	CodeOrderCloned:           "Clear WHMCS_Order_ID__c and ESIM_ICCID__c on the Order, and set Activation_Status__c to Not Started. Then retry.",
 	CodeBillingWithdrawn:      "Cancel the Order in Salesforce. Or, if the customer is to have the line, reopen a Closed WHMCS client and retry, which bills afresh.",
 	CodeBillingRejected:       "Mend what WHMCS objects to. Then retry. If the WHMCS order is gone, enter one by hand and resolve with its id.",
+	CodeSetupIncomplete:       "Mend the module that failed in WHMCS, and retry. To cancel instead, first terminate in WHMCS the services that are set up.",
 	CodeSIMActivationFailed:   "Mend what Freebit objects to. The WHMCS order was cancelled, so a retry starts clean.",
 	CodeSIMNotLive:            "Ask Freebit. Kaitsu goes on once the line is live. Or resolve: with its phone number, or ICCID and activation code, or as not happened if Freebit dropped it.",
 	CodeOutcomeUnknown:        "Look at the vendor to see whether the write happened, and resolve with the answer. `kaitsu lines show` prints a SIM's numbers. A retry only looks again.",
@@ -33,6 +35,7 @@ var remedies = map[Code]string{
 	CodeClosedByOperator:      "Nothing: Kaitsu will do no more for it. `kaitsu log` says who closed it, and why.",
 	CodeWorkflowTerminated:    "Retry to carry on from where it stood, or cancel to undo what is pending.",
 	CodeEmailTaken:            "WHMCS has a login with this address that Kaitsu did not create. Have the customer use another, or change it in WHMCS.",
+	CodeBillingFieldRequired:  "In WHMCS, untick Required Field on the custom client field that the detail names. The customer can then sign up again.",
 	CodePaymentDeclined:       "Nothing: the invoice was cancelled and the customer was told.",
 	CodeTopUpRefused:          "Follow up the Case: the payment was credited to the customer's WHMCS balance. They can ask again once Freebit's objection is mended.",
 	CodeReissueRefused:        "Mend what Freebit objects to. The customer can then ask again.",
@@ -43,6 +46,8 @@ var remedies = map[Code]string{
 var remediesOnceEnded = map[Code]string{
 	CodeBillingRejected:     "Mend what WHMCS objects to. " + askAgain,
 	CodeSalesforceRejected:  "Mend the validation rule, permission or record that Salesforce objects to. " + askAgain,
+	CodePriceMismatch:       "Make WHMCS add nothing to an invoice: its tax type must be Inclusive. " + askAgain,
+	CodeCurrencyMismatch:    "Give the WHMCS client the currency JPY. " + askAgain,
 	CodeCancelledByOperator: "Nothing. " + askAgain,
 }
 

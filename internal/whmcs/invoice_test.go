@@ -130,7 +130,7 @@ func TestOnlyMoneyCountsAsReceived(t *testing.T) {
 		reply := `"invoiceid":1,"userid":1,"status":"Cancelled","transactions":[{"id":1,"amountin":"550.00",` + row + `}]`
 		invoice, err := succeeding(t, reply).Invoice(t.Context(), 1)
 		require.NoError(t, err)
-		_, unknown := invoice.UnknownTransaction()
+		unknown := invoice.Doubtful() == 550
 		assert.Equal(t, want.received, invoice.Received(), row)
 		assert.Equal(t, want.unknown, unknown, row)
 	}

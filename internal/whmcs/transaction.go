@@ -1,8 +1,6 @@
 package whmcs
 
 import (
-	"slices"
-
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/money"
 )
@@ -44,21 +42,27 @@ type Transaction struct {
 
 // Received is what the customer has surely paid on an invoice from Client.Invoice, whatever its status.
 func (i Invoice) Received() money.Yen {
-	sums := map[TransactionKind]money.Yen{}
-	for _, transaction := range i.Transactions {
-		sums[transaction.Kind] += transaction.In - transaction.Out
-	}
 	// Spent credit can show both in the invoice's head and as rows.
-	return sums[Payment] + max(i.Credit, sums[FromBalance])
+	return i.sumOf(Payment) + max(i.Credit, i.sumOf(FromBalance))
 }
 
-// UnknownTransaction returns a row that Received had to leave out, if there is one.
-func (i Invoice) UnknownTransaction() (Transaction, bool) {
-	first := slices.IndexFunc(i.Transactions, func(t Transaction) bool { return t.Kind == UnknownTransaction && t.In != t.Out })
-	if first < 0 {
-		return Transaction{}, false
+// Doubtful is what the customer may have paid beyond Received: the rows of an unknown kind, or
+// the whole of an invoice that staff marked Paid with no row to show for it.
+func (i Invoice) Doubtful() money.Yen {
+	if i.Status == InvoicePaid && len(i.Transactions) == 0 {
+		return i.Total
 	}
-	return i.Transactions[first], true
+	return i.sumOf(UnknownTransaction)
+}
+
+func (i Invoice) sumOf(kind TransactionKind) money.Yen {
+	var sum money.Yen
+	for _, transaction := range i.Transactions {
+		if transaction.Kind == kind {
+			sum += transaction.In - transaction.Out
+		}
+	}
+	return sum
 }
 
 type transactionRow struct {

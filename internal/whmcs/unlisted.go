@@ -37,12 +37,13 @@ func (c *Client) OrdersAndServices(ctx context.Context, clientID int) ([]Order, 
 		return nil, nil, err
 	}
 	byOrder := ServicesByOrder(services)
-	for id, ofOrder := range byOrder {
-		listed := slices.ContainsFunc(orders, func(order Order) bool { return order.ID == id })
-		// A service that was imported into WHMCS has no order.
-		if !listed && id != 0 {
-			orders = append(orders, unlistedOrder(ofOrder))
+	if len(unlistedOrders(orders, byOrder)) > 0 {
+		// An order may have been placed between the two reads.
+		orders, err = c.Orders(ctx, clientID)
+		if err != nil {
+			return nil, nil, err
 		}
+		orders = append(orders, unlistedOrders(orders, byOrder)...)
 	}
 	slices.SortFunc(orders, func(a, b Order) int { return a.ID - b.ID })
 	return orders, byOrder, nil
@@ -55,6 +56,18 @@ func ServicesByOrder(services []Service) map[int][]Service {
 		byOrder[service.OrderID] = append(byOrder[service.OrderID], service)
 	}
 	return byOrder
+}
+
+func unlistedOrders(listed []Order, byOrder map[int][]Service) []Order {
+	var unlisted []Order
+	for id, services := range byOrder {
+		isListed := slices.ContainsFunc(listed, func(order Order) bool { return order.ID == id })
+		// A service that was imported into WHMCS has no order.
+		if !isListed && id != 0 {
+			unlisted = append(unlisted, unlistedOrder(services))
+		}
+	}
+	return unlisted
 }
 
 func unlistedOrder(services []Service) Order {
