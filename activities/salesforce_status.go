@@ -157,7 +157,13 @@ func (a *Activities) MarkActivated(ctx context.Context, in ActivatedInput) (*mai
 	if record.Type == ordering.TypeESIM {
 		return a.orderMail(ctx, mail.ESIMActivated, record)
 	}
-	return a.orderMail(ctx, mail.OrderActivated, record)
+	message, err := a.orderMail(ctx, mail.OrderActivated, record)
+	if message != nil && record.Type == ordering.TypeVPN {
+		// A VPN order may cost 8 WHMCS calls, and the check of its invoice is the last of them. Its client
+		// was read at checkout, or again before billing if that was over a day ago, so the mail does not look.
+		message.UserID = ""
+	}
+	return message, err
 }
 
 // ActivatedInput names an order that is billed, live and accepted.

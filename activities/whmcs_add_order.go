@@ -150,7 +150,7 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 	if err != nil {
 		return billingPlan{}, err
 	}
-	gateway, err := a.gatewayForOrder(ctx, record, user.WHMCSClientID)
+	gateway, err := a.gatewayForOrder(ctx, record, user)
 	if err != nil {
 		return billingPlan{}, err
 	}

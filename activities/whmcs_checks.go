@@ -9,6 +9,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/accounts"
 	"github.com/kaitsu/kaitsu/internal/homeline"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -140,19 +141,19 @@ func (a *Activities) whmcsProducts(ctx context.Context) (map[int]whmcs.Product, 
 const gatewayGoodFor = 24 * time.Hour
 
 // gatewayForOrder is the client's default gateway, else the configured one.
-func (a *Activities) gatewayForOrder(ctx context.Context, record db.Order, clientID int) (string, error) {
+func (a *Activities) gatewayForOrder(ctx context.Context, record db.Order, user db.User) (string, error) {
 	if record.Gateway != nil && record.Attempts <= 1 && time.Since(record.CreatedAt) < gatewayGoodFor {
 		return cmp.Or(*record.Gateway, a.deps.Business.Gateway), nil
 	}
-	profile, err := a.clientInYen(ctx, clientID)
+	profile, err := a.clientInYen(ctx, user)
 	return cmp.Or(profile.DefaultGateway, a.deps.Business.Gateway), err
 }
 
 // clientInYen reads a client who is about to be billed, and returns a Failure if that would be in another currency.
-func (a *Activities) clientInYen(ctx context.Context, clientID int) (whmcs.Profile, error) {
-	profile, err := a.deps.WHMCS.Profile(ctx, clientID)
+func (a *Activities) clientInYen(ctx context.Context, user db.User) (whmcs.Profile, error) {
+	profile, err := accounts.Accounts{Store: a.deps.Store, WHMCS: a.deps.WHMCS}.Profile(ctx, user)
 	if err != nil {
 		return whmcs.Profile{}, err
 	}
-	return profile, checkCurrency(clientID, profile.Currency)
+	return profile, checkCurrency(profile.ID, profile.Currency)
 }

@@ -32,7 +32,7 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 			ClientID: user.WHMCSClientID, Description: request.Input.TopUp.Name, Amount: request.Input.TopUp.Price,
 			Notes: "kaitsu-topup-" + requestID, Date: a.today(),
 		}
-		next.Plan.Gateway, err = a.gatewayForTopUp(ctx, user.WHMCSClientID)
+		next.Plan.Gateway, err = a.gatewayForTopUp(ctx, user)
 		return next, err
 	})
 	if err != nil {
@@ -44,17 +44,17 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 
 // gatewayForTopUp is one that keeps a pay method of the client's. WHMCS charges an invoice through the
 // invoice's own gateway, so on a client's default of bank transfer every charge would fail.
-func (a *Activities) gatewayForTopUp(ctx context.Context, clientID int) (string, error) {
-	profile, err := a.clientInYen(ctx, clientID)
+func (a *Activities) gatewayForTopUp(ctx context.Context, user db.User) (string, error) {
+	profile, err := a.clientInYen(ctx, user)
 	if err != nil {
 		return "", err
 	}
-	methods, err := a.deps.WHMCS.PayMethods(ctx, clientID)
+	methods, err := a.deps.WHMCS.PayMethods(ctx, user.WHMCSClientID)
 	if err != nil {
 		return "", err
 	}
 	if len(methods) == 0 {
-		return "", ordering.Fail(ordering.CodePaymentDeclined, "WHMCS client %d no longer has a pay method.", clientID)
+		return "", ordering.Fail(ordering.CodePaymentDeclined, "WHMCS client %d no longer has a pay method.", user.WHMCSClientID)
 	}
 	chosen := methods[0]
 	for _, method := range methods {

@@ -59,8 +59,10 @@ func TestWHMCSNeverBillsMoreThanWasAgreed(t *testing.T) {
 		next.approve().awaitStop(ordering.CodePriceMismatch)
 		next.assertNeverBilled()
 
-		require.NoError(t, s.Sim.SetPrice(t.Context(), whmcsVPN, 2500))
-		first.pressRetry().awaitActivated()
+		s.PutRight(first.id, ordering.CodePriceMismatch, func() {
+			require.NoError(t, s.Sim.SetPrice(t.Context(), whmcsVPN, 2500))
+			first.pressRetry().awaitActivated()
+		})
 	})
 
 	t.Run("a priced option", func(t *testing.T) {
@@ -143,8 +145,10 @@ func TestAClientInAnotherCurrencyIsNeverBilled(t *testing.T) {
 		j.approve().awaitStop(ordering.CodeCurrencyMismatch)
 		j.assertNothingLive()
 
-		setTerms(t, j.s, j.ClientID, whmcssim.Terms{})
-		j.pressRetry().awaitActivated()
+		j.s.PutRight(j.id, ordering.CodeCurrencyMismatch, func() {
+			setTerms(t, j.s, j.ClientID, whmcssim.Terms{})
+			j.pressRetry().awaitActivated()
+		})
 	})
 
 	t.Run("a top-up", func(t *testing.T) {
@@ -157,7 +161,11 @@ func TestAClientInAnotherCurrencyIsNeverBilled(t *testing.T) {
 
 		assert.Equal(t, "CURRENCY_MISMATCH", failed.ErrorCode)
 		assert.Equal(t, topUpBooks{}, u.books())
-		assert.Contains(t, s.Run("attention"), failed.RequestID)
+		s.PutRight(failed.RequestID, ordering.CodeCurrencyMismatch, func() {
+			setTerms(t, s, u.ClientID, whmcssim.Terms{})
+			u.act("topup", oneGigabyte)
+		})
+		assert.Equal(t, oneTopUp, u.books())
 	})
 }
 

@@ -88,12 +88,14 @@ func TestNoticesFollowAnAddressChangedInWHMCSAlone(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
 	c, mailbox := s.Customer(), newMailbox(s)
-	id := c.Place(drive.VPN())
+	id := c.Place(drive.ESIM(c.EID))
 
 	staffEditClient(t, s, c, "email", mailbox.Email)
 	s.Approve(id)
 
-	mailbox.AwaitMail("is active")
+	mailbox.AwaitMail("Your eSIM is ready")
+	c.Activate(drive.VPN())
+	mailbox.AwaitMail("Your order is active")
 	assert.Equal(t, c.Email, profileOf(c).Email)
 	assert.Equal(t, mailbox.Email, profileOf(c).ContactEmail)
 	tryLogin(s, mailbox.Email, c.Password).Expect(http.StatusUnauthorized)

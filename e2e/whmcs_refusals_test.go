@@ -13,6 +13,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
 
 func failAfterSaving(c *harness.Customer, actions ...string) {
@@ -130,7 +131,7 @@ func TestAnAcceptanceThatStopsHalfWayTellsStaffWhatIsLeft(t *testing.T) {
 	services := j.Services()
 	assert.Regexp(t, "set up service "+strconv.Itoa(services[0].ID)+".*not service "+strconv.Itoa(services[1].ID), told)
 	assert.Equal(t, "Pending", harness.Only(t, j.BillingOrders()).Status, "a cancellation would not take the module's work back")
-	j.pressRetry().awaitActivated()
+	j.s.PutRight(j.id, ordering.CodeSetupIncomplete, func() { j.pressRetry().awaitActivated() })
 	assert.Len(t, j.BillingOrders(), 1)
 }
 
@@ -142,5 +143,9 @@ func TestARequiredClientFieldEndsASignupAndIsNamed(t *testing.T) {
 	harness.Settle(func() harness.Reply { return s.Do(http.MethodPost, "/auth/signup", c.SignupRequest()) }).Refused(http.StatusBadGateway, "REQUEST_FAILED")
 
 	assert.Len(t, c.Calls(sim.WHMCS, "AddClient"), 1)
-	assert.Regexp(t, "(?s)BILLING_FIELD_REQUIRED.*Date of Birth", s.Run("attention", "--json"))
+	s.PutRight(c.CustomerNumber, ordering.CodeBillingFieldRequired, func() {
+		assert.Contains(t, s.Run("attention"), "Date of Birth")
+		setUpWHMCS(t, s, whmcssim.Setup{})
+		c.SignUp()
+	})
 }
