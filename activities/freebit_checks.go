@@ -126,7 +126,7 @@ func (a *Activities) checkStillBilled(ctx context.Context, record db.Order) erro
 	if err := ignore(err, whmcs.ErrNotFound); err != nil {
 		return err
 	}
-	if order.Status == whmcs.OrderCancelled || order.Status == whmcs.OrderFraud {
+	if isCalledOff(order) {
 		return ordering.Fail(ordering.CodeBillingWithdrawn, "WHMCS order %d is %s.", order.ID, order.Status)
 	}
 

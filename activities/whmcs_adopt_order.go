@@ -40,7 +40,7 @@ func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderI
 	if err != nil {
 		return err
 	}
-	items, err := a.withServiceIDs(ctx, plan, whmcsOrderID)
+	items, err := a.checkBill(ctx, plan, Billing{ClientID: plan.Order.ClientID, WHMCSOrderID: whmcsOrderID, InvoiceID: adopted.InvoiceID})
 	if err != nil {
 		return err
 	}
