@@ -25,16 +25,16 @@ var (
 // good. It gives nil where there is nothing to record.
 func (s *server) takeAgreement(ctx context.Context, answer *wire.CartAgreement) (*ordering.Agreement, error) {
 	switch {
-	case !s.Documents.Supplied():
+	case !s.documents.Supplied():
 		return nil, nil
 	case answer == nil && !s.cfg.AgreementRequired:
 		return nil, nil
 	case answer == nil, input.Blank(answer.Version):
 		return nil, errAgreementRequired
-	case answer.Version != s.Documents.Version:
+	case answer.Version != s.documents.Version:
 		return nil, errDocumentsChanged
 	}
-	if err := s.Store.KeepDocumentEdition(ctx, db.DocumentEdition(s.Documents)); err != nil {
+	if err := s.Store.KeepDocumentEdition(ctx, db.DocumentEdition(s.documents)); err != nil {
 		return nil, err
 	}
 	return &ordering.Agreement{Version: answer.Version, AcceptedAt: time.Now().UTC().Truncate(time.Second)}, nil
@@ -42,8 +42,8 @@ func (s *server) takeAgreement(ctx context.Context, answer *wire.CartAgreement) 
 
 // edition gives the documents as they were at a version, or as they are now if none is named.
 func (s *server) edition(ctx context.Context, version string) (documents.Edition, error) {
-	if version == "" || version == s.Documents.Version {
-		return s.Documents, nil
+	if version == "" || version == s.documents.Version {
+		return s.documents, nil
 	}
 	if !documents.IsVersion(version) {
 		return documents.Edition{}, errNotFound

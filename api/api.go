@@ -35,8 +35,8 @@ type Deps struct {
 	Freebit    *freebit.Client
 	Storefront *storefront.Storefront
 	Brand      brand.Brand
-	// Documents are the operator's legal documents, of which there may be none.
-	Documents documents.Edition
+	// Documents are the operator's legal documents. It may be nil.
+	Documents *documents.Edition
 	// Zone is the business time zone.
 	Zone *time.Location
 	// MNPMinDays is how many days a port-in's reservation must have left.
@@ -57,6 +57,7 @@ type server struct {
 	userLimits     userLimits
 	proxies        addressRanges
 	webhookSources addressRanges
+	documents      documents.Edition
 	documentLinks  map[language][]wire.DocumentLink
 	listing        map[language]*atomic.Pointer[listing]
 }
@@ -81,7 +82,10 @@ func New(cfg Config, deps Deps) (http.Handler, error) {
 	}
 
 	s.listing = map[language]*atomic.Pointer[listing]{english: {}, japanese: {}}
-	s.documentLinks = documentLinksOf(deps.Documents)
+	if deps.Documents != nil {
+		s.documents = *deps.Documents
+	}
+	s.documentLinks = documentLinksOf(s.documents)
 
 	e := echo.New()
 	e.HTTPErrorHandler = s.answerError

@@ -17,7 +17,7 @@ func (s *server) getSite(_ context.Context, c *call) error {
 		Color:            s.Brand.Color,
 		ActionColor:      s.Brand.ActionColor,
 		Documents:        s.documentLinks[c.language()],
-		DocumentsVersion: s.Documents.Version,
+		DocumentsVersion: s.documents.Version,
 	}
 	if s.Brand.Logo != nil {
 		site.LogoPath = s.Brand.Logo.Path
