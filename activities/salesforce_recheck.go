@@ -44,6 +44,10 @@ func NeedsRecheck(ctx context.Context, store *db.Store, record db.Order, seen or
 
 func findDifferences(ctx context.Context, store *db.Store, record db.Order, seen ordering.Order) (differences, error) {
 	var found differences
+	if record.IsClosed() {
+		// An operator has settled it outside Kaitsu, so the record is not the truth about it.
+		return found, nil
+	}
 	if record.IsMisreportedBy(seen) {
 		found.misreported = fmt.Sprintf("%s %s", seen.Activation, seen.ErrorCode)
 	}
@@ -135,12 +139,12 @@ func (a *Activities) RecheckOrder(ctx context.Context, orderID string) error {
 	}
 
 	if found.misreported != "" {
-		err := a.restoreStatus(ctx, record, seen)
-		if err := unlessFailure(err); err != nil {
+		written, err := a.restoreStatus(ctx, record, seen)
+		if err != nil {
 			return err
 		}
 		// A refused write stays among the known differences, so that each reconcile does not try it again.
-		if err == nil {
+		if written {
 			found.misreported = ""
 		}
 	}
@@ -170,7 +174,8 @@ func (a *Activities) recordAfterMerge(ctx context.Context, seen ordering.Order) 
 	return a.deps.Store.Order(ctx, seen.ID)
 }
 
-func (a *Activities) restoreStatus(ctx context.Context, record db.Order, seen ordering.Order) error {
+// restoreStatus puts a write that Salesforce refuses on the attention list.
+func (a *Activities) restoreStatus(ctx context.Context, record db.Order, seen ordering.Order) (written bool, err error) {
 	a.deps.Logger.WarnContext(ctx, "Salesforce shows the wrong activation status; writing it again",
 		"sfOrderId", record.ID, "shown", seen.Activation, "true", record.ActivationStatus())
 	truth := salesforce.Activation{
@@ -184,7 +189,14 @@ func (a *Activities) restoreStatus(ctx context.Context, record db.Order, seen or
 	if record.IsActivated() && seen.WHMCSOrderID == "" {
 		truth.WHMCSOrderID = record.WHMCSOrderID
 	}
-	return a.deps.Salesforce.UpdateActivation(ctx, record.ID, truth)
+	err = a.deps.Salesforce.UpdateActivation(ctx, record.ID, truth)
+	if asFailure(err) != nil {
+		return false, a.raiseUnwrittenStatus(ctx, record.ID, truth.Status, err)
+	}
+	if err != nil {
+		return false, err
+	}
+	return true, a.deps.Store.ClearConcern(ctx, unwrittenStatusKey(record.ID))
 }
 
 func (a *Activities) reportDifferences(ctx context.Context, record db.Order, found differences) error {

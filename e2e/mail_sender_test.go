@@ -7,13 +7,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
 
 func TestMailIsKeptWhileItsSenderIsNotVerified(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{Traits: []string{"mail-unverified-sender", "mail-strict-greeting"}})
-	const operator = "operator@example.com"
+	const operator = "postmaster@example.net"
 	c := s.Prospect().SignUp()
 	harness.Await(t, func() int { return len(c.Calls(sim.Mail, "")) }, func(tries int) bool { return tries >= 2 })
 	require.Empty(t, c.Mail())
@@ -22,7 +23,7 @@ func TestMailIsKeptWhileItsSenderIsNotVerified(t *testing.T) {
 	assert.Contains(t, printed, "not verified")
 	assert.Contains(t, printed, "Verify KAITSU_MAIL_FROM")
 
-	s.System.Simulators.Mail.AllowSender()
+	s.PutRight("", ordering.CauseMailNotSent, s.System.Simulators.Mail.AllowSender)
 	c.AwaitMail("Welcome")
 	s.Run("doctor", "--mail-to", operator)
 	received, err := s.Sim.Mail(t.Context(), operator)

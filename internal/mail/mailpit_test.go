@@ -45,6 +45,9 @@ func TestMailpitReadsEveryMailAsWritten(t *testing.T) {
 		}
 	}
 
+	require.NoError(t, mailer.TellOperators(t.Context(), "key", "2 orders need a person", "00000101\n00000102\n"))
+	assert.Contains(t, server.latest(t).Text, "00000102")
+
 	require.NoError(t, mailer.SendTest(t.Context(), "operator@example.com"))
 	assert.Equal(t, "Test mail from "+brand.Name, server.latest(t).Subject)
 }

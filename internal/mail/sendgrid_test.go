@@ -1,8 +1,11 @@
 package mail
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
+	"log"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"testing"
@@ -36,6 +39,21 @@ func TestSendGridRefusingACopyDoesNotCostTheMail(t *testing.T) {
 	require.NoError(t, mailer.Send(t.Context(), specimen(Welcome, english)))
 	require.Len(t, queued, 1)
 	assert.Equal(t, []mailbox{{Email: "hanako@example.com"}}, (<-queued).To)
+}
+
+// It replaces the default logger, so it does not run beside other tests.
+func TestSendGridsMessageIDIsLogged(t *testing.T) {
+	var logged bytes.Buffer
+	defer slog.SetDefault(slog.Default())
+	defer log.SetOutput(log.Writer())
+	slog.SetDefault(slog.New(slog.NewTextHandler(&logged, nil)))
+
+	require.NoError(t, sendGridAt(t, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("X-Message-Id", "queued-as-this")
+		w.WriteHeader(http.StatusAccepted)
+	}).Send(t.Context(), specimen(Welcome, english)))
+	assert.Contains(t, logged.String(), "sendGridMessageId=queued-as-this")
+	assert.NotContains(t, logged.String(), "hanako")
 }
 
 func TestOddSendGridReplies(t *testing.T) {
