@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -8,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
 
@@ -23,8 +26,18 @@ func TestMailIsKeptWhileItsSenderIsNotVerified(t *testing.T) {
 	assert.Contains(t, printed, "not verified")
 	assert.Contains(t, printed, "Verify KAITSU_MAIL_FROM")
 
-	s.PutRight("", ordering.CauseMailNotSent, s.System.Simulators.Mail.AllowSender)
+	// Operators cannot be mailed either, so they are told by a Case.
+	harness.Await(t, func() []drive.Case {
+		cases, err := s.Salesforce.Cases(t.Context(), "")
+		require.NoError(t, err)
+		return cases
+	}, func(cases []drive.Case) bool {
+		return slices.ContainsFunc(cases, func(c drive.Case) bool { return strings.Contains(c.Subject, string(ordering.CauseMailNotSent)) })
+	})
+
+	s.System.Simulators.Mail.AllowSender()
 	c.AwaitMail("Welcome")
+	s.AwaitClosed("", ordering.CauseMailNotSent)
 	s.Run("doctor", "--mail-to", operator)
 	received, err := s.Sim.Mail(t.Context(), operator)
 	require.NoError(t, err)

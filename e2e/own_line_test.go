@@ -13,6 +13,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
@@ -31,7 +32,7 @@ func TestResolveTakesOnlyThisOrdersLine(t *testing.T) {
 	t.Parallel()
 	j := newJourney(t)
 	strangers := harness.Only(t, esimSubscriber(t, j.s).Lines())
-	j.Activate(drive.ESIM(j.EID))
+	first := j.Activate(drive.ESIM(j.EID))
 	older := harness.Only(t, j.Lines())
 
 	j.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.NoLookup})
@@ -51,6 +52,11 @@ func TestResolveTakesOnlyThisOrdersLine(t *testing.T) {
 	u := subscriberOf(t, j.Customer, j.awaitStatus(apiclient.OrderStatusActivated))
 	assert.Equal(t, input.Mask(own.Account), u.subscription().SIM.MaskedPhoneNumber)
 	assert.Equal(t, input.Mask(own.ICCID), u.order.MaskedICCID)
+
+	orders := []audit.Order{{ID: first.SFOrderID, SIM: j.EID}, {ID: j.id, SIM: j.EID}}
+	report, err := audit.Run(t.Context(), j.s.Driver, []audit.Customer{{Customer: j.Customer.Customer, Orders: orders}}, nil)
+	require.NoError(t, err)
+	assert.Empty(t, report.Violations)
 }
 
 func TestLateLines(t *testing.T) {
