@@ -11,8 +11,10 @@ import (
 	"github.com/kaitsu/kaitsu/e2e/browser"
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/sandbox"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
 
 func profileOf(c *harness.Customer) apiclient.Profile {
@@ -170,4 +172,17 @@ func TestPortalChangesDetailsAndTheEmailAddress(t *testing.T) {
 
 	mailbox.Break(sim.Fault{System: sim.WHMCS, Mode: sim.Down})
 	assert.Equal(t, "/login", visitor.Open("/account").Press("Sign out").URL.Path, "an error page offers sign-out too")
+}
+
+func TestAnEmailChangeWorksWithTheReleasedWHMCSRole(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{Tweaks: sandbox.Tweaks{WHMCS: func(cfg *whmcssim.Config) { cfg.DeniedActions = []string{"UpdateUser"} }}})
+	c, mailbox := s.Prospect().SignUp(), newMailbox(s)
+
+	askForEmail(c, mailbox.Email).Expect(http.StatusNoContent)
+	confirmEmail(s, mailedToken(mailbox, "/confirm-email")).Expect(http.StatusNoContent)
+
+	assert.Equal(t, mailbox.Email, profileOf(c).Email)
+	assert.Equal(t, mailbox.Email, profileOf(c).ContactEmail)
+	assert.Zero(t, billingLogins(t, s, mailbox.Email))
 }

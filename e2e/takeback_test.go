@@ -1,10 +1,13 @@
 package e2e
 
 import (
+	"bufio"
 	"fmt"
+	"net"
 	"net/http"
 	"net/url"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -259,4 +262,47 @@ func anAccessTokenOfTheReleaseWorks(t *testing.T, s twoReplicas) {
 	session = sessionIn(tryRefresh(s.Sandbox, session))
 	s.Do(http.MethodPost, "/auth/logout", apiclient.RefreshRequest{RefreshToken: session.RefreshToken}).Expect(http.StatusNoContent)
 	readOrdersAt(s.Sandbox, s.second.App, released).Expect(http.StatusUnauthorized)
+}
+
+func TestARequestThatALogoutOvertakesDoesNothing(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Customer()
+	session := sessionIn(tryLogin(s, c.Email, c.Password))
+	const cart = `{"items":[{"sku":"VPN-USA"}]}`
+
+	// The server asks for the body only once it has accepted the token.
+	connection, err := net.Dial("tcp", strings.TrimPrefix(s.App, "http://"))
+	require.NoError(t, err)
+	defer connection.Close()
+	_, err = fmt.Fprintf(connection, "POST /api/orders HTTP/1.1\r\nHost: kaitsu\r\nAuthorization: Bearer %s\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n",
+		session.AccessToken, len(cart))
+	require.NoError(t, err)
+	replies := bufio.NewReader(connection)
+	reply, err := http.ReadResponse(replies, nil)
+	require.NoError(t, err)
+	require.Equal(t, http.StatusContinue, reply.StatusCode)
+
+	s.Do(http.MethodPost, "/auth/logout", apiclient.RefreshRequest{RefreshToken: session.RefreshToken}).Expect(http.StatusNoContent)
+
+	_, err = fmt.Fprint(connection, cart)
+	require.NoError(t, err)
+	reply, err = http.ReadResponse(replies, nil)
+	require.NoError(t, err)
+	assert.GreaterOrEqual(t, reply.StatusCode, http.StatusBadRequest)
+	assert.Empty(t, c.SalesforceOrders())
+}
+
+func TestReconcileSendsASecurityMailThatWasLeftWaiting(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Prospect().SignUp()
+
+	// This is what a password change leaves when Temporal is down, or the process dies just after it.
+	_, err := s.Database().ExecContext(t.Context(), `
+		INSERT INTO security_mails (id, user_id, event, recipient, correlation_id, created_at)
+		VALUES ($1, $1, 'password-changed', $2, '', $3)`, profileOf(c).ID, c.Email, time.Now().UTC())
+	require.NoError(t, err)
+
+	c.AwaitMail("password was changed")
 }
