@@ -9,6 +9,8 @@ info:
 
     Text fields take input as people in Japan type it (full-width digits, `〒`, hiragana for katakana, era dates). Replies give the normal form.
 
+    `maxLength` and `x-maxLength` give the most characters that a field may have once it is in normal form; an emoji or a rare kanji counts as two. Older fields use the second, so that a client which validates its requests goes on sending what it did. `x-extensible-enum` lists the values known today: expect more.
+
     Errors are RFC 9457 `application/problem+json` with a stable `code`. Messages follow `Accept-Language`: English (the default) or Japanese. Any route can answer 503 `TRY_AGAIN_LATER` with `Retry-After`, and is then safe to repeat. Another customer's order, invoice, subscription or request is 404 `NOT_FOUND`.
 
     A request that runs a workflow waits up to 10 seconds. If the work is still under way it answers 202 with a `requestId`; the work goes on, and repeating the request gives its result.
@@ -796,8 +798,18 @@ components:
         title: {type: string, description: A heading for the customer.}
         status: {type: integer}
         detail: {type: string, description: "What happened and what to do, for the customer."}
-        code: {type: string, description: "A stable name for programs, such as `EMAIL_TAKEN`."}
-        correlationId: {type: string, description: What support needs to find the request.}
+        code:
+          type: string
+          description: "A stable name for programs, such as `EMAIL_TAKEN`."
+          x-extensible-enum: [
+            ACCOUNT_CLOSED, ACCOUNT_LOCKED, ACCOUNT_NOT_LINKED, ACTION_NOT_AVAILABLE, ADDRESS_INCOMPLETE, AGREEMENT_REQUIRED,
+            BODY_TOO_LARGE, CUSTOMER_NUMBER_AMBIGUOUS, CUSTOMER_NUMBER_NOT_FOUND, CUSTOMER_NUMBER_TAKEN, DOCUMENTS_CHANGED, EMAIL_TAKEN,
+            FORBIDDEN, IDEMPOTENCY_KEY_REUSED, INTERNAL_ERROR, INTERNET_SERVICE_EXISTS, INVALID_CREDENTIALS, INVALID_EMAIL_TOKEN,
+            INVALID_MOVE_CODE, INVALID_REFRESH_TOKEN, INVALID_RESET_TOKEN, MALFORMED_JSON, METHOD_NOT_ALLOWED, MOVE_CODE_REQUIRED,
+            NOT_ELIGIBLE, NOT_FOUND, ORDER_NOT_APPROVED, PASSWORD_REQUIRED, PAYMENT_METHOD_MISSING, PRODUCT_UNAVAILABLE,
+            PROMO_CODE_INVALID, QUOTE_CHANGED, RATE_LIMITED, REQUEST_FAILED, SIM_IN_USE, TOO_MANY_OPEN_ORDERS, TRY_AGAIN_LATER,
+            UNAUTHENTICATED, UNSUPPORTED_MEDIA_TYPE, VALIDATION_FAILED]
+        correlationId: {type: string, maxLength: 64, description: What support needs to find the request.}
         fields:
           type: object
           description: "Each bad field's path, such as `items[0].sim.eid`, with a message. Always there with `VALIDATION_FAILED`, and with other codes that a field is to blame for."
@@ -816,20 +828,20 @@ components:
       additionalProperties: false
       required: [email, password, firstName, lastName, sfNumber]
       properties:
-        email: {type: string}
-        password: {type: string, description: "From 8 to 128 characters; not a common password, nor the e-mail address."}
-        firstName: {type: string}
-        lastName: {type: string}
-        sfNumber: {type: string, description: The Customer Number.}
-        company: {type: string}
+        email: {type: string, x-maxLength: 80}
+        password: {type: string, x-maxLength: 128, description: "From 8 to 128 characters; not a common password, nor the e-mail address."}
+        firstName: {type: string, x-maxLength: 40}
+        lastName: {type: string, x-maxLength: 40}
+        sfNumber: {type: string, x-maxLength: 40, description: The Customer Number.}
+        company: {type: string, x-maxLength: 100}
         phone: {type: string}
-        language: {type: string, description: "`en` or `ja`, for mail. Defaults to `Accept-Language`."}
+        language: {type: string, x-extensible-enum: [en, ja], description: "`en` or `ja`, for mail. Defaults to `Accept-Language`."}
     LoginRequest:
       type: object
       additionalProperties: false
       required: [email, password]
       properties:
-        email: {type: string}
+        email: {type: string, x-maxLength: 80}
         password: {type: string}
     RefreshRequest:
       type: object
@@ -842,27 +854,27 @@ components:
       additionalProperties: false
       required: [email]
       properties:
-        email: {type: string}
+        email: {type: string, x-maxLength: 80}
     ResetPasswordRequest:
       type: object
       additionalProperties: false
       required: [token, password]
       properties:
         token: {type: string, description: From the link in the mail.}
-        password: {type: string, description: "The new password, as at signup."}
+        password: {type: string, x-maxLength: 128, description: "The new password, as at signup."}
     ChangePasswordRequest:
       type: object
       additionalProperties: false
       required: [currentPassword, newPassword]
       properties:
         currentPassword: {type: string}
-        newPassword: {type: string, description: As at signup.}
+        newPassword: {type: string, x-maxLength: 128, description: As at signup.}
     ChangeEmailRequest:
       type: object
       additionalProperties: false
       required: [email, password]
       properties:
-        email: {type: string, description: The new address.}
+        email: {type: string, maxLength: 80, description: The new address.}
         password: {type: string, description: The current password.}
     ConfirmEmailRequest:
       type: object
@@ -874,11 +886,11 @@ components:
       type: object
       additionalProperties: false
       properties:
-        firstName: {type: string, x-go-type-skip-optional-pointer: false}
-        lastName: {type: string, x-go-type-skip-optional-pointer: false}
-        company: {type: string, x-go-type-skip-optional-pointer: false}
+        firstName: {type: string, maxLength: 40, x-go-type-skip-optional-pointer: false}
+        lastName: {type: string, maxLength: 40, x-go-type-skip-optional-pointer: false}
+        company: {type: string, maxLength: 100, x-go-type-skip-optional-pointer: false}
         phone: {type: string, x-go-type-skip-optional-pointer: false}
-        language: {type: string, x-go-type-skip-optional-pointer: false, description: "`en` or `ja`, for mail."}
+        language: {type: string, x-extensible-enum: [en, ja], x-go-type-skip-optional-pointer: false, description: "`en` or `ja`, for mail."}
     Session:
       type: object
       additionalProperties: false
@@ -895,11 +907,11 @@ components:
       required: [id, email, firstName, lastName, sfNumber, language]
       properties:
         id: {type: string}
-        email: {type: string}
-        firstName: {type: string}
-        lastName: {type: string}
+        email: {type: string, maxLength: 80}
+        firstName: {type: string, maxLength: 40}
+        lastName: {type: string, maxLength: 40}
         sfNumber: {type: string}
-        language: {type: string}
+        language: {type: string, x-extensible-enum: [en, ja]}
     Profile:
       type: object
       additionalProperties: false
@@ -913,7 +925,7 @@ components:
         company: {type: string}
         phone: {type: string, description: National digits for Japan and E.164 elsewhere; empty if unknown.}
         sfNumber: {type: string}
-        language: {type: string}
+        language: {type: string, x-extensible-enum: [en, ja]}
         address: {$ref: "#/components/schemas/Address"}
         addressComplete: {type: boolean, description: Checkout needs this to be true.}
         ordersKeepingAddress: {type: array, description: "Only after a change of address: the ids of the open orders, which keep the address that they were placed with.", items: {type: string}}
@@ -936,13 +948,13 @@ components:
       additionalProperties: false
       required: [street, city, state, postalCode, country]
       properties:
-        street: {type: string}
-        addressLine2: {type: string}
-        buildingName: {type: string}
-        roomNumber: {type: string}
-        city: {type: string}
-        state: {type: string, description: "The prefecture, in any usual spelling. Outside Japan it is free text, and may be empty."}
-        postalCode: {type: string, description: It may be empty outside Japan.}
+        street: {type: string, x-maxLength: 100}
+        addressLine2: {type: string, x-maxLength: 60}
+        buildingName: {type: string, x-maxLength: 70}
+        roomNumber: {type: string, x-maxLength: 20}
+        city: {type: string, x-maxLength: 40}
+        state: {type: string, x-maxLength: 80, description: "The prefecture, in any usual spelling. Outside Japan it is free text, and may be empty."}
+        postalCode: {type: string, x-maxLength: 20, description: It may be empty outside Japan.}
         country: {type: string, description: A name or a code.}
         phone: {type: string}
     PrefectureList:
@@ -965,7 +977,7 @@ components:
       type: object
       additionalProperties: false
       properties:
-        destination: {type: string, description: "`paymentMethods` (the default), `invoice`, `invoicePay` or `invoiceDownload`."}
+        destination: {type: string, x-extensible-enum: [paymentMethods, invoice, invoicePay, invoiceDownload], description: "`paymentMethods` (the default), `invoice`, `invoicePay` or `invoiceDownload`."}
         invoiceId: {type: integer, description: Needed by all but `paymentMethods`.}
     SSOLink:
       type: object
@@ -995,7 +1007,7 @@ components:
       properties:
         id: {type: integer}
         number: {type: string, description: What is printed on the invoice.}
-        status: {type: string, description: "`Unpaid`, `Paid`, `Cancelled`, `Refunded`, `Collections` or `Payment Pending`."}
+        status: {type: string, x-extensible-enum: [Unpaid, Paid, Cancelled, Refunded, Collections, Payment Pending]}
         date: {type: string, example: "2027-01-02"}
         dueDate: {type: string}
         paidDate: {type: string}
@@ -1044,7 +1056,7 @@ components:
       additionalProperties: false
       required: [name, title]
       properties:
-        name: {type: string, description: "`terms`, `important-matters`, `privacy`, `seller` or `cancellation`."}
+        name: {type: string, x-extensible-enum: [terms, important-matters, privacy, seller, cancellation]}
         title: {type: string}
     Document:
       type: object
@@ -1053,7 +1065,7 @@ components:
       properties:
         name: {type: string}
         title: {type: string}
-        language: {type: string, description: "`en` or `ja`."}
+        language: {type: string, x-extensible-enum: [en, ja]}
         version: {type: string}
         html: {type: string, description: The text without its title. It holds no script or style.}
 
@@ -1087,7 +1099,7 @@ components:
       additionalProperties: false
       required: [code, message]
       properties:
-        code: {type: string, description: "`NOT_SURVEYED` or `NOT_OFFERED`."}
+        code: {type: string, x-extensible-enum: [NOT_SURVEYED, NOT_OFFERED]}
         message: {type: string}
     Product:
       type: object
@@ -1156,7 +1168,7 @@ components:
       additionalProperties: false
       required: [installmentPlan, weekendInstall, months, sku, name, price, billingCycle]
       properties:
-        installmentPlan: {type: string, description: The value for a cart item's `internet.installmentPlan`.}
+        installmentPlan: {type: string, x-extensible-enum: [One-time, 12-Month, 24-Month], description: The value for a cart item's `internet.installmentPlan`.}
         weekendInstall: {type: boolean}
         months: {type: integer, description: How many monthly payments; 0 when paid at once.}
         sku: {type: string}
@@ -1175,8 +1187,8 @@ components:
           description: From 1 to 20. Installation and activation fees are added by Kaitsu.
           items: {$ref: "#/components/schemas/CartItem"}
         activation: {$ref: "#/components/schemas/CartActivation"}
-        promoCode: {type: string}
-        notes: {type: string, description: For staff.}
+        promoCode: {type: string, x-maxLength: 40}
+        notes: {type: string, x-maxLength: 1000, description: For staff.}
         quoteId: {type: string, description: "The `quoteId` of the quote that the customer saw. If the cart would now be quoted otherwise, checkout answers 409 `QUOTE_CHANGED`. A quote ignores it."}
         agreement: {$ref: "#/components/schemas/CartAgreement"}
     CartAgreement:
@@ -1197,20 +1209,20 @@ components:
           x-go-type: json.RawMessage
           oneOf: [{type: string}, {type: integer}]
         quantity: {type: integer, x-go-type-skip-optional-pointer: false, description: Defaults to 1.}
-        billingCycle: {type: string, description: "If given, it must be the product's own."}
+        billingCycle: {type: string, x-extensible-enum: [onetime, monthly, quarterly, semiannually, annually, biennially, triennially], description: "If given, it must be the product's own."}
         configOptions:
           type: object
           description: A value for any of the product's `options`, by name.
           additionalProperties: {type: string}
         internet: {$ref: "#/components/schemas/CartInternet"}
         sim: {$ref: "#/components/schemas/CartSIM"}
-        notes: {type: string, description: For staff.}
+        notes: {type: string, x-maxLength: 1000, description: For staff.}
     CartInternet:
       type: object
       x-go-type-skip-optional-pointer: false
       additionalProperties: false
       properties:
-        installmentPlan: {type: string, description: "`One-time` (the default), `12-Month` or `24-Month`."}
+        installmentPlan: {type: string, x-extensible-enum: [One-time, 12-Month, 24-Month], description: "`One-time` (the default), `12-Month` or `24-Month`."}
         weekendInstall: {type: boolean}
     CartSIM:
       type: object
@@ -1218,7 +1230,7 @@ components:
       additionalProperties: false
       required: [type]
       properties:
-        type: {type: string, description: "`eSIM` or `Physical SIM`."}
+        type: {type: string, x-extensible-enum: [eSIM, Physical SIM]}
         eid: {type: string, description: The phone's 32-digit EID. An eSIM needs it.}
         mnp: {$ref: "#/components/schemas/CartPortIn"}
     CartPortIn:
@@ -1231,19 +1243,19 @@ components:
         reservationNumber: {type: string, description: 10 digits.}
         expiryDate: {type: string, description: The reservation's last day.}
         phoneNumber: {type: string}
-        lastNameKanji: {type: string}
-        firstNameKanji: {type: string}
-        lastNameKatakana: {type: string}
-        firstNameKatakana: {type: string}
-        gender: {type: string, description: "`Male`, `Female` or `Corporate/Other`."}
+        lastNameKanji: {type: string, x-maxLength: 40}
+        firstNameKanji: {type: string, x-maxLength: 40}
+        lastNameKatakana: {type: string, x-maxLength: 40}
+        firstNameKatakana: {type: string, x-maxLength: 40}
+        gender: {type: string, x-extensible-enum: [Male, Female, Corporate/Other]}
         dateOfBirth: {type: string, description: Needed unless `gender` is `Corporate/Other`.}
-        mvnoAccountNumber: {type: string}
+        mvnoAccountNumber: {type: string, x-maxLength: 40}
     CartActivation:
       type: object
       x-go-type-skip-optional-pointer: false
       additionalProperties: false
       properties:
-        type: {type: string, description: "`Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`."}
+        type: {type: string, x-extensible-enum: [Immediate, Scheduled], description: "`Immediate` or `Scheduled`. Left out, it is `Scheduled` if there is a `scheduledAt`."}
         scheduledAt: {type: string, description: "A future time, in RFC 3339. A date alone, or a time with no offset, is read in the business time zone."}
     Quote:
       type: object
@@ -1306,7 +1318,7 @@ components:
       additionalProperties: false
       required: [code, message]
       properties:
-        code: {type: string, description: "`PAYMENT_METHOD_MISSING`, `ADDRESS_INCOMPLETE`, `INTERNET_SERVICE_EXISTS` or `ACCOUNT_NOT_LINKED`."}
+        code: {type: string, x-extensible-enum: [PAYMENT_METHOD_MISSING, ADDRESS_INCOMPLETE, INTERNET_SERVICE_EXISTS, ACCOUNT_NOT_LINKED, ACCOUNT_CLOSED]}
         message: {type: string}
     Placement:
       type: object
@@ -1364,7 +1376,15 @@ components:
           items: {$ref: "#/components/schemas/CycleTotal"}
         promoCode: {type: string}
         scheduledAt: {type: string, format: date-time, x-go-type-skip-optional-pointer: false}
-        errorCode: {type: string, description: "Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know."}
+        errorCode:
+          type: string
+          description: "Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know."
+          x-extensible-enum: &stopCodes [
+            BILLING_REJECTED, BILLING_WITHDRAWN, CANCELLED_BY_OPERATOR, CLOSED_BY_OPERATOR, CUSTOMER_NOT_MAPPED, CUSTOMER_UNDER_REVIEW,
+            EID_MISSING, EMAIL_TAKEN, INTERNET_SERVICE_EXISTS, MAIL_REJECTED, MNP_RESERVATION_EXPIRED, ORDER_CLONED, ORDER_INVALID,
+            OUTCOME_UNKNOWN, PAYMENT_DECLINED, PAYMENT_METHOD_MISSING, PRICE_MISMATCH, PRODUCT_MAPPING_MISSING, PROMO_CODE_INVALID,
+            REISSUE_REFUSED, SALESFORCE_REJECTED, SIM_ACTIVATION_FAILED, SIM_CARD_NUMBER_MISSING, SIM_IN_USE, SIM_NOT_LIVE, TOPUP_REFUSED,
+            UNDO_FAILED, WORKFLOW_TERMINATED]
         errorMessage: {type: string, description: "The same, for the customer."}
         whmcsOrderId: {type: integer}
         whmcsServiceIds:
@@ -1485,7 +1505,7 @@ components:
           x-go-name: WHMCSServiceIDs
           type: array
           items: {type: integer}
-        errorCode: {type: string}
+        errorCode: {type: string, x-extensible-enum: *stopCodes}
         errorMessage: {type: string}
 
     SubscriptionList:
@@ -1505,7 +1525,7 @@ components:
         id: {type: integer, description: The WHMCS service id.}
         name: {type: string}
         group: {type: string, description: The WHMCS product group.}
-        status: {type: string, description: "`Pending`, `Active`, `Suspended`, `Completed`, `Terminated`, `Cancelled` or `Fraud`."}
+        status: {type: string, x-extensible-enum: [Pending, Active, Suspended, Completed, Terminated, Cancelled, Fraud]}
         price: {$ref: "#/components/schemas/Yen"}
         billingCycle: {$ref: "#/components/schemas/BillingCycle"}
         startDate: {type: string}
@@ -1568,7 +1588,7 @@ components:
       additionalProperties: false
       required: [type]
       properties:
-        type: {type: string, description: "`eSIM` or `Physical SIM`."}
+        type: {type: string, x-extensible-enum: [eSIM, Physical SIM]}
         maskedPhoneNumber: {type: string}
         maskedIccid: {type: string}
         maskedEid: {type: string}
@@ -1618,7 +1638,7 @@ components:
       type: object
       additionalProperties: false
       properties:
-        reason: {type: string}
+        reason: {type: string, x-maxLength: 200}
         eid: {type: string, description: The EID of another phone to move the number to.}
         password: {type: string, description: Needed with a new `eid`.}
         code: {type: string, description: "The six digits that were mailed after `MOVE_CODE_REQUIRED`. They work for 10 minutes, for this `eid` alone. Leave it out to have a new code sent."}
@@ -1636,7 +1656,7 @@ components:
       required: [month]
       properties:
         month: {type: string, description: "The last month of service, from this month to two years on: `2027-03` or `2027年3月`."}
-        reason: {type: string}
+        reason: {type: string, x-maxLength: 1000}
     Progress:
       type: object
       description: A request that runs a workflow.
@@ -1647,7 +1667,7 @@ components:
         requestId: {type: string}
         kind: {type: string, enum: [signup, order, topup, reissue, cancellation]}
         step: {type: string, description: "What the workflow is doing, in English. Only from `/requests/{requestId}`."}
-        errorCode: {type: string, description: "Why it failed, such as `PAYMENT_DECLINED`, `TOPUP_REFUSED` or `REISSUE_REFUSED`; or, while `InProgress`, why it waits for staff."}
+        errorCode: {type: string, x-extensible-enum: *stopCodes, description: "Why it failed, such as `PAYMENT_DECLINED`, `TOPUP_REFUSED` or `REISSUE_REFUSED`; or, while `InProgress`, why it waits for staff."}
         errorMessage: {type: string, description: "The same, for the customer."}
         sfOrderId: {type: string, description: A completed checkout's first order.}
         orders:
