@@ -18,12 +18,15 @@ var followsARead = map[mail.Kind]bool{mail.OrderReceived: true, mail.Welcome: tr
 // noticeAddress is where a mail goes now: staff may have changed the client's address in WHMCS since it was
 // written. While WHMCS is down the last address known serves, so that a notice of that very outage is not held up.
 func (a *Activities) noticeAddress(ctx context.Context, message mail.Message) string {
-	if message.UserID == "" || followsARead[message.Kind] {
+	if message.UserID == "" {
 		return message.To
 	}
 	user, err := a.deps.Store.User(ctx, message.UserID)
 	if err != nil {
 		return message.To
+	}
+	if followsARead[message.Kind] {
+		return user.NoticeAddress()
 	}
 	ctx, cancel := context.WithTimeout(ctx, addressLookUpTimeout)
 	defer cancel()
