@@ -316,7 +316,6 @@ type BillingCycle string
 
 // Blocker A refusal that checkout would give.
 type Blocker struct {
-	// Code `PAYMENT_METHOD_MISSING`, `ADDRESS_INCOMPLETE`, `INTERNET_SERVICE_EXISTS` or `ACCOUNT_NOT_LINKED`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }
@@ -389,8 +388,6 @@ type CartPortIn struct {
 	ExpiryDate        string `json:"expiryDate"`
 	FirstNameKanji    string `json:"firstNameKanji"`
 	FirstNameKatakana string `json:"firstNameKatakana"`
-
-	// Gender `Male`, `Female` or `Corporate/Other`.
 	Gender            string `json:"gender"`
 	LastNameKanji     string `json:"lastNameKanji"`
 	LastNameKatakana  string `json:"lastNameKatakana"`
@@ -407,10 +404,8 @@ type CartSIM struct {
 	EID string `json:"eid,omitempty,omitzero"`
 
 	// MNP Brings a phone number from another carrier. The holder's details must match that carrier's record.
-	MNP *CartPortIn `json:"mnp,omitempty"`
-
-	// Type `eSIM` or `Physical SIM`.
-	Type string `json:"type"`
+	MNP  *CartPortIn `json:"mnp,omitempty"`
+	Type string      `json:"type"`
 }
 
 // Catalog defines model for Catalog.
@@ -422,7 +417,6 @@ type Catalog struct {
 
 // CatalogNotice Why a personalized catalog has no Internet service.
 type CatalogNotice struct {
-	// Code `NOT_SURVEYED` or `NOT_OFFERED`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }
@@ -487,9 +481,7 @@ type Debt struct {
 // Document defines model for Document.
 type Document struct {
 	// HTML The text without its title. It holds no script or style.
-	HTML string `json:"html"`
-
-	// Language `en` or `ja`.
+	HTML     string `json:"html"`
 	Language string `json:"language"`
 	Name     string `json:"name"`
 	Title    string `json:"title"`
@@ -498,7 +490,6 @@ type Document struct {
 
 // DocumentLink defines model for DocumentLink.
 type DocumentLink struct {
-	// Name `terms`, `important-matters`, `privacy`, `seller` or `cancellation`.
 	Name  string `json:"name"`
 	Title string `json:"title"`
 }
@@ -620,10 +611,8 @@ type Invoice struct {
 	PaidDate string `json:"paidDate,omitempty,omitzero"`
 
 	// Payable Whether to offer the `invoicePay` link.
-	Payable bool `json:"payable"`
-
-	// Status `Unpaid`, `Paid`, `Cancelled`, `Refunded`, `Collections` or `Payment Pending`.
-	Status string `json:"status"`
+	Payable bool   `json:"payable"`
+	Status  string `json:"status"`
 
 	// Total Whole yen, tax included.
 	//
@@ -1238,9 +1227,7 @@ type Subscription struct {
 	// SIM The line. A masked identifier shows its last four digits.
 	SIM       *SubscriptionSIM `json:"sim,omitempty"`
 	StartDate string           `json:"startDate,omitempty,omitzero"`
-
-	// Status `Pending`, `Active`, `Suspended`, `Completed`, `Terminated`, `Cancelled` or `Fraud`.
-	Status string `json:"status"`
+	Status    string           `json:"status"`
 
 	// TopUpPackages What a top-up can buy. Not in lists.
 	TopUpPackages []TopUpPackage `json:"topUpPackages,omitempty,omitzero"`
@@ -1266,9 +1253,7 @@ type SubscriptionSIM struct {
 
 	// PhoneNumber Whole, in national digits.
 	PhoneNumber string `json:"phoneNumber,omitempty,omitzero"`
-
-	// Type `eSIM` or `Physical SIM`.
-	Type string `json:"type"`
+	Type        string `json:"type"`
 }
 
 // TimelineEntry defines model for TimelineEntry.
