@@ -1380,11 +1380,12 @@ components:
           type: string
           description: "Why the order has stopped, such as `PAYMENT_METHOD_MISSING`. Expect codes that you do not know."
           x-extensible-enum: &stopCodes [
-            BILLING_REJECTED, BILLING_WITHDRAWN, CANCELLED_BY_OPERATOR, CLOSED_BY_OPERATOR, CUSTOMER_NOT_MAPPED, CUSTOMER_UNDER_REVIEW,
-            EID_MISSING, EMAIL_TAKEN, HOLD_FIELD_MISSING, INTERNET_SERVICE_EXISTS, MAIL_REJECTED, MNP_RESERVATION_EXPIRED, ORDER_CLONED,
-            ORDER_INVALID, OUTCOME_UNKNOWN, PAYMENT_DECLINED, PAYMENT_METHOD_MISSING, PRICE_MISMATCH, PRODUCT_MAPPING_MISSING,
-            PROMO_CODE_INVALID, REISSUE_REFUSED, SALESFORCE_REJECTED, SIM_ACTIVATION_FAILED, SIM_CARD_NUMBER_MISSING, SIM_IN_USE,
-            SIM_NOT_LIVE, TOPUP_REFUSED, UNDO_FAILED, WORKFLOW_TERMINATED]
+            BILLING_FIELD_REQUIRED, BILLING_REJECTED, BILLING_WITHDRAWN, CANCELLED_BY_OPERATOR, CLOSED_BY_OPERATOR, CURRENCY_MISMATCH,
+            CUSTOMER_NOT_MAPPED, CUSTOMER_UNDER_REVIEW, EID_MISSING, EMAIL_TAKEN, HOLD_FIELD_MISSING, INTERNET_SERVICE_EXISTS,
+            MAIL_REJECTED, MNP_RESERVATION_EXPIRED, ORDER_CLONED, ORDER_INVALID, OUTCOME_UNKNOWN, PAYMENT_DECLINED,
+            PAYMENT_METHOD_MISSING, PRICE_MISMATCH, PRODUCT_MAPPING_MISSING, PROMO_CODE_INVALID, REISSUE_REFUSED, SALESFORCE_REJECTED,
+            SETUP_INCOMPLETE, SIM_ACTIVATION_FAILED, SIM_CARD_NUMBER_MISSING, SIM_IN_USE, SIM_NOT_LIVE, TOPUP_REFUSED, UNDO_FAILED,
+            WORKFLOW_TERMINATED]
         errorMessage: {type: string, description: "The same, for the customer."}
         whmcsOrderId: {type: integer}
         whmcsServiceIds:
@@ -1397,7 +1398,7 @@ components:
         waitingFor:
           type: array
           description: "The open holds of a `Scheduled` order: `Identity`, `Delivery` or `Installation`. Expect names that you do not know."
-          items: {type: string}
+          items: {type: string, x-extensible-enum: [Identity, Delivery, Installation]}
         holds:
           type: array
           description: All that must happen before the order is billed, whether it has or not.
