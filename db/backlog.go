@@ -36,23 +36,16 @@ func (s *Store) Backlog(ctx context.Context, stuckBefore time.Time) (Backlog, er
 	return backlog, nil
 }
 
-// StuckRequests lists the requests that need a person, or that a concern is about, oldest first.
+// StuckRequests lists the unfinished requests that need a person, or that a concern is about, oldest first.
 func (s *Store) StuckRequests(ctx context.Context, heldUpBefore time.Time) ([]Request, error) {
-	stuck, err := find[Request](s.with(ctx).Where("id IN (?)", s.subjectsOfConcerns(ctx)))
-	if err != nil {
+	var withConcern []string
+	if err := s.subjectsOfConcerns(ctx).Scan(&withConcern).Error; err != nil {
 		return nil, err
 	}
-	others, err := find[Request](s.with(ctx).Where(inProgress).Where("id NOT IN (?)", s.subjectsOfConcerns(ctx)))
-	if err != nil {
-		return nil, err
-	}
-	for _, request := range others {
-		if request.NeedsAPerson(heldUpBefore) {
-			stuck = append(stuck, request)
-		}
-	}
-	slices.SortFunc(stuck, func(a, b Request) int { return a.CreatedAt.Compare(b.CreatedAt) })
-	return stuck, nil
+	requests, err := s.UnfinishedRequests(ctx, now())
+	return slices.DeleteFunc(requests, func(request Request) bool {
+		return !request.NeedsAPerson(heldUpBefore) && !slices.Contains(withConcern, request.ID)
+	}), err
 }
 
 // CustomerNumbers maps each of the ids that is a user's, or a linked Account's, to its Customer Number.

@@ -84,6 +84,16 @@ func (s *Store) ConcernsWithCause(ctx context.Context, causes ...ordering.Code) 
 	return find[Concern](s.with(ctx).Where("cause IN ?", causes))
 }
 
+// SubjectsOfConcerns returns the orders and requests that a listed concern is about, ended ones too.
+func (s *Store) SubjectsOfConcerns(ctx context.Context) ([]Order, []Request, error) {
+	orders, err := find[Order](s.with(ctx).Where("id IN (?)", s.subjectsOfConcerns(ctx)))
+	if err != nil {
+		return nil, nil, err
+	}
+	requests, err := find[Request](s.with(ctx).Where("id IN (?)", s.subjectsOfConcerns(ctx)))
+	return orders, requests, err
+}
+
 func (s *Store) listedConcerns(ctx context.Context) *gorm.DB {
 	return s.with(ctx).Model(&Concern{}).Where("list_at <= ? AND (expires_at IS NULL OR expires_at > ?)", now(), now())
 }

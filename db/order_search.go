@@ -18,7 +18,7 @@ type OrderFilter struct {
 	Number string
 	// Customer picks those that the user placed, or that are on their Account.
 	Customer *User
-	// StuckBefore picks the orders that need a person: failed, held up since before this time, or with a concern.
+	// StuckBefore picks the unfinished orders that need a person: failed, held up since before this time, or with a concern.
 	StuckBefore time.Time
 	// Limit is the most to return; 0 is no limit.
 	Limit int
@@ -66,7 +66,7 @@ func (s *Store) findStuckOrders(ctx context.Context, query *gorm.DB, filter Orde
 		if err != nil {
 			return nil, err
 		}
-		orders = append(orders, found...)
+		orders = append(orders, slices.DeleteFunc(found, Order.Ended)...)
 	}
 	slices.SortFunc(orders, func(a, b Order) int { return b.CreatedAt.Compare(a.CreatedAt) })
 	if filter.Limit > 0 {

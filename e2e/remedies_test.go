@@ -217,8 +217,7 @@ func TestTheRemedyMendsWhatAVendorRefusedOutsideAnOrder(t *testing.T) {
 		"a checkout": func(t *testing.T, j *journey) {
 			j.refuse(sim.Salesforce, "create:Order").Post("/orders", drive.Cart(drive.VPN())).Expect(http.StatusBadGateway)
 			j.s.PutRight(j.CustomerNumber, ordering.CodeSalesforceRejected, func() {
-				refused := harness.Only(t, runJSON[struct{ Requests []shownCase }](t, j.s, "requests", "list", "--stuck", "--customer", j.Email).Requests)
-				assert.Contains(t, refused.Remedy, "the customer can ask again")
+				assert.Contains(t, j.s.AwaitAlert(j.CustomerNumber, ordering.CodeSalesforceRejected).Text, "the customer can ask again")
 				j.Mend()
 				j.Place(drive.VPN())
 			})

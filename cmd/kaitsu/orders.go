@@ -83,7 +83,7 @@ func listOrdersCommand() *cobra.Command {
 			return report(cmd, list, func(w io.Writer) { printStandings(w, list.Orders, "orders") })
 		}),
 	}
-	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person, as kaitsu attention lists them")
+	cmd.Flags().BoolVar(&stuck, "stuck", false, "only the unfinished ones that kaitsu attention lists")
 	cmd.Flags().StringVar(&status, "status", "", `only this status, such as "Awaiting Payment Method"`)
 	cmd.Flags().StringVar(&code, "error-code", "", "only this error code")
 	cmd.Flags().StringVar(&customer, "customer", "", customerHelp)

@@ -53,7 +53,7 @@ func listRequestsCommand() *cobra.Command {
 			return report(cmd, list, func(w io.Writer) { printStandings(w, list.Requests, "requests") })
 		}),
 	}
-	cmd.Flags().BoolVar(&stuck, "stuck", false, "only those that need a person, as kaitsu attention lists them")
+	cmd.Flags().BoolVar(&stuck, "stuck", false, "only the unfinished ones that kaitsu attention lists")
 	cmd.Flags().StringVar(&customer, "customer", "", customerHelp+"; ended ones too")
 	return cmd
 }

@@ -78,11 +78,21 @@ func (l List) WorkflowURL(workflowID string) string {
 
 // Items returns every open item, oldest first.
 func (l List) Items(ctx context.Context) ([]Item, error) {
-	heldUpBefore := time.Now().Add(-l.StuckAfter)
-	concerns, err := l.Store.ListedConcerns(ctx)
+	items, err := l.stuckItems(ctx)
 	if err != nil {
 		return nil, err
 	}
+	concerns, err := l.concernItems(ctx)
+	if err != nil {
+		return nil, err
+	}
+	items = append(items, concerns...)
+	slices.SortStableFunc(items, func(a, b Item) int { return a.Since.Compare(b.Since) })
+	return items, l.fillIn(ctx, items)
+}
+
+func (l List) stuckItems(ctx context.Context) ([]Item, error) {
+	heldUpBefore := time.Now().Add(-l.StuckAfter)
 	orders, err := l.Store.FindOrders(ctx, db.OrderFilter{StuckBefore: heldUpBefore})
 	if err != nil {
 		return nil, err
@@ -92,25 +102,43 @@ func (l List) Items(ctx context.Context) ([]Item, error) {
 		return nil, err
 	}
 
+	// The others are stuck only through a concern, which is an item of its own.
 	items := []Item{}
-	subjects := map[string]Item{}
 	for _, order := range orders {
-		subjects[order.ID] = aboutOrder(order)
 		if order.NeedsAPerson(heldUpBefore) {
 			items = append(items, stuckOrder(order))
 		}
 	}
 	for _, request := range requests {
-		subjects[request.ID] = aboutRequest(request)
 		if request.NeedsAPerson(heldUpBefore) {
 			items = append(items, stuckRequest(request))
 		}
 	}
-	for _, concern := range concerns {
-		items = append(items, itemOf(concern, subjects[concern.Subject]))
+	return items, nil
+}
+
+func (l List) concernItems(ctx context.Context) ([]Item, error) {
+	concerns, err := l.Store.ListedConcerns(ctx)
+	if err != nil {
+		return nil, err
 	}
-	slices.SortStableFunc(items, func(a, b Item) int { return a.Since.Compare(b.Since) })
-	return items, l.fillIn(ctx, items)
+	orders, requests, err := l.Store.SubjectsOfConcerns(ctx)
+	if err != nil {
+		return nil, err
+	}
+
+	subjects := map[string]Item{}
+	for _, order := range orders {
+		subjects[order.ID] = aboutOrder(order)
+	}
+	for _, request := range requests {
+		subjects[request.ID] = aboutRequest(request)
+	}
+	items := make([]Item, len(concerns))
+	for i, concern := range concerns {
+		items[i] = itemOf(concern, subjects[concern.Subject])
+	}
+	return items, nil
 }
 
 func aboutOrder(order db.Order) Item {
