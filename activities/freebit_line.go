@@ -94,8 +94,6 @@ func (e expectedLine) contradiction(line freebit.Line) string {
 		return "the iccid is that of the profile from before the reissue"
 	case differ(word.ActivationCode, line.ActivationCode):
 		return fmt.Sprintf("Freebit has another activation code for line %s: leave the activationCode out", number)
-	case e.sim.Type == ordering.PhysicalSIM && word.ActivationCode != "":
-		return "a SIM card has no activationCode"
 	case e.sim.Type == ordering.ESIM && word.ICCID != "" && !hasProfile:
 		return "Freebit shows no profile for this eSIM, so the activationCode is needed with the iccid"
 	}
