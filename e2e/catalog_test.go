@@ -143,7 +143,7 @@ func TestProductChangesReachEveryReplica(t *testing.T) {
 	replica := s.Serve(nil, "--only", "api")
 	apps := []string{s.App, replica.App}
 	for _, app := range apps {
-		require.Len(t, skusIn(s.Do(http.MethodGet, app+"/api/catalog", nil)), 18, "every page was read")
+		require.Len(t, skusIn(s.Do(http.MethodGet, app+"/api/catalog", nil)), 20, "every page was read")
 	}
 
 	// The hour's margin is for a test that runs across midnight in Tokyo.

@@ -96,6 +96,8 @@ func TestACartBecomesOneOrderAServiceAsQuoted(t *testing.T) {
 		ordered := apiclient.QuotedOrder{
 			Type: order.Type, Items: order.Items, MonthlyTotal: order.MonthlyTotal, OneTimeTotal: order.OneTimeTotal,
 			PromoCode: order.PromoCode, ScheduledAt: order.ScheduledAt,
+			// An order does not show these two. The quote's own tests compare them with the invoice.
+			Discount: quote.Orders[i].Discount, FirstPayment: quote.Orders[i].FirstPayment,
 		}
 		assert.Equal(t, quote.Orders[i], ordered)
 	}

@@ -165,7 +165,7 @@ func TestAJourneyMovesEveryMetricAndIsTraced(t *testing.T) {
 	s.Break(sim.Fault{System: sim.Salesforce, Match: "create:Case", Mode: sim.Refuse})
 	s.Edit(held, drive.Fields{"Status": "Cancelled"})
 	afterwards := []string{
-		"kaitsu_order_activation_seconds_sum", "kaitsu_orders_failed", "kaitsu_cases_refused_total",
+		"kaitsu_order_activation_seconds_sum", "kaitsu_orders_failed", "kaitsu_cases_refused_total", "kaitsu_attention_items",
 		`kaitsu_orders_ended_total{result="Activated"}`, `kaitsu_orders_ended_total{result="SIM_CARD_NUMBER_MISSING"}`,
 		`kaitsu_vendor_call_duration_seconds_count{op="AddOrder",result="ok",system="whmcs"}`, `kaitsu_vendor_retries_total{activity="AddOrder"}`,
 		"kaitsu_listener_active", `kaitsu_listener_lag_seconds_count{topic="/event/OrderProvisionRequested__e"}`,

@@ -151,6 +151,7 @@ func TestAnInvoicePaidJustBeforeAnUndoIsCreditedOnce(t *testing.T) {
 
 	j.AwaitFault(sim.LoseReply)
 	j.Mend()
+	j.AwaitMail("Your order has been cancelled")
 	j.resetEverywhere(run)
 	j.awaitCancelled()
 	assert.Equal(t, 1100+3300, harness.Only(t, j.Credits()).Amount)

@@ -39,7 +39,11 @@ func TestAnErrorAfterTheSaveIsNotTakenForARefusal(t *testing.T) {
 		assert.Len(t, c.BillingOrders(), 1)
 		assert.Equal(t, oneTopUp, u.books())
 		for _, write := range writes {
-			assert.Len(t, c.Calls(sim.WHMCS, write), 1, write)
+			want := 1
+			if write == "UpdateClientProduct" {
+				want = 2 // the new line's fields, and the top-up's note
+			}
+			assert.Len(t, c.Calls(sim.WHMCS, write), want, write)
 		}
 	})
 
