@@ -20,7 +20,8 @@ const writeBackWait = 2 * time.Second
 // under the lock that an attempt takes before it bills. The order's workflow then tells Salesforce.
 func (s *Starter) Withdraw(ctx context.Context, orderID string) (db.Order, error) {
 	order, err := s.deps.Store.UpdateOrder(ctx, orderID, func(record *db.Order) error {
-		if !record.Withdraw(time.Now()) {
+		// PostgreSQL keeps microseconds, and a repeat must show the same time as the first answer.
+		if !record.Withdraw(time.Now().Truncate(time.Microsecond)) {
 			return ErrNotAvailable
 		}
 		return nil
