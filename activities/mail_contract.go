@@ -28,5 +28,11 @@ func (a *Activities) contractOf(record db.Order, language string) *mail.Contract
 		})
 		contract.NextSteps = append(contract.NextSteps, item.NextStepsIn(language)...)
 	}
+	// WHMCS takes a code's discount off, so with one the mail leaves the sum to the invoice that it links to.
+	if record.PromoCode == "" {
+		for _, line := range contract.Lines {
+			contract.FirstPayment += line.Price
+		}
+	}
 	return contract
 }

@@ -83,6 +83,7 @@ func TestGivingNoticeSaysWhatEndsAndWhatIsOwed(t *testing.T) {
 		"Hikari Home 1G Silver: ¥4,800 a month",
 		"Hikari Denwa: ¥550 a month",
 		"¥2,200 a month × 12, ¥26,400 in all",
+		"First payment: ¥7,550",
 		"Connect your router",
 	} {
 		assert.Contains(t, mail, term)
