@@ -98,6 +98,8 @@ func TestACartBecomesOneOrderAServiceAsQuoted(t *testing.T) {
 			PromoCode: order.PromoCode, ScheduledAt: order.ScheduledAt,
 			// An order does not show these two. The quote's own tests compare them with the invoice.
 			Discount: quote.Orders[i].Discount, FirstPayment: quote.Orders[i].FirstPayment,
+			// Nor does it show the SIM's identifiers, which a quote gives back to be checked.
+			SIM: quote.Orders[i].SIM,
 		}
 		assert.Equal(t, quote.Orders[i], ordered)
 	}
