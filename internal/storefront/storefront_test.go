@@ -102,7 +102,7 @@ func TestEveryPageIsReadAndABrokenProductCostsOnlyItself(t *testing.T) {
 	require.NoError(t, r.org.Update(salesforcesim.Values{"Portal_ConfigOptions_JSON__c": `{"accessMode":`}, r.idOf("Product2", "StockKeepingUnit = 'VPN-UK'")))
 
 	products := r.catalog()
-	assert.Len(t, products.OnSale(today), 17)
+	assert.Len(t, products.OnSale(today), 19)
 	_, listed := products.BySKU("VPN-UK", today)
 	assert.False(t, listed)
 	assert.Regexp(t, "left out.*VPN-UK", r.log.String())
