@@ -70,7 +70,7 @@ func (a *Activities) toTemporalError(ctx context.Context, activity string, err e
 	if vendorErr.Kind == upstream.Misconfigured {
 		// Quick repeats mend nothing, and bad logins can get the address banned.
 		pause = a.deps.Waits.BackoffMax
-		a.deps.Logger.ErrorContext(ctx, adviceFor(vendorErr), "error", vendorErr)
+		a.deps.Logger.ErrorContext(ctx, "a vendor turns Kaitsu away", "advice", adviceFor(vendorErr), "error", vendorErr)
 	}
 	return temporal.NewApplicationErrorWithOptions(vendorErr.Error(), string(vendorErr.Kind), temporal.ApplicationErrorOptions{
 		NextRetryDelay: pause, Details: []any{vendorErr.Detail()},
@@ -82,7 +82,7 @@ func adviceFor(vendorErr *upstream.Error) string {
 	if errors.Is(vendorErr, whmcs.ErrNotPermitted) {
 		return fmt.Sprintf("WHMCS's API role lacks %s: allow that action, and the work goes on by itself", vendorErr.Op)
 	}
-	return "a vendor turns Kaitsu away: run `kaitsu doctor`"
+	return "run `kaitsu doctor`"
 }
 
 // asFailure returns the Failure that err amounts to, or nil if a retry may mend it.

@@ -28,8 +28,8 @@ func TestAHeldOrderDoesNothingForMonthsAndGoesOnAtOnce(t *testing.T) {
 func TestAHeldOrderThatIsEditedDailyKeepsItsHistoryShort(t *testing.T) {
 	w := newWorld(t)
 	w.waitingFor = "Installation"
-	for days := range time.Duration(120) {
-		w.at((days+1)*day, func() { w.signal(workflows.SignalChanged) })
+	for after := day; after <= 120*day; after += day {
+		w.at(after, func() { w.signal(workflows.SignalChanged) })
 	}
 	w.at(121*day, func() {
 		w.waitingFor = ""

@@ -2,6 +2,7 @@ package workflows
 
 import (
 	"context"
+
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"

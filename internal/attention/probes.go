@@ -170,6 +170,6 @@ func (w *Watcher) reopenCases(ctx context.Context) error {
 
 // sample picks up to count at random, so that a few which stay open cannot keep the rest from their turn.
 func sample(concerns []db.Concern, count int) []db.Concern {
-	rand.Shuffle(len(concerns), reflect.Swapper(concerns))
+	rand.Shuffle(len(concerns), reflect.Swapper(concerns)) //nolint:gosec // the order is no secret
 	return concerns[:min(len(concerns), count)]
 }

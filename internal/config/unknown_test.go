@@ -22,7 +22,7 @@ func TestAnUnknownSettingIsNamedWithTheNearestRightOne(t *testing.T) {
 		"SMTP_USER_NAME":       "SMTP_USERNAME",
 		"KAITSU_PORT":          "KAITSU_PORTAL",
 		"DATABASE_URI":         "DATABASE_URL",
-		"TEMPORAL_ADRESS":      "TEMPORAL_ADDRESS",
+		"TEMPORAL_ADDRSS":      "TEMPORAL_ADDRESS",
 	} {
 		cfg, err := config.Load(least(map[string]string{typed: "8080"}))
 

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
-	"log"
+	"log" //nolint:depguard // slog.SetDefault redirects log, which the test must put back
 	"log/slog"
 	"net/http"
 	"net/http/httptest"

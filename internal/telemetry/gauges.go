@@ -3,11 +3,11 @@ package telemetry
 import (
 	"context"
 	"errors"
-	"go.opentelemetry.io/otel/attribute"
 	"log/slog"
 	"sync/atomic"
 	"time"
 
+	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
 )
 
