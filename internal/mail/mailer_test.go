@@ -64,7 +64,7 @@ func TestNamesStayText(t *testing.T) {
 		got := office.deliver(t, message)
 		assert.NotContains(t, got.Recipients, "other@example.com")
 		assert.Contains(t, got.Text, "Hello <b>{{.Link}}</b> Bcc: other@example.com,")
-		assert.Contains(t, got.Text, "Service: Plan Paid: nothing")
+		assert.Contains(t, got.Text, "Plan: Plan Paid: nothing")
 		assert.Contains(t, got.HTML, "&lt;b&gt;{{.Link}}&lt;/b&gt;")
 
 		message.To = "hanako@example.com\r\nBcc: other@example.com"
