@@ -63,7 +63,7 @@ func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload an
 	return s.deps.Temporal.SignalWithStartWorkflow(correlated(ctx), fulfillmentID(id), signal, payload, client.StartWorkflowOptions{
 		TaskQueue:             s.deps.TaskQueue,
 		StaticSummary:         "Bill and activate Salesforce Order " + id,
-		StaticDetails:         workflows.SignalGuide,
+		StaticDetails:         workflows.OperatorGuide,
 		TypedSearchAttributes: temporal.NewSearchAttributes(workflows.SFOrderIDKey.ValueSet(id)),
 	}, flow.FulfillOrder, workflows.FulfillOrderInput{OrderID: id})
 }

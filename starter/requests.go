@@ -115,7 +115,7 @@ func requestContext(ctx context.Context, request db.Request) context.Context {
 }
 
 func (s *Starter) requestOptions(request db.Request) client.StartWorkflowOptions {
-	return client.StartWorkflowOptions{ID: requestkind.WorkflowID(request), TaskQueue: s.deps.TaskQueue, StaticDetails: workflows.SignalGuide}
+	return client.StartWorkflowOptions{ID: requestkind.WorkflowID(request), TaskQueue: s.deps.TaskQueue, StaticDetails: workflows.OperatorGuide}
 }
 
 // Step asks a request's workflow what it is doing.

@@ -39,8 +39,11 @@ const SignalGuide = "Act with **More Actions → Send a Signal**:\n\n" +
 	"- `retry` tries again, and repeats nothing that is done.\n" +
 	"- `cancel` stops, and undoes what is pending.\n" +
 	"- `resolve` says whether a write in doubt took effect: `{\"happened\": true}` or `false`, " +
-	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply.\n\n" +
-	"**Send an Update** takes the same three, and answers at once. Add `{\"reason\": \"…\"}` to any of them for the log." + spareLine
+	"with `phoneNumber`, `iccid`, `activationCode` or `whmcsOrderId` where they apply." + spareLine
+
+// OperatorGuide is SignalGuide and what Updates add to it.
+const OperatorGuide = SignalGuide + "**Send an Update** takes the same three, and answers at once. " +
+	"Add `{\"reason\": \"…\"}` to any of them for the log." + spareLine
 
 // spareLine ends a text for the Web UI, which cuts off the last line of each.
 const spareLine = "\n\n\u00a0"

@@ -46,6 +46,11 @@ func NewVisitor(t *testing.T, site string) *Visitor {
 	return &Visitor{Client: client, Header: http.Header{}, t: t, site: address}
 }
 
+// Twin is Copy.
+//
+// Deprecated: a twin is a vendor write's extra effect. Use Copy.
+func (v *Visitor) Twin() *Visitor { return v.Copy() }
+
 // Copy has the cookies that v has now and gets none of its later ones, like a request already on its way.
 func (v *Visitor) Copy() *Visitor {
 	v.t.Helper()
