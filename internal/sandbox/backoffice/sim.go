@@ -22,6 +22,7 @@ func (o *Office) routeSim(mux *http.ServeMux) {
 	mux.Handle("GET /sim/calls", reading(func(r *http.Request) []sim.Call { return o.Board.Calls(r.FormValue("match")) }))
 	mux.Handle("GET /sim/mail", reading(o.mail))
 	mux.Handle("GET /sim/lines", reading(o.lines))
+	mux.Handle("PUT /sim/lines/{account}", changing(o.setLineState))
 	mux.Handle("PUT /sim/cards/{id}", changing(o.setCard))
 	mux.Handle("PUT /sim/prices/{id}", changing(o.setPrice))
 	mux.Handle("PUT /sim/promotions/{code}", changing(o.putPromotion))
@@ -137,4 +138,12 @@ func (o *Office) merge(r *http.Request) error {
 		return err
 	}
 	return o.Salesforce.Merge(body.Winner, body.Loser)
+}
+
+func (o *Office) setLineState(r *http.Request) error {
+	var body struct{ State string }
+	if err := readJSON(r, &body); err != nil {
+		return err
+	}
+	return o.Freebit.SetState(r.PathValue("account"), body.State)
 }

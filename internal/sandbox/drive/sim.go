@@ -92,3 +92,8 @@ func (s *Sim) Lines(ctx context.Context, sims ...string) (lines []freebitsim.Lin
 	err = s.call(ctx, http.MethodGet, "/lines?"+url.Values{"sim": sims}.Encode(), nil, &lines)
 	return lines, err
 }
+
+// SetLineState makes a line active, suspended or obsolete, as the provider's staff can at Freebit.
+func (s *Sim) SetLineState(ctx context.Context, phoneNumber, state string) error {
+	return s.call(ctx, http.MethodPut, "/lines/"+url.PathEscape(phoneNumber), Fields{"state": state}, nil)
+}

@@ -29,6 +29,8 @@ type line struct {
 	ReadyAt               time.Time
 	// SeenLive keeps a later never-live fault from taking down a line that was reported live.
 	SeenLive bool
+	// Stopped is suspended or obsolete once the provider's staff have stopped the line, and otherwise empty.
+	Stopped  string `json:",omitempty"`
 	Reissues int
 	TopUps   []topUp
 }

@@ -97,9 +97,30 @@ func (s *Simulator) Lines() []Line {
 		if s.isLive(l) {
 			lines[i].State, lines[i].ICCID = stateActive, l.ICCID
 		}
+		lines[i].State = cmp.Or(l.Stopped, lines[i].State)
 		for _, added := range l.TopUps {
 			lines[i].TopUpMB += added.MB
 		}
 	}
 	return lines
+}
+
+// SetState suspends, ends or resumes a line, as the provider's staff do in Freebit's own console.
+func (s *Simulator) SetState(account, state string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	stored := s.byAccount[account]
+	if stored == nil {
+		return errors.New("there is no such line")
+	}
+	changed := *stored
+	switch state {
+	case stateActive:
+		changed.Stopped = ""
+	case "suspended", "obsolete":
+		changed.Stopped = state
+	default:
+		return errors.New("the state must be active, suspended or obsolete")
+	}
+	return s.save(changed)
 }

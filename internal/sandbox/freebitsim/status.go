@@ -110,6 +110,7 @@ func (l *line) detail(withHistory bool) lineDetail {
 	if l.SeenLive {
 		detail.State, detail.ICCID, detail.ActivationCode = stateActive, l.ICCID, l.ActivationCode
 	}
+	detail.State = cmp.Or(l.Stopped, detail.State)
 	if withHistory {
 		detail.QuotaHistory = append([]topUp{}, l.TopUps...)
 	}
