@@ -14,6 +14,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/audit"
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/mail"
@@ -32,6 +33,7 @@ type Deps struct {
 	Freebit    *freebit.Client
 	Mailer     *mail.Mailer
 	Storefront *storefront.Storefront
+	Auditor    *audit.Auditor
 	Reconciler Reconciler
 	History    History
 	Telemetry  *telemetry.Telemetry

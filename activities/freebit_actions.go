@@ -2,7 +2,6 @@ package activities
 
 import (
 	"context"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/freebit"
@@ -14,9 +13,6 @@ import (
 func lineWriteKey(request db.Request, line db.SIMLine, kind string) writeKey {
 	return writeKey{requestWriteID(request.ID, kind), request.ID, simWriter(line.OrderID)}
 }
-
-// quotaCode marks a top-up in Freebit's quota history, and is a reissue's reference for support.
-func quotaCode(requestID string) string { return strings.ReplaceAll(requestID, "-", "") }
 
 // customersLine reads a line at Freebit, and fails with code if its number has passed to another phone.
 func (a *Activities) customersLine(ctx context.Context, line db.SIMLine, code ordering.Code) (freebit.Line, error) {

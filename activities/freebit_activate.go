@@ -11,6 +11,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
 const kindActivateSIM = "activate-sim"
@@ -103,10 +104,26 @@ func (a *Activities) prepareActivation(ctx context.Context, record db.Order, pla
 	}
 	// A send that was given up may have left a line, such as one that an operator says Freebit has dropped.
 	mayBeOwn := func(line freebit.Line) bool { return earlier.GivenUp && line.IsFor(plan.SIM) }
-	if err := a.checkSIMIsFree(ctx, record, mayBeOwn); err != nil {
+	inUse := a.checkSIMIsFree(ctx, record, mayBeOwn)
+	if err := unlessFailure(inUse); err != nil {
 		return next, err
 	}
-	return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS order, service and client", a.checkStillBilled(ctx, record))
+	service, err := a.deps.WHMCS.Service(ctx, record.WHMCSClientID, record.MainServiceID())
+	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS service", err)
+	}
+
+	// After a restore, the line that has the number or the card may be this order's own.
+	if err := a.noteUnrecordedActivation(ctx, record, lines, service, &next); err != nil {
+		return next, err
+	}
+	if !next.unrecordedSendAt.IsZero() {
+		return next, nil
+	}
+	if inUse != nil {
+		return next, inUse
+	}
+	return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS order and client", a.checkStillBilled(ctx, record, service))
 }
 
 func (a *Activities) activateSIM() vendorWrite[activationPlan] {

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -107,15 +106,11 @@ func (a *Activities) linesOpenedOnCard(ctx context.Context, record db.Order) ([]
 	return lines, nil
 }
 
-// checkStillBilled reads the WHMCS order, service and client again. Staff may have cancelled one
-// while Freebit was down, and the line would then go live with nobody paying for it.
-func (a *Activities) checkStillBilled(ctx context.Context, record db.Order) error {
-	service, err := a.deps.WHMCS.Service(ctx, record.WHMCSClientID, record.MainServiceID())
-	if errors.Is(err, whmcs.ErrNotFound) {
+// checkStillBilled looks at the WHMCS service, order and client again. Staff may have cancelled one while
+// Freebit was down, and the line would then go live with nobody paying for it. service is zero if it is gone.
+func (a *Activities) checkStillBilled(ctx context.Context, record db.Order, service whmcs.Service) error {
+	if service.ID == 0 {
 		return ordering.Fail(ordering.CodeBillingWithdrawn, "WHMCS client %d no longer has service %d.", record.WHMCSClientID, record.MainServiceID())
-	}
-	if err != nil {
-		return err
 	}
 	if service.Status != whmcs.ServicePending && service.Status != whmcs.ServiceActive {
 		return ordering.Fail(ordering.CodeBillingWithdrawn, "WHMCS service %d is %s.", service.ID, service.Status)

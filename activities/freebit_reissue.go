@@ -115,7 +115,7 @@ func (a *Activities) AwaitReissue(ctx context.Context, requestID string) (string
 	masked := input.Mask(line.Identity.ICCID)
 	_, err = a.deps.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
 		request.Result.MaskedICCID = masked
-		request.Result.ActivationRef = quotaCode(requestID)
+		request.Result.ActivationRef = freebit.QuotaCode(requestID)
 	})
 	return masked, err
 }

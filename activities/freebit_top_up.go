@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
@@ -18,17 +19,21 @@ type quotaPlan struct {
 
 // AddQuota adds a paid top-up's data to the line.
 func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
-	request, _, line, err := a.beginLineRequest(ctx, requestID)
+	request, user, line, err := a.beginLineRequest(ctx, requestID)
 	if err != nil {
 		return err
 	}
-	plan := quotaPlan{PhoneNumber: line.Identity.PhoneNumber, MB: request.Input.TopUp.MB, Code: quotaCode(requestID)}
+	plan := quotaPlan{PhoneNumber: line.Identity.PhoneNumber, MB: request.Input.TopUp.MB, Code: freebit.QuotaCode(requestID)}
 	_, err = a.addQuota().once(ctx, a, lineWriteKey(request, line, kindAddQuota), func(ctx context.Context) (next intent[quotaPlan], err error) {
 		if err := a.stillWanted(ctx, request.ID); err != nil {
 			return next, err
 		}
-		_, err = a.customersLine(ctx, line, ordering.CodeTopUpRefused)
-		return intent[quotaPlan]{Plan: plan}, err
+		if _, err := a.customersLine(ctx, line, ordering.CodeTopUpRefused); err != nil {
+			return next, err
+		}
+		next.Plan = plan
+		err = a.noteUnrecordedQuota(ctx, request, user.WHMCSClientID, &next)
+		return next, err
 	})
 	return refusedAs(ordering.CodeTopUpRefused, "add the data", err)
 }

@@ -167,6 +167,16 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 	if err != nil {
 		return err
 	}
+	shown, err := j.showsUnrecordedEffect(ctx, next.Plan)
+	if err != nil {
+		return err
+	}
+	if shown {
+		next.unrecordedSendAt = longAgo
+	}
+	if !next.unrecordedSendAt.IsZero() {
+		return j.takeAsSent(ctx, next)
+	}
 	if workerIsStopping(ctx) {
 		return errWorkerStopping
 	}
@@ -192,6 +202,9 @@ func (j *journal[Plan]) send(ctx context.Context, prepare func(context.Context) 
 
 	sending, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
+	if noteErr := j.a.leaveSendNote(sending, next.note); noteErr != nil {
+		return cmp.Or(j.recordFailedSend(ctx, noteErr), noteErr)
+	}
 	made, sendErr := j.write.send(sending, next.Plan)
 	if j.write.doubts(sendErr) {
 		return j.confirmReply(ctx, sendErr)

@@ -19,6 +19,8 @@ type vendorWrite[Plan any] struct {
 	settlesAfter503 bool
 	// confirmsSuccess makes even a reply of success count only once find has seen the effect.
 	confirmsSuccess bool
+	// looksFirst has find asked before a first send too, for a write that it knows by its own mark. See restored.go.
+	looksFirst bool
 	// fallbacks is how many more calls a send may make when its first fails.
 	fallbacks int
 	send      func(context.Context, Plan) (effect, error)
@@ -51,6 +53,11 @@ type intent[Plan any] struct {
 	Blind bool `json:"blind,omitempty"`
 	// Got503 means that a send was taken for lost on the word of what may have been a proxy.
 	Got503 bool `json:"got503,omitempty"`
+
+	// unrecordedSendAt is set if a vendor shows a send that the journal lacks. Nothing is then sent.
+	unrecordedSendAt time.Time
+	// note is left in WHMCS just before the send.
+	note *sendNote
 }
 
 // outcome is a write that has taken effect.

@@ -22,7 +22,7 @@ func (a *Activities) AddClient(ctx context.Context, requestID string) (int, erro
 		whileWanted(a, request.ID, whmcs.NewClient{
 			FirstName: user.FirstName, LastName: user.LastName, Email: user.Email, Language: user.Language,
 			Company: request.Input.Signup.Company, Phone: request.Input.Signup.Phone,
-			CustomerNumber: user.CustomerNumber, Notes: "kaitsu-user-" + user.ID,
+			CustomerNumber: user.CustomerNumber, Notes: whmcs.UserMark + user.ID,
 		}))
 	if err != nil {
 		return 0, err

@@ -14,14 +14,6 @@ import (
 
 const kindAddOrder = "add-order"
 
-// WHMCS product custom fields that are filled in where a product has them.
-const (
-	fieldOrder          = "Salesforce Order"
-	fieldCustomerNumber = "Customer Number"
-	fieldICCID          = "ICCID"
-	fieldPhoneNumber    = "Phone Number"
-)
-
 // checksGoodFor is how long an outage may last before the Order is read and checked again.
 const checksGoodFor = 10 * time.Minute
 
@@ -134,6 +126,10 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 			next.Existing = append(next.Existing, strconv.Itoa(orderID))
 		}
 		next.Plan, err = a.planBilling(ctx, in.Order, record, user)
+		if err != nil {
+			return next, err
+		}
+		err = a.noteUnrecordedOrders(ctx, record, services, &next)
 		return next, err
 	})
 }
@@ -166,8 +162,8 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 	for _, line := range order.Lines {
 		unit := whmcs.NewLine{
 			ProductID: line.Product.WHMCSProductID, Cycle: line.Cycle, Options: line.WHMCSOptions(),
-			Fields: fillFields(products[line.Product.WHMCSProductID].Fields, whmcs.Field{Name: fieldOrder, Value: order.ID},
-				whmcs.Field{Name: fieldCustomerNumber, Value: user.CustomerNumber}),
+			Fields: fillFields(products[line.Product.WHMCSProductID].Fields, whmcs.Field{Name: whmcs.FieldOrder, Value: order.ID},
+				whmcs.Field{Name: whmcs.FieldCustomerNumber, Value: user.CustomerNumber}),
 		}
 		if a.deps.Business.BillOrderPrice {
 			unit.Price = &line.UnitPrice

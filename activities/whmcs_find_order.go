@@ -57,7 +57,7 @@ func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Servic
 	var have, want []int
 	for _, service := range services {
 		for _, field := range service.Fields {
-			if strings.EqualFold(field.Name, fieldOrder) && field.Value != "" {
+			if strings.EqualFold(field.Name, whmcs.FieldOrder) && field.Value != "" {
 				return field.Value == plan.SFOrderID, true
 			}
 		}

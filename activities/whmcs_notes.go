@@ -91,8 +91,8 @@ func (a *Activities) NoteLine(ctx context.Context, orderID string) error {
 // lineFields are the line's masked identifiers, for those custom fields that the service has.
 func lineFields(service whmcs.Service, line db.SIMLine) map[int]string {
 	return fillFields(service.Fields,
-		whmcs.Field{Name: fieldICCID, Value: input.Mask(line.Identity.ICCID)},
-		whmcs.Field{Name: fieldPhoneNumber, Value: input.Mask(line.Identity.PhoneNumber)})
+		whmcs.Field{Name: whmcs.FieldICCID, Value: input.Mask(line.Identity.ICCID)},
+		whmcs.Field{Name: whmcs.FieldPhoneNumber, Value: input.Mask(line.Identity.PhoneNumber)})
 }
 
 func (a *Activities) noteFor(request db.Request, line db.SIMLine) string {

@@ -30,7 +30,7 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 		}
 		next.Plan = whmcs.NewInvoice{
 			ClientID: user.WHMCSClientID, Description: request.Input.TopUp.Name, Amount: request.Input.TopUp.Price,
-			Notes: "kaitsu-topup-" + requestID, Date: a.today(),
+			Notes: whmcs.TopUpMark + requestID, Date: a.today(),
 		}
 		next.Plan.Gateway, err = a.gatewayForTopUp(ctx, user)
 		return next, err
@@ -68,7 +68,7 @@ func (a *Activities) gatewayForTopUp(ctx context.Context, user db.User) (string,
 func (a *Activities) createInvoice() vendorWrite[whmcs.NewInvoice] {
 	invoiceEffect := func(id int) effect { return effect{ID: strconv.Itoa(id), InvoiceID: id} }
 	return vendorWrite[whmcs.NewInvoice]{
-		kind: kindCreateInvoice, settle: a.deps.Waits.SettleTime,
+		kind: kindCreateInvoice, settle: a.deps.Waits.SettleTime, looksFirst: true,
 		send: func(ctx context.Context, plan whmcs.NewInvoice) (effect, error) {
 			id, err := a.deps.WHMCS.CreateInvoice(ctx, plan)
 			return invoiceEffect(id), err

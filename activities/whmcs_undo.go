@@ -145,14 +145,14 @@ type creditPlan struct {
 func (a *Activities) AddCredit(ctx context.Context, in CreditInput) error {
 	billing := in.Billing
 	_, err := a.addCredit().once(ctx, a, billing.writeKey(kindAddCredit, billing.InvoiceID), planned(creditPlan{
-		ClientID: billing.ClientID, Amount: in.Amount, Mark: fmt.Sprintf("kaitsu-invoice-%d-credit", billing.InvoiceID),
+		ClientID: billing.ClientID, Amount: in.Amount, Mark: whmcs.CreditMark(billing.InvoiceID),
 	}))
 	return refusedAs(ordering.CodeUndoFailed, fmt.Sprintf("%s paid on WHMCS invoice %d is still owed to client %d. A retry credits it; if you repay it yourself, mark the invoice Refunded first", in.Amount, billing.InvoiceID, billing.ClientID), err)
 }
 
 func (a *Activities) addCredit() vendorWrite[creditPlan] {
 	return vendorWrite[creditPlan]{
-		kind: kindAddCredit, settle: a.deps.Waits.SettleTime,
+		kind: kindAddCredit, settle: a.deps.Waits.SettleTime, looksFirst: true,
 		send: func(ctx context.Context, plan creditPlan) (effect, error) {
 			return effect{}, a.deps.WHMCS.AddCredit(ctx, plan.ClientID, plan.Amount, "Returned for a purchase that could not be completed "+plan.Mark)
 		},

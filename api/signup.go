@@ -129,6 +129,9 @@ func (s *server) findAccount(ctx context.Context, form *applicant) error {
 // has the same password and number, and that signup was in flight when it arrived or has never
 // handed out its tokens. Otherwise signup would be a second way to log in.
 func (s *server) repeatSignup(c *call, form applicant, holder db.User) error {
+	if holder.WasRecovered() {
+		return errEmailTaken
+	}
 	ctx, cancel := c.within(passwordBudget)
 	defer cancel()
 	request, err := s.Store.Request(ctx, holder.SignupRequestID)

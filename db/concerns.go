@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -24,6 +25,8 @@ type Concern struct {
 	WorkflowID     string
 	// Detail is pushed to operators, less any vendor's words that it ends with. It must hold no other personal data.
 	Detail string `gorm:"serializer:sealed"`
+	// YenAtStake is what it costs the customer or the provider, where that is known.
+	YenAtStake money.Yen
 	// Remedy stands in for the cause's own, if set.
 	Remedy string
 	// UnopenedCase is a Case that Salesforce refused, kept to be tried again.
@@ -55,7 +58,7 @@ func (s *Store) RaiseConcern(ctx context.Context, concern Concern) error {
 	}
 	return s.with(ctx).Clauses(clause.OnConflict{
 		Columns:   []clause.Column{{Name: "id"}},
-		DoUpdates: clause.AssignmentColumns([]string{"cause", "subject", "workflow_id", "detail", "remedy", "unopened_case", "list_at", "expires_at"}),
+		DoUpdates: clause.AssignmentColumns([]string{"cause", "subject", "workflow_id", "detail", "yen_at_stake", "remedy", "unopened_case", "list_at", "expires_at"}),
 	}).Create(&concern).Error
 }
 

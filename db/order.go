@@ -45,6 +45,8 @@ type Order struct {
 	// WHMCSClientID is who the latest attempt bills.
 	WHMCSClientID int `gorm:"column:whmcs_client_id"`
 	Attempts      int
+	// HasLostAttempts means that a vendor has shown an attempt which the record lacks. Any of its writes may have been made.
+	HasLostAttempts bool
 	// Round counts the billings that were undone. It is part of each vendor write's id,
 	// so that a retry starts clean and a repeat does not.
 	Round int
@@ -162,6 +164,7 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	if o.IsActivated() && o.IsBilled() {
 		return true
 	}
+	o.noteLostAttempts(seen)
 	o.setDate(seen.ScheduledAt)
 	o.noteSIMNumbers(seen.SIM.Numbers(), readAt)
 	if o.IsBilled() {

@@ -55,6 +55,17 @@ func (o Order) IsFailed() bool { return o.Status == ordering.StatusFailed }
 // AwaitsPaymentMethod reports whether the order has stopped until the customer adds a card.
 func (o Order) AwaitsPaymentMethod() bool { return o.Status == ordering.StatusAwaitingPaymentMethod }
 
+// IsStopped reports whether the order waits for a retry or a card, and no attempt has begun since.
+func (o Order) IsStopped() bool {
+	waits := o.IsFailed() || o.AwaitsPaymentMethod()
+	return waits && o.StoppedAt != nil && !o.IsBusy()
+}
+
+// IsActivatedAs reports whether the order is activated, and billed by this WHMCS order.
+func (o Order) IsActivatedAs(whmcsOrderID int) bool {
+	return o.IsActivated() && o.WHMCSOrderID == whmcsOrderID
+}
+
 func (o Order) isScheduled() bool { return o.Status == ordering.StatusScheduled }
 
 func (o Order) isCancelled() bool { return o.Status == ordering.StatusCancelled }
@@ -241,6 +252,23 @@ func (o *Order) noteWorkByHand(seen ordering.Order) {
 	o.HandledElsewhere = showsActivated || seen.WHMCSOrderID != ""
 	if showsActivated && o.IsInReview() {
 		o.Status = ordering.StatusActivated
+	}
+}
+
+// noteLostAttempts is for an Order that shows more attempts than the record, as it does after a restore from a backup.
+// An attempt is written to Salesforce first, so an order that is busy may be one behind.
+func (o *Order) noteLostAttempts(seen ordering.Order) {
+	shown := seen.Attempts
+	if seen.Activation == ordering.ActivationActivating {
+		// An org may have the count turned off.
+		shown = max(shown, 1)
+	}
+	known := o.Attempts
+	if o.IsBusy() {
+		known = o.NextAttempt()
+	}
+	if shown > known && seen.CopiedFrom == "" {
+		o.HasLostAttempts = true
 	}
 }
 

@@ -18,6 +18,8 @@ type OrderFilter struct {
 	Number string
 	// Customer picks those that the user placed, or that are on their Account.
 	Customer *User
+	// AccountID picks those on an Account, whoever placed them.
+	AccountID string
 	// StuckBefore picks the unfinished orders that need a person: failed, held up since before this time, or with a concern.
 	StuckBefore time.Time
 	// Limit is the most to return; 0 is no limit.
@@ -26,7 +28,7 @@ type OrderFilter struct {
 
 // FindOrders lists orders, newest first.
 func (s *Store) FindOrders(ctx context.Context, filter OrderFilter) ([]Order, error) {
-	query := s.with(ctx).Where(&Order{OrderView: OrderView{Status: filter.Status, ErrorCode: filter.ErrorCode, Number: filter.Number}})
+	query := s.with(ctx).Where(&Order{AccountID: filter.AccountID, OrderView: OrderView{Status: filter.Status, ErrorCode: filter.ErrorCode, Number: filter.Number}})
 	if user := filter.Customer; user != nil {
 		query = query.Where("(placed_by = ? OR (account_id = ? AND account_id <> ''))", user.ID, user.AccountID)
 	}

@@ -121,6 +121,9 @@ type RequestResult struct {
 // HasEnded reports whether the request has completed or failed.
 func (r Request) HasEnded() bool { return r.Status != RequestInProgress }
 
+// WasClosed reports whether an operator ended the request, as settled outside Kaitsu.
+func (r Request) WasClosed() bool { return r.ErrorCode == ordering.CodeClosedByOperator }
+
 // MayGoForward reports whether a write that charges or delivers may be sent.
 func (r Request) MayGoForward() bool { return !r.HasEnded() && !r.Cancelling }
 

@@ -51,6 +51,9 @@ type User struct {
 // the e-mail address and the Account, and nobody may log in.
 func (u User) SignedUp() bool { return u.WHMCSClientID != 0 }
 
+// WasRecovered reports whether the user was rebuilt after a restore, and so has no signup on record.
+func (u User) WasRecovered() bool { return u.SignupRequestID == "" }
+
 // NoticeAddress is where mail about orders and services goes.
 func (u User) NoticeAddress() string { return cmp.Or(u.ContactEmail, u.Email) }
 

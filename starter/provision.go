@@ -60,12 +60,26 @@ func (s *Starter) provision(ctx context.Context, id string, trigger ordering.Tri
 }
 
 func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload any) (client.WorkflowRun, error) {
+	in := workflows.FulfillOrderInput{OrderID: id}
+	attributes := []temporal.SearchAttributeUpdate{workflows.SFOrderIDKey.ValueSet(id)}
+	if signal == workflows.SignalChanged {
+		// A change is no retry. If Temporal has lost the workflow of an order that had stopped, the new one starts stopped.
+		record, err := s.deps.Store.Order(ctx, id)
+		if err := db.IgnoreNotFound(err); err != nil {
+			return nil, err
+		}
+		if record.IsStopped() {
+			failure := ordering.Failure{Code: record.ErrorCode, Detail: record.ErrorDetail, FoundAt: *record.StoppedAt}
+			in.Stop = &workflows.Stop{Failure: failure, At: *record.StoppedAt}
+			attributes = append(attributes, workflows.OrderStatusKey.ValueSet(string(record.Status)), workflows.ErrorCodeKey.ValueSet(string(record.ErrorCode)))
+		}
+	}
 	return s.deps.Temporal.SignalWithStartWorkflow(correlated(ctx), fulfillmentID(id), signal, payload, client.StartWorkflowOptions{
 		TaskQueue:             s.deps.TaskQueue,
 		StaticSummary:         "Bill and activate Salesforce Order " + id,
 		StaticDetails:         workflows.OperatorGuide,
-		TypedSearchAttributes: temporal.NewSearchAttributes(workflows.SFOrderIDKey.ValueSet(id)),
-	}, flow.FulfillOrder, workflows.FulfillOrderInput{OrderID: id})
+		TypedSearchAttributes: temporal.NewSearchAttributes(attributes...),
+	}, flow.FulfillOrder, in)
 }
 
 // PaymentMethodSeen wakes a user's paused orders, which would otherwise find the card at their next look.

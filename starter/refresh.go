@@ -95,6 +95,7 @@ func isUnchanged(before, after db.Order) bool {
 	return after.SameAs(before.OrderView) &&
 		after.Review == before.Review &&
 		after.HandledElsewhere == before.HandledElsewhere &&
+		after.HasLostAttempts == before.HasLostAttempts &&
 		after.AccountID == before.AccountID &&
 		after.SIMNumbers == before.SIMNumbers &&
 		after.CopiedFrom == before.CopiedFrom

@@ -12,6 +12,7 @@ import (
 	"go.temporal.io/sdk/temporal"
 
 	"github.com/kaitsu/kaitsu/activities"
+	"github.com/kaitsu/kaitsu/internal/audit"
 )
 
 const (
@@ -29,14 +30,15 @@ func (s *Starter) EnsureSchedules(ctx context.Context) error {
 	return errors.Join(
 		s.ensureSchedule(ctx, s.reconcileID(), s.deps.Waits.ReconcileInterval, flow.Reconcile),
 		s.ensureSchedule(ctx, s.housekeepingID(), housekeepingInterval, flow.Housekeeping),
+		s.ensureSchedule(ctx, s.auditID(), s.deps.Waits.AuditInterval, flow.Audit, audit.Progress{}),
 	)
 }
 
-func (s *Starter) ensureSchedule(ctx context.Context, id string, every time.Duration, run any) error {
+func (s *Starter) ensureSchedule(ctx context.Context, id string, every time.Duration, run any, args ...any) error {
 	spec := client.ScheduleSpec{Intervals: []client.ScheduleIntervalSpec{{Every: every}}}
 	_, err := s.deps.Temporal.ScheduleClient().Create(ctx, client.ScheduleOptions{
 		ID: id, Spec: spec,
-		Action: &client.ScheduleWorkflowAction{ID: id, Workflow: run, TaskQueue: s.deps.TaskQueue},
+		Action: &client.ScheduleWorkflowAction{ID: id, Workflow: run, Args: args, TaskQueue: s.deps.TaskQueue},
 		// A run that is asked for during another must still happen: it may be about a newer gap.
 		Overlap:       enums.SCHEDULE_OVERLAP_POLICY_BUFFER_ONE,
 		CatchupWindow: max(every, time.Minute),

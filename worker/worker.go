@@ -35,6 +35,7 @@ func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows
 	registry.RegisterWorkflow(w.CorrectLine)
 	registry.RegisterWorkflow(w.CheckForTwins)
 	registry.RegisterWorkflow(w.Housekeeping)
+	registry.RegisterWorkflow(w.Audit)
 }
 
 // Run works on a task queue until ctx ends, and then lets running activities finish.

@@ -47,7 +47,7 @@ func benchCommand() *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	cmd.Flags().BoolVar(&options.Quick, "quick", false, "do a token amount of work, only to see that the parts run")
-	cmd.Flags().StringVar(&options.Kaitsu, "kaitsu", "", "the `program` for memory and cluster (default the kaitsu beside this one, or on PATH)")
+	cmd.Flags().StringVar(&options.Kaitsu, "kaitsu", "", "the `program` for memory, audit and cluster (default the kaitsu beside this one, or on PATH)")
 	return cmd
 }
 

@@ -43,6 +43,7 @@ func printAttention(w io.Writer, items []attention.Item) {
 		for _, item := range group {
 			fmt.Fprintf(w, "- %s, since %s\n", item.About(), item.Since.Format(time.DateTime))
 			field(w, "  What happened", item.Detail)
+			field(w, "  At stake", item.YenAtStake)
 			field(w, "  The Case says", strings.Join(strings.Fields(item.CaseText), " "))
 			field(w, "  Workflow", cmp.Or(item.WorkflowURL, item.WorkflowID))
 			field(w, "  Item", item.ID)
@@ -67,13 +68,21 @@ func closeItemCommand() *cobra.Command {
 			if err := recordAction(cmd, system, "close "+string(concern.Cause), cmp.Or(concern.Subject, concern.Key)); err != nil {
 				return err
 			}
+			accepted, err := system.Store.AcceptFinding(cmd.Context(), concern.Key)
+			if err != nil {
+				return err
+			}
+			outcome := "Closed. It comes back if Kaitsu meets the cause again."
+			if accepted {
+				outcome = "Accepted. Later audits leave it closed for as long as it stays as it is."
+			}
 			if err := system.Store.ClearConcern(cmd.Context(), concern.Key); err != nil {
 				return err
 			}
 			closed := struct {
 				Closed string `json:"closed"`
 			}{concern.Key}
-			return report(cmd, closed, func(w io.Writer) { fmt.Fprintln(w, "Closed. It comes back if Kaitsu meets the cause again.") })
+			return report(cmd, closed, func(w io.Writer) { fmt.Fprintln(w, outcome) })
 		}),
 	})
 }

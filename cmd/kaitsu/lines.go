@@ -18,7 +18,7 @@ import (
 )
 
 func linesCommand() *cobra.Command {
-	return group("lines", "Read a SIM line's whole numbers", requireReason(&cobra.Command{
+	return group("lines", "Read a SIM line's whole numbers, or tie a service to its line", linkLineCommand(), requireReason(&cobra.Command{
 		Use:   "show ORDER_OR_SERVICE",
 		Short: "Print a line's phone number, EID and ICCID, and record who asked",
 		Args:  cobra.ExactArgs(1),

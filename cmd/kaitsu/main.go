@@ -32,7 +32,7 @@ func main() {
 		SilenceErrors: true,
 	}
 	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), ordersCommand(), requestsCommand(), reconcileCommand(), usersCommand(), keysCommand())
-	root.AddCommand(attentionCommand(), linesCommand(), logCommand())
+	root.AddCommand(attentionCommand(), linesCommand(), logCommand(), auditCommand(), recoverCommand())
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "kaitsu:", err)
 		os.Exit(1)

@@ -30,6 +30,8 @@ func linkUser(ctx context.Context, system *app.System, user db.User, number stri
 	}
 	err := accountsOf(system).Link(ctx, user, number)
 	switch {
+	case err == nil:
+		return system.Store.ClearConcern(ctx, db.UnrecoveredLoginKey(user.ID))
 	case errors.Is(err, salesforce.ErrNotFound):
 		return fmt.Errorf("no Account has the Customer Number %q", number)
 	case errors.Is(err, salesforce.ErrAmbiguous):

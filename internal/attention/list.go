@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/starter"
 )
@@ -33,6 +34,7 @@ type Item struct {
 	AccountID      string    `json:"accountId,omitempty"`
 	Since          time.Time `json:"since"`
 	Detail         string    `json:"detail,omitempty"`
+	YenAtStake     money.Yen `json:"yenAtStake,omitempty"`
 	// CaseText is that of a Case which could not be opened. It may hold personal data, so it is never pushed.
 	CaseText    string `json:"caseText,omitempty"`
 	Remedy      string `json:"remedy"`
@@ -184,6 +186,7 @@ func itemOf(concern db.Concern, item Item) Item {
 	item.ID = concern.Key
 	item.Cause = concern.Cause
 	item.Detail = concern.Detail
+	item.YenAtStake = concern.YenAtStake
 	item.Remedy = concern.Remedy
 	item.Since = concern.Since
 	item.CustomerNumber = concern.CustomerNumber

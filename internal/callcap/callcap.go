@@ -31,6 +31,7 @@ type Caps struct {
 type vendorCap struct {
 	fulfilment *allowance
 	pages      *allowance
+	background *allowance
 	customers  customerQueues
 }
 
@@ -66,6 +67,7 @@ func newVendorCap(system upstream.System, calls int) *vendorCap {
 	return &vendorCap{
 		fulfilment: &allowance{turn: newTurn(), shares: slices.Clone(shares[kept:])},
 		pages:      &allowance{turn: newTurn(), shares: slices.Clone(shares[:len(shares)-kept])},
+		background: &allowance{turn: newTurn(), shares: []share{shares[len(shares)/2]}},
 		customers:  customerQueues{queues: map[string]*customerQueue{}},
 	}
 }
@@ -94,6 +96,8 @@ func (c *Caps) Admit(ctx context.Context, system upstream.System) error {
 	}
 	customerID, forPage := ctx.Value(pageKey{}).(string)
 	switch {
+	case ctx.Value(backgroundKey{}) != nil:
+		return c.spend(ctx, vendor.background)
 	case !forPage:
 		return c.spend(ctx, vendor.fulfilment)
 	case customerID == "":

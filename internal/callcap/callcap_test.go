@@ -94,3 +94,16 @@ func TestPagesAndFulfilmentEachKeepPartOfTheCap(t *testing.T) {
 	assert.Error(t, caps.Admit(briefly(page), upstream.Freebit))
 	assert.NoError(t, caps.Admit(t.Context(), upstream.Freebit))
 }
+
+func TestBackgroundCallsHaveOneShareAndLeaveTheRestToOrders(t *testing.T) {
+	t.Parallel()
+	store := dbtest.New(t)
+	caps := callcap.New(store, map[upstream.System]uint{upstream.WHMCS: 10})
+	_, err := store.AddToCounter(t.Context(), "calls/whmcs/5", 1, time.Hour)
+	require.NoError(t, err)
+
+	impatient, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	require.Error(t, caps.Admit(callcap.InBackground(impatient), upstream.WHMCS), "nine shares are free, but not its own")
+	require.NoError(t, caps.Admit(t.Context(), upstream.WHMCS))
+}

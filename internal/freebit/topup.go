@@ -3,7 +3,11 @@ package freebit
 import (
 	"context"
 	"strconv"
+	"strings"
 )
+
+// QuotaCode marks a request's top-up in the quota history, and is a reissue's reference for support.
+func QuotaCode(requestID string) string { return strings.ReplaceAll(requestID, "-", "") }
 
 type addQuota struct {
 	credentials

@@ -71,6 +71,18 @@ func ChooseTopUp(products *catalog.Catalog, packageCode string, amount *int, tod
 	return newTopUp(packages[0], *amount), nil
 }
 
+// TopUpsOnOffer lists all that ChooseTopUp can return.
+func TopUpsOnOffer(products *catalog.Catalog, today calendar.Date) []TopUp {
+	var offered []TopUp
+	for _, product := range products.TopUps(today) {
+		offered = append(offered, newTopUp(product, 1))
+		for count := 2; product.SIM.TopUpMB == gigabyteMB && count <= maxTopUpGigabytes; count++ {
+			offered = append(offered, newTopUp(product, count))
+		}
+	}
+	return offered
+}
+
 func newTopUp(product catalog.Product, count int) TopUp {
 	return TopUp{
 		SKU:   product.SKU,

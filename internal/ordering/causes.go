@@ -21,6 +21,24 @@ const (
 	CauseReservationRunsOut  Code = "MNP_RESERVATION_EXPIRING"
 )
 
+// The causes of the audit's findings, and of what a recovery leaves open.
+const (
+	CauseLineNotBilled      Code = "LINE_NOT_BILLED"
+	CauseLineDead           Code = "LINE_DEAD"
+	CauseLineNotLinked      Code = "LINE_NOT_LINKED"
+	CauseOrderNotBilled     Code = "ORDER_NOT_BILLED"
+	CauseOrderBilledTwice   Code = "ORDER_BILLED_TWICE"
+	CauseBillingUnknown     Code = "BILLING_UNKNOWN"
+	CauseRenewalTooHigh     Code = "RENEWAL_TOO_HIGH"
+	CauseFirstInvoiceUnpaid Code = "FIRST_INVOICE_UNPAID"
+	CauseTopUpWithoutData   Code = "TOPUP_WITHOUT_DATA"
+	CauseOrderUnattended    Code = "ORDER_UNATTENDED"
+	CauseAuditIncomplete    Code = "AUDIT_INCOMPLETE"
+	CauseLoginNotRecovered  Code = "LOGIN_NOT_RECOVERED"
+)
+
+const untilNextAudit = " The next audit closes this once it is mended; `kaitsu audit` runs one now."
+
 var causeRemedies = map[Code]string{
 	CauseHeldUp:              "Run `kaitsu orders show` or `kaitsu requests show` to see which vendor it waits for. It goes on by itself once that vendor is back.",
 	CauseNoWorker:            "Start `kaitsu serve` with the worker role, and read its log if it is running already. The work then goes on by itself.",
@@ -34,6 +52,19 @@ var causeRemedies = map[Code]string{
 	CauseCaseNotOpened:       "Run `kaitsu attention` to read the Case, and act on it. Mend what Salesforce objects to, and Kaitsu opens it.",
 	CauseHoldOverdue:         "Find out what the hold waits for. Then clear it on the Order, enter the tracking number or a new visit date, or cancel the Order.",
 	CauseReservationRunsOut:  "Approve the Order and clear its holds before the reservation's last day, or have the customer enter a new reservation. They have been mailed.",
+
+	CauseLineNotBilled:      "Suspend or end the line at Freebit, which Kaitsu does not do; `kaitsu lines show` gives its number. Or make the service Active again." + untilNextAudit,
+	CauseLineDead:           "Have Freebit restore the line, or end the service in WHMCS and refund the days without it. If the line has only moved, run `kaitsu lines link SERVICE_ID PHONE_NUMBER`." + untilNextAudit,
+	CauseLineNotLinked:      "Find the line at Freebit by the last digits on the WHMCS service, and run `kaitsu lines link SERVICE_ID PHONE_NUMBER`.",
+	CauseOrderNotBilled:     "If the customer has the service, bill it in WHMCS and accept this finding with `kaitsu attention close`. If not, cancel the Order in Salesforce." + untilNextAudit,
+	CauseOrderBilledTwice:   "Cancel the second WHMCS order and its invoice, and refund what was paid on it. For a SIM, look for a second line at Freebit." + untilNextAudit,
+	CauseBillingUnknown:     "After a restore, run `kaitsu recover --since TIME`. If its Order has stopped, run `kaitsu orders resolve ORDER --whmcs-order-id ID`. Otherwise cancel the WHMCS order and its invoice." + untilNextAudit,
+	CauseRenewalTooHigh:     "Set the service's recurring amount back in WHMCS, and refund any excess. If the customer has agreed to the new price, accept this finding with `kaitsu attention close`." + untilNextAudit,
+	CauseFirstInvoiceUnpaid: "Collect the invoice. Or cancel it, and end the service." + untilNextAudit,
+	CauseTopUpWithoutData:   "After a restore, link the customer's lines and run `kaitsu recover --since TIME`. Otherwise refund or cancel the invoice in WHMCS; or add the data at Freebit, and accept this finding with `kaitsu attention close`." + untilNextAudit,
+	CauseOrderUnattended:    "Run `kaitsu reconcile`, which starts it. Then run `kaitsu doctor` to see why no event or Schedule did." + untilNextAudit,
+	CauseAuditIncomplete:    "Bring the vendor back, or grant the permission that the detail names." + untilNextAudit,
+	CauseLoginNotRecovered:  "Correct the client's e-mail address in WHMCS, and run `kaitsu recover --since TIME` again. If only the Account is missing, run `kaitsu users link WHO NUMBER`.",
 }
 
 // Causes lists those causes, in alphabetical order.

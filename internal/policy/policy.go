@@ -32,6 +32,7 @@ type Waits struct {
 	EligibilityTTL    time.Duration `env:"KAITSU_ELIGIBILITY_TTL" envDefault:"5m"`
 	// HoldOverdueAfter is how long an approved order may wait for a hold before a person is told.
 	HoldOverdueAfter time.Duration `env:"KAITSU_HOLD_OVERDUE_AFTER" envDefault:"168h"`
+	AuditInterval    time.Duration `env:"KAITSU_AUDIT_INTERVAL" envDefault:"24h"`
 }
 
 // Validate names each bad setting.
@@ -61,6 +62,10 @@ type Business struct {
 	MNPMinDays int `env:"FREEBIT_MNP_MIN_DAYS"`
 	// PortingHours are when a port-in may be switched, by the clock of Zone.
 	PortingHours calendar.Hours `env:"FREEBIT_PORTING_HOURS"`
+	// AuditLinePercent is the share of lines that an audit asks Freebit about, besides those that it suspects.
+	AuditLinePercent int `env:"KAITSU_AUDIT_LINE_PERCENT" envDefault:"2"`
+	// AuditUnpaidDays is how long a first invoice may be overdue before the audit reports it.
+	AuditUnpaidDays int `env:"KAITSU_AUDIT_UNPAID_DAYS" envDefault:"14"`
 }
 
 // An MNP reservation is valid for this many days after its day of issue.
@@ -74,6 +79,12 @@ func (b Business) Validate() []error {
 	}
 	if b.MNPMinDays < 0 || b.MNPMinDays > mnpDays {
 		problems = append(problems, fmt.Errorf("FREEBIT_MNP_MIN_DAYS must be from 0 to %d", mnpDays))
+	}
+	if b.AuditLinePercent < 0 || b.AuditLinePercent > 100 {
+		problems = append(problems, errors.New("KAITSU_AUDIT_LINE_PERCENT must be from 0 to 100"))
+	}
+	if b.AuditUnpaidDays < 0 {
+		problems = append(problems, errors.New("KAITSU_AUDIT_UNPAID_DAYS must be 0 or more"))
 	}
 	return problems
 }

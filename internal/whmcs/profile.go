@@ -35,6 +35,8 @@ type Profile struct {
 	// Phone is national digits for Japan, and E.164 elsewhere.
 	Phone string
 	Notes string
+	// Language is "en" or "ja", and empty for any other.
+	Language string
 	// DefaultGateway is empty if the client has none of its own.
 	DefaultGateway string
 	Currency       CurrencyCode
@@ -96,6 +98,7 @@ type clientDetails struct {
 		PhoneCountry   text           `json:"phonecc"`
 		PhoneFormatted text           `json:"phonenumberformatted"`
 		Notes          text           `json:"notes"`
+		Language       text           `json:"language"`
 		DefaultGateway text           `json:"defaultgateway"`
 		Currency       text           `json:"currency_code"`
 		Status         text           `json:"status"`
@@ -142,6 +145,11 @@ func (c *Client) profile(ctx context.Context, form url.Values) (Profile, error) 
 		},
 	}
 	profile.Address.AddressLine2, profile.Address.BuildingName, profile.Address.RoomNumber = splitAddress2(string(row.Address2))
+	for code, name := range languageNames {
+		if row.Language.is(name) {
+			profile.Language = code
+		}
+	}
 	for _, field := range row.Fields {
 		if int(field.ID) == c.cfg.CustomerNumberFieldID {
 			profile.CustomerNumber = string(field.Value)

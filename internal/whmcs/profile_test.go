@@ -26,7 +26,7 @@ func TestSignupIsReadBack(t *testing.T) {
 		assert.Equal(t, id, profile.ID)
 		stored := whmcs.NewClient{
 			FirstName: profile.FirstName, LastName: profile.LastName, Email: profile.Email, Company: profile.Company,
-			Phone: profile.Phone, Language: "ja", CustomerNumber: profile.CustomerNumber, Notes: profile.Notes,
+			Phone: profile.Phone, Language: profile.Language, CustomerNumber: profile.CustomerNumber, Notes: profile.Notes,
 		}
 		assert.Equal(t, client, stored)
 

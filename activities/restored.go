@@ -1,0 +1,224 @@
+package activities
+
+// The journal knows nothing of what was sent after the backup that the database was restored from, and
+// nobody may have said that there was a restore. So the vendors are asked too, before each write that
+// bills or opens a line. What they show beyond the journal is treated as a send whose reply was lost.
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/freebit"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+// longAgo stands for the time of a send whose effect has already been seen, and so needs no settle time.
+var longAgo = time.Unix(1, 0)
+
+// takeAsSent journals a send that only the vendor knows of, and looks for its effect.
+func (j *journal[Plan]) takeAsSent(ctx context.Context, earlier intent[Plan]) error {
+	if err := j.intend(earlier); err != nil {
+		return err
+	}
+	j.entry.State = db.WriteSent
+	j.entry.Verdict = nil
+	j.entry.GivenUp = false
+	j.entry.SentAt = new(time.Now())
+	j.entry.SettledAt = new(earlier.unrecordedSendAt.Add(j.write.settle))
+	if err := j.save(ctx); err != nil {
+		return err
+	}
+	if err := j.checkEarlierSend(ctx); err != nil {
+		return err
+	}
+	if j.entry.State != db.WriteDone {
+		return notYet{"a send that the journal lacked has had no effect", 0}
+	}
+	return nil
+}
+
+// showsUnrecordedEffect looks for the effect of a write whose find goes by its own mark. A write that
+// was given up has been looked for already.
+func (j *journal[Plan]) showsUnrecordedEffect(ctx context.Context, plan Plan) (bool, error) {
+	if !j.write.looksFirst || j.entry.GivenUp {
+		return false, nil
+	}
+	found, err := j.write.find(ctx, plan)
+	return len(found) > 0, unlessFailure(err)
+}
+
+// noteUnrecordedOrders marks an AddOrder as sent if the client has a WHMCS order for it that Kaitsu has no record of.
+// services were read anyway, and WHMCS is asked for more only if they show such an order.
+func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, services []whmcs.Service, next *intent[billingPlan]) error {
+	entry, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return err
+	}
+	if entry.GivenUp {
+		return nil
+	}
+	suspects, err := a.unrecordedOrders(ctx, next.Plan, services)
+	if err != nil {
+		return err
+	}
+	if len(suspects) == 0 {
+		return nil
+	}
+	found, err := a.findOrders(ctx, next.Plan)
+	if err != nil {
+		return err
+	}
+
+	var marked, lookalikes []string
+	for _, order := range found {
+		switch {
+		case !slices.Contains(suspects, order.ID):
+		case order.Lookalike:
+			lookalikes = append(lookalikes, order.ID)
+		default:
+			marked = append(marked, order.ID)
+		}
+	}
+	ours := marked
+	if len(marked) == 0 && record.HasLostAttempts {
+		// With no mark, only a person can tell the lost attempt's order from one that staff made.
+		ours = lookalikes
+		next.Blind = len(ours) > 0
+	}
+	if len(ours) == 0 {
+		return nil
+	}
+	next.Existing = slices.DeleteFunc(next.Existing, func(id string) bool { return slices.Contains(ours, id) })
+	next.unrecordedSendAt = longAgo
+	return a.changeOpenOrder(ctx, record.ID, func(record *db.Order) { record.HasLostAttempts = true })
+}
+
+// unrecordedOrders lists the ids of the live WHMCS orders that could be the plan's, and that bill no order on record.
+func (a *Activities) unrecordedOrders(ctx context.Context, plan billingPlan, services []whmcs.Service) ([]string, error) {
+	var ids []string
+	for id, ofOrder := range whmcs.ServicesByOrder(services) {
+		couldBeOurs, _ := plan.couldHaveMade(whmcs.Order{}, ofOrder)
+		isLive := slices.ContainsFunc(ofOrder, func(service whmcs.Service) bool { return service.Status.Live() })
+		if !couldBeOurs || !isLive {
+			continue
+		}
+		_, err := a.deps.Store.OrderBilledAs(ctx, id)
+		if errors.Is(err, db.ErrNotFound) {
+			ids = append(ids, strconv.Itoa(id))
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return ids, nil
+}
+
+// noteUnrecordedActivation marks an activation as sent if a vendor shows that it may have been.
+// lines are those that Freebit has on the SIM, and service is the SIM's in WHMCS.
+func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Order, lines []freebit.Line, service whmcs.Service, next *intent[activationPlan]) error {
+	entry, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return err
+	}
+	note, notedAt := nextSendNote(service, "the line of "+record.ID)
+	if next.Blind {
+		next.note = &note
+	}
+	if isUnrecorded(notedAt, entry) {
+		next.Blind = true
+		next.unrecordedSendAt = notedAt
+		return nil
+	}
+	if entry.GivenUp {
+		return nil
+	}
+	if next.Blind {
+		if record.HasLostAttempts {
+			next.unrecordedSendAt = longAgo
+		}
+		return nil
+	}
+
+	unknown, err := a.unrecordedLines(ctx, record, next.Plan, lines)
+	if err != nil {
+		return err
+	}
+	if len(unknown) == 0 {
+		return nil
+	}
+	billing, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return err
+	}
+	// No restore fits between a billing of a moment ago and now, so the line is then an older one on the same phone.
+	justBilled := billing.SentAt != nil && time.Since(*billing.SentAt) < a.deps.Waits.SettleTime
+	if justBilled && !record.HasLostAttempts {
+		return nil
+	}
+	next.Existing = slices.DeleteFunc(next.Existing, func(number string) bool { return slices.Contains(unknown, number) })
+	next.Blind = true
+	next.unrecordedSendAt = longAgo
+	return nil
+}
+
+// unrecordedLines lists the numbers of the lines that the plan could have opened, and that Kaitsu has no record of.
+func (a *Activities) unrecordedLines(ctx context.Context, record db.Order, plan activationPlan, lines []freebit.Line) ([]string, error) {
+	if !slices.ContainsFunc(lines, plan.couldHaveOpened) {
+		return nil, nil
+	}
+	j := journal[activationPlan]{a: a, entry: db.Write{
+		ID: orderWriteID(record, kindActivateSIM), Kind: kindActivateSIM, Writer: simWriter(plan.SIM.EID + plan.SIM.CardNumber),
+	}}
+	known, err := j.madeByRivals(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A reissue may have brought one of the customer's other lines to this phone.
+	orders, err := a.deps.Store.FindOrders(ctx, db.OrderFilter{AccountID: record.AccountID})
+	if err != nil {
+		return nil, err
+	}
+	for _, order := range orders {
+		line, err := a.deps.Store.SIMLine(ctx, order.MainServiceID())
+		if err := db.IgnoreNotFound(err); err != nil {
+			return nil, err
+		}
+		known = append(known, line.Identity.PhoneNumber)
+	}
+
+	var unknown []string
+	for _, line := range lines {
+		if plan.couldHaveOpened(line) && !slices.Contains(known, line.Account) {
+			unknown = append(unknown, line.Account)
+		}
+	}
+	return unknown, nil
+}
+
+// noteUnrecordedQuota marks a top-up as sent if Freebit's quota history has it, or else the service's notes say so.
+func (a *Activities) noteUnrecordedQuota(ctx context.Context, request db.Request, clientID int, next *intent[quotaPlan]) error {
+	entry, err := a.deps.Store.Write(ctx, requestWriteID(request.ID, kindAddQuota))
+	if err != nil {
+		return err
+	}
+	codes, err := a.deps.Freebit.QuotaCodes(ctx, next.Plan.PhoneNumber)
+	if !errors.Is(err, freebit.ErrNoLookup) {
+		if slices.Contains(codes, next.Plan.Code) && !entry.GivenUp {
+			next.unrecordedSendAt = longAgo
+		}
+		return err
+	}
+	service, err := a.deps.WHMCS.Service(ctx, clientID, request.ServiceID)
+	if err != nil {
+		return unlessFailure(err)
+	}
+	note, notedAt := nextSendNote(service, "top-up "+next.Plan.Code)
+	next.note = &note
+	if isUnrecorded(notedAt, entry) {
+		next.unrecordedSendAt = notedAt
+	}
+	return nil
+}

@@ -1,0 +1,160 @@
+package recovery
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/whmcs"
+)
+
+// recoverOrders stores the Orders that have changed, and rebuilds those that were activated. One that was
+// half done is left to its workflow, which looks for Kaitsu's marks before it sends anything.
+func (r *run) recoverOrders(ctx context.Context) error {
+	firstStart, err := r.Store.FirstStart(ctx)
+	if err != nil {
+		return err
+	}
+	readAt := time.Now()
+	orders, err := r.Salesforce.OrdersToReconcile(ctx, r.since, r.since)
+	if err != nil {
+		return err
+	}
+	for _, order := range orders {
+		record, err := r.Store.Order(ctx, order.ID)
+		if err := db.IgnoreNotFound(err); err != nil {
+			return err
+		}
+		if record.ID == "" && order.CreatedAt.Before(firstStart.Truncate(time.Second)) {
+			continue
+		}
+		if err := r.recoverOrder(ctx, order.Normalized(), record, readAt); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// recoverOrder takes the zero record for an Order that is not stored.
+func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.Order, readAt time.Time) error {
+	if record.IsClosed() {
+		return nil
+	}
+	order, err := r.Store.WithOriginal(ctx, order)
+	if err != nil {
+		return err
+	}
+	user, err := r.userOfAccount(ctx, order.AccountID)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	billed, err := r.provenBilling(ctx, order, user)
+	if err != nil {
+		return err
+	}
+
+	lacksActivation := billed.order.ID != 0 && !record.IsActivatedAs(billed.order.ID)
+	lacksCustomer := order.RequestKey != "" && record.PlacedBy == "" && user.ID != ""
+	rebuild := func(record *db.Order) error {
+		record.Mirror(order, readAt)
+		if lacksCustomer {
+			record.PlacedBy = user.ID
+		}
+		if lacksActivation {
+			r.recordActivation(record, order, billed)
+		}
+		return nil
+	}
+	if record.ID == "" || lacksCustomer || lacksActivation {
+		record, err = r.store(ctx, order.ID, record, rebuild)
+		if err != nil {
+			return err
+		}
+		r.notef("order", order.ID, "%s is %s, with WHMCS order %d", order.Number, record.Status, record.WHMCSOrderID)
+	}
+	if billed.order.ID == 0 {
+		return nil
+	}
+	if order.NeedsSIM() {
+		if err := r.recoverLine(ctx, order, record, billed.services); err != nil {
+			return err
+		}
+	}
+	if !lacksActivation {
+		return nil
+	}
+	return r.change(func() error { return r.endWork(ctx, order.ID) })
+}
+
+// store returns the record as changed. In a dry run only the copy changes.
+func (r *run) store(ctx context.Context, id string, record db.Order, change func(*db.Order) error) (db.Order, error) {
+	if !r.DryRun {
+		return r.Store.PutOrder(ctx, id, change)
+	}
+	if record.ID == "" {
+		record = db.NewOrder(id, time.Now())
+	}
+	err := change(&record)
+	return record, err
+}
+
+// endWork stops what the backup shows as under way for an order that has in truth been activated.
+func (r *run) endWork(ctx context.Context, orderID string) error {
+	if err := r.Store.AbandonWrites(ctx, orderID); err != nil {
+		return err
+	}
+	return r.Starter.EndWait(ctx, orderID)
+}
+
+// billing is a WHMCS order with its services, oldest first.
+type billing struct {
+	order    whmcs.Order
+	services []whmcs.Service
+}
+
+// provenBilling returns the WHMCS order that an Activated Order names, if it bears
+// Kaitsu's mark for that Order. Otherwise it returns the zero billing: staff may have billed it by hand.
+func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.User) (billing, error) {
+	id, _ := strconv.Atoi(strings.TrimSpace(order.WHMCSOrderID)) // a text that is no number is not Kaitsu's
+	if order.Activation != ordering.ActivationActivated || id <= 0 {
+		return billing{}, nil
+	}
+	placed, err := r.WHMCS.ClientOrder(ctx, user.WHMCSClientID, id)
+	if err != nil {
+		return billing{}, ignore(err, whmcs.ErrNotFound)
+	}
+	all, err := r.WHMCS.Services(ctx, placed.ClientID)
+	if err != nil {
+		return billing{}, err
+	}
+	services := whmcs.ServicesByOrder(all)[id]
+	hasMarkedService := slices.ContainsFunc(services, func(service whmcs.Service) bool { return service.SFOrderID() == order.ID })
+	isMarked := placed.SFOrderID() == order.ID || hasMarkedService
+	if !isMarked || len(services) == 0 {
+		return billing{}, nil
+	}
+	return billing{placed, services}, nil
+}
+
+func (r *run) recordActivation(record *db.Order, order ordering.Order, billed billing) {
+	items := db.ItemsOf(order.Lines)
+	unmatched := slices.Clone(billed.services)
+	for i, line := range order.Lines {
+		for range line.Quantity {
+			match := slices.IndexFunc(unmatched, func(service whmcs.Service) bool { return service.ProductID == line.Product.WHMCSProductID })
+			if match >= 0 {
+				items[i].ServiceIDs = append(items[i].ServiceIDs, unmatched[match].ID)
+				unmatched = slices.Delete(unmatched, match, match+1)
+			}
+		}
+	}
+	record.AdoptBilling(billed.order.ClientID, billed.order.ID, billed.order.InvoiceID, items)
+	record.Activate()
+	if months := order.InstallmentMonths(); months > 0 {
+		record.InstallmentsEndAt = new(billed.services[0].Registered.Time(r.Zone).AddDate(0, months, 0).UTC())
+	}
+}
