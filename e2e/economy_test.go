@@ -72,7 +72,7 @@ func TestTheBenchmarkRuns(t *testing.T) {
 		"historyEventsPerOrder", "catalogRatio", "readRatio", "listRatio", "slowVendorsRatio",
 	}
 	if runtime.GOOS == "linux" {
-		args, wanted = append(args, "memory"), append(wanted, "loadedMB", "loginPeakMB")
+		args, wanted = append(args, "memory", "audit"), append(wanted, "loadedMB", "loginPeakMB", "auditCallsRatio")
 	}
 	result := harness.Start(t, "kaitsu-sandbox", nil, args...).Result()
 	require.Zero(t, result.Code)

@@ -69,6 +69,9 @@ func Main(m *testing.M) {
 	os.Exit(status)
 }
 
+// noDailyAudit keeps a test that runs over midnight from meeting the findings of what it has broken.
+var noDailyAudit = map[string]string{"KAITSU_AUDIT_INTERVAL": "876000h"}
+
 var startShared = sync.OnceValues(func() (*sandbox.Sandbox, error) {
 	if scratch == "" {
 		return nil, errors.New("TestMain must call harness.Main")
@@ -80,7 +83,7 @@ var startShared = sync.OnceValues(func() (*sandbox.Sandbox, error) {
 	}
 	// On a busy machine the steps of one test can lie further apart than the usual grace.
 	settings := map[string]string{"KAITSU_REFRESH_GRACE": Patience.String()}
-	box, err := sandbox.Start(ctx, sandbox.Options{Dir: dir, DatabaseURL: databaseURL, NoRateLimits: true, Settings: settings})
+	box, err := sandbox.Start(ctx, sandbox.Options{Dir: dir, DatabaseURL: databaseURL, NoRateLimits: true, Settings: merge(noDailyAudit, settings)})
 	if err != nil {
 		return nil, errors.Join(err, drop())
 	}
@@ -128,6 +131,8 @@ type Options struct {
 	Documents bool
 	// OwnTemporal starts a dev server that the test may stop. Otherwise it gets a namespace on the shared one.
 	OwnTemporal bool
+	// OwnPostgres starts a PostgreSQL server for Kaitsu's database, as BackUp needs.
+	OwnPostgres bool
 	// Restore fills the data folder and the database before the first start.
 	Restore func(dir, databaseURL string)
 }
@@ -139,13 +144,16 @@ func Private(t testing.TB, options Options) *Sandbox {
 	databaseURL, drop, err := dbtest.Create(t.Context(), dir)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, drop()) })
+	if options.OwnPostgres {
+		databaseURL = startPostgres(t, dir)
+	}
 	if options.Restore != nil {
 		options.Restore(dir, databaseURL)
 	}
 
 	full := &sandbox.Options{
 		Dir: dir, DatabaseURL: databaseURL, Traits: options.Traits, Documents: options.Documents,
-		NoApp: options.NoApp, NoRateLimits: !options.RateLimits, Settings: options.Settings, Tweaks: options.Tweaks,
+		NoApp: options.NoApp, NoRateLimits: !options.RateLimits, Settings: merge(noDailyAudit, options.Settings), Tweaks: options.Tweaks,
 	}
 	if !options.OwnTemporal {
 		full.TemporalAddress = Shared(t).Env["TEMPORAL_ADDRESS"]
@@ -204,9 +212,15 @@ func (s *Sandbox) In(t testing.TB) *Sandbox {
 // on. settings are added to those it had. Faults and the log of calls are lost.
 func (s *Sandbox) Restart(settings map[string]string) {
 	s.t.Helper()
+	s.restart(settings, func() {})
+}
+
+func (s *Sandbox) restart(settings map[string]string, whileDown func()) {
+	s.t.Helper()
 	require.NotNil(s.t, s.options, "only a private sandbox can be restarted")
 	require.NoError(s.t, s.System.Close())
 	s.Kaitsu.CloseIdleConnections()
+	whileDown()
 
 	s.options.Settings = merge(s.options.Settings, settings)
 	box, err := sandbox.Start(s.t.Context(), *s.options)

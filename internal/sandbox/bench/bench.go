@@ -42,6 +42,7 @@ func Parts() []Part {
 		{"stored", "order reads with 100,000 stored orders against 10,000", false, (*bench).stored},
 		{"slow", "whole orders with 200 ms on every vendor call against none", false, (*bench).slow},
 		{"memory", "kaitsu serve with 1,000 streams, 2,000 waiting orders and 200 logins (Linux)", true, (*bench).memory},
+		{"audit", "kaitsu audit with 50,000 services against 5,000 (Linux)", true, (*bench).audit},
 		{"cluster", "two API and two worker processes on PostgreSQL and a Temporal cluster, audited", true, (*bench).cluster},
 	}
 }
@@ -55,6 +56,7 @@ type sizes struct {
 	crowd                    int
 	reads                    int
 	fewStored, manyStored    int
+	fewAudited, manyAudited  int
 	waiting, streams, logins int
 }
 
@@ -62,10 +64,12 @@ var (
 	fullSizes = sizes{
 		rounds: 5, together: 96, atOnce: 16, alone: 15, crowd: 64, reads: 10_000,
 		fewStored: 10_000, manyStored: 100_000, waiting: 2000, streams: 1000, logins: 200,
+		fewAudited: 5000, manyAudited: 50_000,
 	}
 	quickSizes = sizes{
 		rounds: 1, together: 4, atOnce: 2, alone: 1, crowd: 2, reads: 40,
 		fewStored: 100, manyStored: 1000, waiting: 4, streams: 4, logins: 2,
+		fewAudited: 120, manyAudited: 1200,
 	}
 )
 

@@ -9,6 +9,7 @@ type Report struct {
 	*StoredFigures
 	*SlowFigures
 	*MemoryFigures
+	*AuditFigures
 	*ClusterFigures
 }
 
@@ -75,6 +76,19 @@ type MemoryFigures struct {
 	LoginBurstSeconds     float64 `json:"loginBurstSeconds"`
 	ReadDuringLoginsP50Ms float64 `json:"readDuringLoginsP50Ms"`
 	ReadDuringLoginsMaxMs float64 `json:"readDuringLoginsMaxMs"`
+}
+
+// AuditFigures compare an audit of many services with one of a tenth as many. Memory is the worker's peak.
+type AuditFigures struct {
+	FewSeconds  float64 `json:"auditOfFewSeconds"`
+	ManySeconds float64 `json:"auditOfManySeconds"`
+	TimeRatio   float64 `json:"auditTimeRatio"`
+	FewCalls    int     `json:"auditOfFewCalls"`
+	ManyCalls   int     `json:"auditOfManyCalls"`
+	CallsRatio  float64 `json:"auditCallsRatio"`
+	FewPeakMB   float64 `json:"auditOfFewPeakMB"`
+	ManyPeakMB  float64 `json:"auditOfManyPeakMB"`
+	MemoryRatio float64 `json:"auditMemoryRatio"`
 }
 
 // ClusterFigures are those of two API and two worker processes on PostgreSQL and a Temporal cluster.

@@ -156,6 +156,11 @@ func (r *rig) conclude(ctx context.Context, crowd *crowd, operator *Operator) (O
 		return outcome, err
 	}
 
+	// Kaitsu's own audit must find nothing either. It comes second, so that its findings cannot excuse anything above.
+	if findings, err := operator.run(ctx, "audit"); err != nil {
+		outcome.Complaints = append(outcome.Complaints, fmt.Sprintf("kaitsu audit: %v\n%s", err, findings))
+	}
+
 	mails, err := r.Sim.Mail(ctx, "")
 	distinct := map[string]bool{}
 	for _, mail := range mails {

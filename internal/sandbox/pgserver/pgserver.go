@@ -44,7 +44,9 @@ func Find() (string, error) {
 		}
 		initdb = installed[len(installed)-1]
 	}
-	return filepath.Dir(initdb), nil
+	// PATH may have links to only some of the programs.
+	initdb, err = filepath.EvalSymlinks(initdb)
+	return filepath.Dir(initdb), err
 }
 
 // Start makes a new server and waits until it answers. settings are as in "fsync=off".
