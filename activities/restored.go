@@ -94,7 +94,7 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 	}
 	next.Existing = slices.DeleteFunc(next.Existing, func(id string) bool { return slices.Contains(ours, id) })
 	next.unrecordedSendAt = longAgo
-	return a.changeOpenOrder(ctx, record.ID, func(record *db.Order) { record.HasLostAttempts = true })
+	return a.changeOpenOrder(ctx, record.ID, (*db.Order).MarkLostAttempts)
 }
 
 // unrecordedOrders lists the ids of the live WHMCS orders that could be the plan's, and that bill no order on record.

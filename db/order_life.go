@@ -268,9 +268,12 @@ func (o *Order) noteLostAttempts(seen ordering.Order) {
 		known = o.NextAttempt()
 	}
 	if shown > known && seen.CopiedFrom == "" {
-		o.HasLostAttempts = true
+		o.MarkLostAttempts()
 	}
 }
+
+// MarkLostAttempts records that a vendor has shown an attempt which the record lacks.
+func (o *Order) MarkLostAttempts() { o.HasLostAttempts = true }
 
 // TakeApproval is for a read that a trigger prompted. Staff can approve a customer's order and press
 // Activate before Kaitsu has read it, and the trigger is then the only trace of the approval.

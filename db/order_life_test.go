@@ -264,7 +264,7 @@ func impossibility(before, o db.Order) string {
 
 func TestOnlyOrderLifeSetsAnOrdersFlags(t *testing.T) {
 	t.Parallel()
-	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|ClosedAt|Round)(\+\+| = )|(record|order|after)\.(Status|Review|WithdrawnAt) = `)
+	setsFlag := regexp.MustCompile(`\.(BusySince|StoppedAt|CancelAskedAt|HandledElsewhere|Undoing|HasLostAttempts|ClosedAt|Round)(\+\+| = )|(record|order|after)\.(Status|Review|WithdrawnAt) = `)
 	for _, folder := range []string{"db", "activities", "starter", "api", "cmd/kaitsu"} {
 		paths, err := filepath.Glob(filepath.Join("..", folder, "*.go"))
 		require.NoError(t, err)
