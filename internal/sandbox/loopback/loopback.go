@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"strconv"
+	"sync"
 )
 
 // Host is the only address that the sandbox binds.
@@ -19,6 +20,10 @@ const (
 	highestPort = 32767
 	draws       = 100
 )
+
+// handedOut holds the ports that this process has given to someone. Such a port is not drawn again,
+// because its owner may have let it go only for a restart, or for another process to take.
+var handedOut sync.Map
 
 // Address is Host with a port.
 func Address(port int) string { return net.JoinHostPort(Host, strconv.Itoa(port)) }
@@ -37,7 +42,7 @@ func ListenOn(ctx context.Context, port int) (net.Listener, error) {
 // Listen takes the first of the preferred ports that is free and not 0, or else any free one.
 func Listen(ctx context.Context, preferred ...int) (listener net.Listener, err error) {
 	for i := range len(preferred) + draws {
-		port := lowestPort + rand.IntN(highestPort-lowestPort+1)
+		port := drawPort()
 		if i < len(preferred) {
 			port = preferred[i]
 		}
@@ -45,10 +50,22 @@ func Listen(ctx context.Context, preferred ...int) (listener net.Listener, err e
 			continue
 		}
 		if listener, err = ListenOn(ctx, port); err == nil {
+			handedOut.Store(port, true)
 			return listener, nil
 		}
 	}
 	return nil, fmt.Errorf("find a free port: %w", err)
+}
+
+// drawPort prefers a port that nobody has been given.
+func drawPort() (port int) {
+	for range draws {
+		port = lowestPort + rand.IntN(highestPort-lowestPort+1)
+		if _, given := handedOut.Load(port); !given {
+			break
+		}
+	}
+	return port
 }
 
 // FreePort picks as Listen does, and lets the port go for another process to take.
