@@ -142,8 +142,9 @@ func TestProductChangesReachEveryReplica(t *testing.T) {
 	s := harness.Private(t, harness.Options{Tweaks: sandbox.Tweaks{Salesforce: func(cfg *salesforcesim.Config) { cfg.PageSize = 5 }}})
 	replica := s.Serve(nil, "--only", "api")
 	apps := []string{s.App, replica.App}
+	const onSale = 20
 	for _, app := range apps {
-		require.Len(t, skusIn(s.Do(http.MethodGet, app+"/api/catalog", nil)), 20, "every page was read")
+		require.Len(t, skusIn(s.Do(http.MethodGet, app+"/api/catalog", nil)), onSale, "every page was read")
 	}
 
 	// The hour's margin is for a test that runs across midnight in Tokyo.
@@ -157,7 +158,7 @@ func TestProductChangesReachEveryReplica(t *testing.T) {
 	gone := []string{"VPN-UK", "SIM-DATA-5GB", "SIM-VOICE-10GB"}
 	for _, app := range apps {
 		skus := harness.Await(t, func() []string { return skusIn(s.Do(http.MethodGet, app+"/api/catalog", nil)) },
-			func(skus []string) bool { return len(skus) == 18-len(gone) })
+			func(skus []string) bool { return len(skus) == onSale-len(gone) })
 		for _, sku := range gone {
 			assert.NotContains(t, skus, sku)
 		}
