@@ -53,6 +53,8 @@ type intent[Plan any] struct {
 	Blind bool `json:"blind,omitempty"`
 	// Got503 means that a send was taken for lost on the word of what may have been a proxy.
 	Got503 bool `json:"got503,omitempty"`
+	// Adopted means that staff made the write by hand, at a time that is not known.
+	Adopted bool `json:"adopted,omitempty"`
 
 	// unrecordedSendAt is set if a vendor shows a send that the journal lacks. Nothing is then sent.
 	unrecordedSendAt time.Time

@@ -64,6 +64,11 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 		return nil
 	}
 
+	if resolution.NamesWHMCSOrder() {
+		if err := a.checkNamedOrder(ctx, write.ID, resolution.WHMCSOrderID); err != nil {
+			return err
+		}
+	}
 	if *resolution.Happened {
 		if err := a.applyWordOnLine(ctx, write, resolution); err != nil {
 			return err

@@ -149,12 +149,13 @@ func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Ord
 	if len(unknown) == 0 {
 		return nil
 	}
-	billing, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAddOrder))
+	billing, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
 	if err != nil {
 		return err
 	}
 	// No restore fits between a billing of a moment ago and now, so the line is then an older one on the same phone.
-	justBilled := billing.SentAt != nil && time.Since(*billing.SentAt) < a.deps.Waits.SettleTime
+	sentAt := billing.entry.SentAt
+	justBilled := !billing.intent.Adopted && sentAt != nil && time.Since(*sentAt) < a.deps.Waits.SettleTime
 	if justBilled && !record.HasLostAttempts {
 		return nil
 	}

@@ -125,7 +125,11 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 		for orderID := range whmcs.ServicesByOrder(services) {
 			next.Existing = append(next.Existing, strconv.Itoa(orderID))
 		}
-		next.Plan, err = a.planBilling(ctx, in.Order, record, user)
+		discount, err := a.discountFor(ctx, in.Order, record, user.WHMCSClientID)
+		if err != nil {
+			return next, err
+		}
+		next.Plan, err = a.planBilling(ctx, in.Order, record, user, discount)
 		if err != nil {
 			return next, err
 		}
@@ -141,16 +145,12 @@ func stillAsChecked(record db.Order, order ordering.Order) bool {
 		slices.EqualFunc(record.Items, db.ItemsOf(order.Lines), db.OrderItem.HasTermsOf)
 }
 
-func (a *Activities) planBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User) (billingPlan, error) {
+func (a *Activities) planBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User, discount discount) (billingPlan, error) {
 	products, err := a.whmcsProducts(ctx)
 	if err != nil {
 		return billingPlan{}, err
 	}
 	gateway, err := a.gatewayForOrder(ctx, record, user)
-	if err != nil {
-		return billingPlan{}, err
-	}
-	discount, err := a.discountFor(ctx, order, record, user.WHMCSClientID)
 	if err != nil {
 		return billingPlan{}, err
 	}

@@ -31,12 +31,21 @@ func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderI
 		return nil
 	}
 
+	if isNew {
+		if err := a.checkMayAdopt(ctx, record); err != nil {
+			return err
+		}
+	}
 	plan, err := a.planToAdopt(ctx, record, j)
 	if err != nil {
 		return err
 	}
 	j.label(writeKey{j.entry.ID, orderID, clientWriter(plan.Order.ClientID)})
-	adopted, err := a.checkAdoptable(ctx, j, plan, whmcsOrderID)
+	candidates, err := a.findOrders(ctx, plan)
+	if err != nil {
+		return err
+	}
+	adopted, err := checkAdoptable(ctx, j, plan, candidates, whmcsOrderID)
 	if err != nil {
 		return err
 	}
@@ -62,6 +71,36 @@ func cannotAdopt(format string, args ...any) error {
 	return ordering.Fail(ordering.CodeBillingRejected, format, args...)
 }
 
+// checkMayAdopt refuses while the steps that follow a billing must not run.
+func (a *Activities) checkMayAdopt(ctx context.Context, record db.Order) error {
+	if record.Undoing {
+		return cannotAdopt("Kaitsu has yet to take back its own billing: cancel the order that staff made and retry, or close this one")
+	}
+	writes, err := a.deps.Store.WritesFor(ctx, record.ID)
+	if err != nil {
+		return err
+	}
+	if record.MustWait(time.Now()) && !ServiceIsOpen(writes) {
+		return cannotAdopt("the Order still waits for a hold or its date, and adopting would activate it now")
+	}
+	return nil
+}
+
+// checkNamedOrder checks an operator's word on which order an AddOrder in doubt made.
+// Where WHMCS will not list the client's orders, the word stands.
+func (a *Activities) checkNamedOrder(ctx context.Context, writeID string, whmcsOrderID int) error {
+	j, err := openJournal(ctx, a, a.addOrder(), writeID)
+	if err != nil {
+		return err
+	}
+	candidates, err := a.findOrders(ctx, j.intent.Plan)
+	if err != nil {
+		return unlessFailure(err)
+	}
+	_, err = checkAdoptable(ctx, j, j.intent.Plan, candidates, whmcsOrderID)
+	return err
+}
+
 // planToAdopt is what the adopted order must hold: what Kaitsu billed, or else what it would bill now.
 func (a *Activities) planToAdopt(ctx context.Context, record db.Order, j *journal[billingPlan]) (billingPlan, error) {
 	if j.entry.State == db.WriteDone {
@@ -75,15 +114,17 @@ func (a *Activities) planToAdopt(ctx context.Context, record db.Order, j *journa
 	if err != nil {
 		return billingPlan{}, err
 	}
-	return a.planBilling(ctx, order, record, user)
+	// Whether the code can still be used does not matter: staff's order may have used it up.
+	agreed, _, err := a.promotions(ctx, order, record, user.WHMCSClientID)
+	if err != nil {
+		return billingPlan{}, err
+	}
+	return a.planBilling(ctx, order, record, user, discount{agreed: agreed})
 }
 
 // checkAdoptable returns the WHMCS order if it is this customer's, is for the Order's products, and would be its only one.
-func (a *Activities) checkAdoptable(ctx context.Context, j *journal[billingPlan], plan billingPlan, whmcsOrderID int) (effect, error) {
-	candidates, err := a.findOrders(ctx, plan)
-	if err != nil {
-		return effect{}, err
-	}
+// candidates are the orders that the plan could have made.
+func checkAdoptable(ctx context.Context, j *journal[billingPlan], plan billingPlan, candidates []effect, whmcsOrderID int) (effect, error) {
 	id := strconv.Itoa(whmcsOrderID)
 	found := slices.IndexFunc(candidates, func(e effect) bool { return e.ID == id })
 	if found < 0 {
@@ -118,7 +159,7 @@ func (a *Activities) journalAdoption(ctx context.Context, record db.Order, j *jo
 
 	j.entry.SentAt = new(time.Now())
 	j.entry.SettledAt = j.entry.SentAt
-	if err := j.intend(intent[billingPlan]{Plan: plan, Existing: j.intent.Existing}); err != nil {
+	if err := j.intend(intent[billingPlan]{Plan: plan, Existing: j.intent.Existing, Adopted: true}); err != nil {
 		return err
 	}
 	return j.finish(ctx, adopted)

@@ -24,15 +24,9 @@ func (a *Activities) discountFor(ctx context.Context, order ordering.Order, reco
 	if order.PromoCode == "" {
 		return discount{}, nil
 	}
-	// A code that WHMCS does not know gives the zero Promotion, which fits nothing.
-	current, err := a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	agreed, current, err := a.promotions(ctx, order, record, clientID)
+	if err != nil {
 		return discount{}, err
-	}
-	// A code that staff typed on the Order has no terms from checkout.
-	agreed := current
-	if record.Promotion != nil && strings.EqualFold(record.Promotion.Code, order.PromoCode) {
-		agreed = *record.Promotion
 	}
 	fault := a.promotionFault(order, agreed, current)
 	if fault == nil {
@@ -52,6 +46,23 @@ func (a *Activities) discountFor(ctx context.Context, order ordering.Order, reco
 			"Promo code %s was used by WHMCS order %d, which Kaitsu cancelled. The customer is still owed the discount: allow the code one more use.", order.PromoCode, undoneID)
 	}
 	return discount{agreed: agreed, inPrice: true}, nil
+}
+
+// promotions returns the terms of the Order's promo code as the customer agreed to them, and as WHMCS has them now.
+// A code that WHMCS does not know gives the zero Promotion, which fits nothing.
+func (a *Activities) promotions(ctx context.Context, order ordering.Order, record db.Order, clientID int) (agreed, current ordering.Promotion, err error) {
+	if order.PromoCode == "" {
+		return agreed, current, nil
+	}
+	current, err = a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
+	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		return agreed, current, err
+	}
+	if record.Promotion != nil && strings.EqualFold(record.Promotion.Code, order.PromoCode) {
+		return *record.Promotion, current, nil
+	}
+	// A code that staff typed on the Order has no terms from checkout.
+	return current, current, nil
 }
 
 func (a *Activities) promotionFault(order ordering.Order, agreed, current ordering.Promotion) error {

@@ -16,6 +16,11 @@ import (
 // IsHeld reports whether the order is approved and rests until a hold is cleared.
 func (o Order) IsHeld() bool { return o.isScheduled() && o.Readiness.IsHeld() }
 
+// MustWait reports whether the Order has an open hold or a date still to come, whatever the order's status.
+func (o Order) MustWait(at time.Time) bool {
+	return o.Readiness.IsHeld() || (o.ScheduledAt != nil && at.Before(*o.ScheduledAt))
+}
+
 // DueAt is when a Scheduled order should go on; nil while it is held.
 func (o Order) DueAt() *time.Time {
 	if o.IsHeld() {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -18,6 +19,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -79,6 +81,14 @@ func (j *journey) loseWHMCSOrder() {
 	j.awaitStop(ordering.CodeBillingRejected)
 }
 
+// billVPNByHand has staff enter in WHMCS what drive.VPN orders, and returns that order's id.
+func (j *journey) billVPNByHand(promoCode string) string {
+	j.t.Helper()
+	return j.addInWHMCS(drive.Params{
+		"pid[0]": "301", "billingcycle[0]": "monthly", "pid[1]": "311", "billingcycle[1]": "onetime", "promocode": promoCode,
+	})
+}
+
 func TestNoOrderOrRequestIsStuckForEver(t *testing.T) {
 	eachInParallel(t, map[string]func(*testing.T, *journey){
 		"resolve adopts an order that staff made": func(t *testing.T, j *journey) {
@@ -94,6 +104,34 @@ func TestNoOrderOrRequestIsStuckForEver(t *testing.T) {
 			order := j.Order(j.id)
 			assert.Equal(t, byHand, strconv.Itoa(order.WHMCSOrderID))
 			assert.Equal(t, apiclient.ProgressStatusCompleted, subscriberOf(t, j.Customer, order).act("topup", oneGigabyte).Status)
+		},
+		"resolve adopts an order that used up the promo code": func(t *testing.T, j *journey) {
+			code := promote(t, j.s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}, MaxUses: 1}).Code
+			j.placeWithCode(code, drive.VPN()).refuse(sim.WHMCS, "AddOrder").approve().awaitStop(ordering.CodeBillingRejected)
+			j.Mend()
+
+			byHand := j.billVPNByHand(code)
+			j.s.Run("orders", "resolve", j.id, "--whmcs-order-id", byHand)
+
+			assert.Equal(t, byHand, strconv.Itoa(j.awaitStatus(apiclient.OrderStatusActivated).WHMCSOrderID))
+		},
+		"resolve adopts nothing before the Order's date": func(t *testing.T, j *journey) {
+			j.place(drive.VPN()).refuse(sim.WHMCS, "AddOrder").approve().awaitStop(ordering.CodeBillingRejected)
+			j.Mend()
+			j.moveTo(48 * time.Hour)
+			harness.Await(t, func() apiclient.Order { return j.Order(j.id) }, func(order apiclient.Order) bool { return order.ScheduledAt != nil })
+
+			byHand := j.billVPNByHand("")
+			assert.Contains(t, complaint(t, j.s, "orders", "resolve", j.id, "--whmcs-order-id", byHand), "its date")
+		},
+		"resolve takes no other Order's billing for an AddOrder in doubt": func(t *testing.T, j *journey) {
+			others := strconv.Itoa(j.Activate(drive.VPN()).WHMCSOrderID)
+			j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.LoseReply, Count: 1})
+			j.Break(sim.Fault{System: sim.WHMCS, Op: "GetOrders", Mode: sim.Refuse})
+			j.place(drive.VPN()).approve().awaitStaffTold(ordering.CodeOutcomeUnknown)
+			j.Mend()
+
+			assert.Contains(t, complaint(t, j.s, "orders", "resolve", j.id, "--whmcs-order-id", others), "is not a Pending or Active order")
 		},
 		"close ends one whose line is live as Activated": func(t *testing.T, j *journey) {
 			j.loseWHMCSOrder()
