@@ -192,10 +192,7 @@ func (a *Activities) writeBack(ctx context.Context, record db.Order, installment
 	}
 	err = a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
 		record.Activate()
-		if installmentMonths > 0 {
-			// The last instalment falls due a month before this, and one too many would be due now.
-			record.InstallmentsEndAt = new(time.Now().UTC().AddDate(0, installmentMonths, 0))
-		}
+		record.BeginInstallments(installmentMonths, time.Now())
 	})
 	if err != nil {
 		return err

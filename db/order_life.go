@@ -442,6 +442,7 @@ func (o *Order) CallOff() {
 	default:
 		o.rest(ordering.StatusPendingReview, ordering.Failure{})
 	}
+	// After an operator's cancel, only a later trigger brings the order back.
 	o.StoppedAt = o.CancelAskedAt
 }
 
@@ -450,6 +451,14 @@ func (o *Order) Activate() {
 	o.rest(ordering.StatusActivated, ordering.Failure{})
 	o.StoppedAt = nil
 	o.CancelAskedAt = nil
+}
+
+// BeginInstallments records when an installation fee of so many months should stop billing. The last
+// instalment falls due a month before that, and one too many would be due on it.
+func (o *Order) BeginInstallments(months int, start time.Time) {
+	if months > 0 {
+		o.InstallmentsEndAt = new(start.AddDate(0, months, 0).UTC())
+	}
 }
 
 // AdoptBilling puts a WHMCS order that staff made by hand in the place of this round's.
@@ -464,6 +473,9 @@ func (o *Order) Close(serviceIsOpen bool, at time.Time) {
 	hasService := serviceIsOpen || o.HandledElsewhere
 	if hasService && !o.Review.Withdrawn() {
 		o.Activate()
+		for _, item := range o.Items {
+			o.BeginInstallments(ordering.InstallmentsOf(item.SKU), at)
+		}
 	} else {
 		o.rest(ordering.StatusCancelled, ordering.ClosedByOperator())
 	}

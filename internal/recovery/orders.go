@@ -154,7 +154,5 @@ func (r *run) recordActivation(record *db.Order, order ordering.Order, billed bi
 	}
 	record.AdoptBilling(billed.order.ClientID, billed.order.ID, billed.order.InvoiceID, items)
 	record.Activate()
-	if months := order.InstallmentMonths(); months > 0 {
-		record.InstallmentsEndAt = new(billed.services[0].Registered.Time(r.Zone).AddDate(0, months, 0).UTC())
-	}
+	record.BeginInstallments(order.InstallmentMonths(), billed.services[0].Registered.Time(r.Zone))
 }
