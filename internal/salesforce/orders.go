@@ -39,7 +39,7 @@ var (
 	}
 	itemTerms = []*Field{itemType, itemCycle, itemOptions}
 	// orderProgress are the fields that Kaitsu writes, and reads back to see that they still hold.
-	orderProgress = []*Field{orderActivation, orderWHMCSID, orderErrorCode, orderAttempts}
+	orderProgress = []*Field{orderActivation, orderWHMCSID, orderErrorCode, orderAttempts, orderAttemptedAt}
 
 	// billedProduct leaves out the sales copy, which would only weigh on every workflow history.
 	// The next steps are read here so that the activation mail needs no call of its own.
@@ -161,7 +161,7 @@ func readOrder(r mapped, items []record) ordering.Order {
 		Activation:   ordering.Activation(r.get(orderActivation)),
 		WHMCSOrderID: r.get(orderWHMCSID),
 		ErrorCode:    ordering.Code(r.get(orderErrorCode)),
-		Attempts:     r.number(orderAttempts),
+		Attempts:     readAttempts(r),
 		CreatedAt:    r.time("CreatedDate"),
 	}
 	if order.Activation == "" {
@@ -182,6 +182,18 @@ func readOrder(r mapped, items []record) ordering.Order {
 	// A subquery promises no order, and two reads of one Order must agree.
 	slices.SortFunc(order.Lines, func(a, b ordering.Line) int { return strings.Compare(a.ID, b.ID) })
 	return order
+}
+
+// clockSkew is how far Kaitsu's clock is taken to be behind Salesforce's, at most.
+const clockSkew = time.Minute
+
+// readAttempts leaves out attempts that are older than the Order: a clone has copied those from its original.
+func readAttempts(r mapped) int {
+	attemptedAt := r.time(r.name(orderAttemptedAt))
+	if !attemptedAt.IsZero() && attemptedAt.Add(clockSkew).Before(r.time("CreatedDate")) {
+		return 0
+	}
+	return r.number(orderAttempts)
 }
 
 // readReview knows Salesforce's own Activate by the status's category, since an org may name it as it likes.
