@@ -128,7 +128,8 @@ func TestNoOrderOrRequestIsStuckForEver(t *testing.T) {
 			others := strconv.Itoa(j.Activate(drive.VPN()).WHMCSOrderID)
 			j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.LoseReply, Count: 1})
 			j.Break(sim.Fault{System: sim.WHMCS, Op: "GetOrders", Mode: sim.Refuse})
-			j.place(drive.VPN()).approve().awaitStaffTold(ordering.CodeOutcomeUnknown)
+			stopped := j.place(drive.VPN()).approve().awaitStatus(apiclient.OrderStatusFailed)
+			require.EqualValues(t, ordering.CodeOutcomeUnknown, stopped.ErrorCode)
 			j.Mend()
 
 			assert.Contains(t, complaint(t, j.s, "orders", "resolve", j.id, "--whmcs-order-id", others), "is not a Pending or Active order")
