@@ -170,9 +170,9 @@ func TestNoOrderOrRequestIsStuckForEver(t *testing.T) {
 func TestAnOperatorsWordIsNeverDropped(t *testing.T) {
 	eachInParallel(t, map[string]func(*testing.T, *journey){
 		"as a signal": func(t *testing.T, j *journey) {
-			j.loseActivationReply().signal(workflows.SignalResolve, json.RawMessage(`{"hapened": true}`))
+			j.loseActivationReply().signal(workflows.SignalResolve, json.RawMessage(`{"happpened": true}`))
 			j.awaitProgress(func(progress workflows.Progress) bool {
-				return strings.Contains(progress.Remedy, `"hapened" is not one of`)
+				return strings.Contains(progress.Remedy, `"happpened" is not one of`)
 			})
 
 			typed := fmt.Sprintf(`{"happened": "true", "phone_number": %q, "reason": "saw it at Freebit"}`, harness.Only(t, j.Lines()).Account)

@@ -29,7 +29,7 @@ func TestAResolutionIsTakenOnlyIfItCanMeanOneThing(t *testing.T) {
 	for typed, complaint := range map[string]string{
 		``: "must be true, false", `1`: "must be true, false", `"it did not happen"`: "must be true, false", `[true]`: "must be true, false",
 		`{}`: "must be true or false", `{"happened":null}`: "must be true or false", `{"happened":"maybe"}`: "must be true or false",
-		`{"hapened":true}`: `"hapened" is not one of`, `{"happened":true,"Happened":false}`: "given twice",
+		`{"happpened":true}`: `"happpened" is not one of`, `{"happened":true,"Happened":false}`: "given twice",
 		`{"happened":true,"whmcsOrderId":-1}`: "id in WHMCS", `{"happened":true,"phoneNumber":"12"}`: "phoneNumber",
 	} {
 		_, err := ordering.ParseResolution([]byte(typed))
