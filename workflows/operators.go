@@ -52,6 +52,7 @@ func (c *controls) onResolveSignal(ctx workflow.Context, data converter.RawValue
 func (c *controls) resolveStrictly(data converter.RawValue) {
 	var resolution ordering.Resolution
 	typed := data.Payload().GetData()
+	//workflowcheck:ignore Decoding JSON gives the same result on every replay.
 	decodes := len(typed) == 0 || json.Unmarshal(typed, &resolution) == nil
 	if decodes && c.progress.ErrorCode.NeedsOperator() {
 		c.resolve(resolution, nil)
@@ -59,6 +60,7 @@ func (c *controls) resolveStrictly(data converter.RawValue) {
 }
 
 func (c *controls) readResolution(data converter.RawValue) (ordering.Resolution, error) {
+	//workflowcheck:ignore The parser decodes JSON and sorts its keys, which gives the same result on every replay.
 	resolution, err := ordering.ParseResolution(data.Payload().GetData())
 	if err != nil {
 		return resolution, err
