@@ -27,7 +27,7 @@ tasks:
     cmd: go test -timeout 30m ./... {{.CLI_ARGS}}
 
   test:postgres:
-    desc: Run every test with the race detector, on a PostgreSQL started for the purpose
+    desc: Run the tests with the race detector, on a PostgreSQL started for the purpose
     cmd: bash .ci/run postgres
 
   test:compat:
