@@ -18,7 +18,11 @@ func (o Order) IsHeld() bool { return o.isScheduled() && o.Readiness.IsHeld() }
 
 // MustWait reports whether the Order has an open hold or a date still to come, whatever the order's status.
 func (o Order) MustWait(at time.Time) bool {
-	return o.Readiness.IsHeld() || (o.ScheduledAt != nil && at.Before(*o.ScheduledAt))
+	return o.Readiness.IsHeld() || o.isDatedAfter(at)
+}
+
+func (o Order) isDatedAfter(at time.Time) bool {
+	return o.ScheduledAt != nil && at.Before(*o.ScheduledAt)
 }
 
 // DueAt is when a Scheduled order should go on; nil while it is held.
@@ -73,7 +77,7 @@ func (o Order) HeldSince(zone *time.Location) time.Time {
 // IsHoldOverdue reports whether a held order has not moved for patience. at is in the business time
 // zone. Nothing is overdue before the date that the customer chose.
 func (o Order) IsHoldOverdue(at time.Time, patience time.Duration) bool {
-	if o.ScheduledAt != nil && at.Before(*o.ScheduledAt) {
+	if o.isDatedAfter(at) {
 		return false
 	}
 	return o.IsHeld() && at.Sub(o.HeldSince(at.Location())) > patience
