@@ -37,10 +37,11 @@ func chaosCommand() *cobra.Command {
 		Use:   "chaos",
 		Short: "Run orders under random faults and kills, and audit the vendors' records",
 		Long: `Starts PostgreSQL, Temporal, the simulated vendors and two kaitsu serve processes. Customers sign up,
-order and act on their subscriptions while vendor calls fail, processes are killed, servers restart
-and workflows are Reset. An auditor then reads the vendors' own records.
+order and act on their subscriptions while vendor calls fail, processes are killed, servers restart,
+workflows are Reset and the database is restored. Staff change orders under way, and operators act on
+the messages that they get. An auditor then reads the vendors' own records.
 
-The exit status is 1 if anything was duplicated, lost or left over. The data and logs are then kept.`,
+The exit status is 1 if the promise was broken for any order. The data and logs are then kept.`,
 		Example: `  kaitsu-sandbox chaos --seed 1
   kaitsu-sandbox chaos --orders 50 --kills 3 --json
   kaitsu-sandbox chaos --outage 10m --orders 200`,
@@ -63,9 +64,11 @@ The exit status is 1 if anything was duplicated, lost or left over. The data and
 	flags.DurationVar(&c.outage, "outage", 0, "in place of random faults, have the orders approved while WHMCS is down for this long")
 	flags.DurationVar(&c.options.Timeout, "timeout", 45*time.Minute, "stop the customers after this long, and audit what they have done")
 	flags.StringVar(&c.options.Kaitsu, "kaitsu", "", "the `program` to test (default the kaitsu beside this one, or on PATH)")
+	flags.StringVar(&c.options.Released, "released", "", "a released kaitsu `program` to begin with, and upgrade from in mid-run")
+	flags.BoolVar(&c.options.LookupsOff, "lookups-off", false, "run with Freebit's look-ups off, as production does by default")
 	flags.BoolVar(&c.options.SQLite, "sqlite", false, "use SQLite in place of PostgreSQL")
 	flags.BoolVar(&c.asJSON, "json", false, "print the report as JSON")
-	for _, random := range []string{"seed", "kills", "fault-share"} {
+	for _, random := range []string{"seed", "kills", "fault-share", "released", "lookups-off"} {
 		cmd.MarkFlagsMutuallyExclusive("outage", random)
 	}
 	return cmd
@@ -86,7 +89,10 @@ func (c *chaosRun) check() (err error) {
 	if c.options.Kaitsu, err = findKaitsu(c.options.Kaitsu); err != nil {
 		return fmt.Errorf("%w; build kaitsu with `task build`, or name it with --kaitsu", err)
 	}
-	return nil
+	if c.options.Released != "" {
+		c.options.Released, err = findKaitsu(c.options.Released)
+	}
+	return err
 }
 
 func findKaitsu(named string) (string, error) {

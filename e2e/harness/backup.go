@@ -3,7 +3,6 @@ package harness
 import (
 	"database/sql"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 	"time"
@@ -27,7 +26,7 @@ type Backup struct {
 func (s *Sandbox) BackUp() Backup {
 	s.t.Helper()
 	backup := Backup{Began: time.Now(), s: s, dir: Folder(s.t)}
-	s.runPostgresTool("pg_dump", "--format=custom", "--file", backup.dump(), s.Env["DATABASE_URL"])
+	require.NoError(s.t, pgserver.BackUp(s.t.Context(), s.Env["DATABASE_URL"], backup.dump()))
 	if s.System.Temporal == nil {
 		return backup
 	}
@@ -44,7 +43,7 @@ func (b Backup) Restore() {
 	s := b.s
 	s.t.Helper()
 	s.restart(nil, func() {
-		s.runPostgresTool("pg_restore", "--clean", "--single-transaction", "--dbname", s.Env["DATABASE_URL"], b.dump())
+		require.NoError(s.t, pgserver.Restore(s.t.Context(), s.Env["DATABASE_URL"], b.dump()))
 		if s.System.Temporal == nil {
 			return
 		}
@@ -60,14 +59,6 @@ func (b Backup) temporalCopy() string { return filepath.Join(b.dir, "temporal.db
 
 func (s *Sandbox) temporalFile() string {
 	return filepath.Join(s.System.Dir, "temporal", "temporal.db")
-}
-
-func (s *Sandbox) runPostgresTool(name string, args ...string) {
-	s.t.Helper()
-	bin, err := pgserver.Find()
-	require.NoError(s.t, err)
-	output, err := exec.CommandContext(s.t.Context(), filepath.Join(bin, name), args...).CombinedOutput()
-	require.NoError(s.t, err, "%s: %s", name, output)
 }
 
 // startPostgres returns the URL of a server that lasts as long as the test. Without one installed, only CI fails the test.

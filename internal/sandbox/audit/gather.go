@@ -1,20 +1,53 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
+
+// shared is what every customer's file is checked against.
+type shared struct {
+	list    List
+	notices []Notice
+	history History
+	// placed has the id of every customer's every order, since staff can move one to another Account.
+	placed        map[string]bool
+	gigabytePrice int
+}
+
+func gatherShared(ctx context.Context, driver *drive.Driver, customers []Customer) (shared, error) {
+	gigabytePrice, err := readGigabytePrice(ctx, driver)
+	if err != nil {
+		return shared{}, fmt.Errorf("read the price book: %w", err)
+	}
+	notices, err := ReadNotices(ctx, driver)
+	if err != nil {
+		return shared{}, fmt.Errorf("read what people were told: %w", err)
+	}
+	placed := map[string]bool{}
+	for _, customer := range customers {
+		for _, order := range customer.Orders {
+			placed[order.ID] = true
+		}
+	}
+	return shared{notices: notices, placed: placed, gigabytePrice: gigabytePrice}, nil
+}
 
 // file is all that the API and the vendors hold about one customer.
 type file struct {
 	customerNumber string
+	accountID      string
 	orders         []orderFile
 	requests       []requestFile
 
@@ -42,6 +75,8 @@ type (
 	orderFile struct {
 		Order
 		shown apiclient.Order
+		// calls are the customer's AddOrder calls and the SIM's activations. They are read only for an order that was held.
+		calls []sim.Call
 	}
 	requestFile struct {
 		Request
@@ -49,25 +84,23 @@ type (
 	}
 )
 
-func gather(ctx context.Context, driver *drive.Driver, c Customer) (file, error) {
-	f := file{customerNumber: c.CustomerNumber, lines: map[string][]freebitsim.Line{}, paidFromBalance: map[int]int{}}
+func gather(ctx context.Context, driver *drive.Driver, c Customer, forgotten Span) (file, error) {
+	f := file{customerNumber: c.CustomerNumber, accountID: c.ID, lines: map[string][]freebitsim.Line{}, paidFromBalance: map[int]int{}}
 	if c.ClientID == 0 {
 		return f, errors.New("they have not signed up")
 	}
 	for _, order := range c.Orders {
-		shown, err := ask[apiclient.Order](ctx, c, func() (*http.Response, error) { return c.API.GetOrder(ctx, order.ID) })
-		if err == nil && order.SIM != "" {
-			f.lines[order.SIM], err = driver.Sim.Lines(ctx, order.SIM)
-		}
-		if err != nil {
+		if err := f.addOrder(ctx, driver, c, order); err != nil {
 			return f, err
 		}
-		f.orders = append(f.orders, orderFile{order, shown})
 	}
 	for _, request := range c.Requests {
 		shown, err := ask[apiclient.Progress](ctx, c, func() (*http.Response, error) { return c.API.GetRequest(ctx, request.ID) })
 		if err != nil {
 			return f, err
+		}
+		if shown.RequestID == "" && forgotten.holds(request.AnsweredAt) {
+			shown = request.Answer
 		}
 		f.requests = append(f.requests, requestFile{request, shown})
 	}
@@ -79,7 +112,7 @@ func gather(ctx context.Context, driver *drive.Driver, c Customer) (file, error)
 
 	account := drive.Quote(c.ID)
 	err = errors.Join(
-		into(ctx, &f.salesforceOrders, driver.Salesforce.Orders, "WHERE AccountId = "+account),
+		into(ctx, &f.salesforceOrders, driver.Salesforce.Orders, "WHERE AccountId = "+account+orMoved(c.Orders)),
 		into(ctx, &f.cases, driver.Salesforce.Cases, "WHERE AccountId = "+account),
 		into(ctx, &f.cancellations, driver.Salesforce.Cancellations, "WHERE Account__c = "+account),
 		into(ctx, &f.clients, driver.WHMCS.Clients, c.Email),
@@ -102,6 +135,39 @@ func gather(ctx context.Context, driver *drive.Driver, c Customer) (file, error)
 	return f, nil
 }
 
+func (f *file) addOrder(ctx context.Context, driver *drive.Driver, c Customer, order Order) error {
+	shown, err := ask[apiclient.Order](ctx, c, func() (*http.Response, error) { return c.API.GetOrder(ctx, order.ID) })
+	if err != nil {
+		return err
+	}
+	added := orderFile{Order: order, shown: shown}
+	if order.SIM != "" {
+		f.lines[order.SIM], err = driver.Sim.Lines(ctx, order.SIM, cmp.Or(order.FormerSIM, order.SIM))
+		if err != nil {
+			return err
+		}
+	}
+	if !order.Held.Until.IsZero() {
+		added.calls, err = readBillingAndActivation(ctx, driver, c.Email, order)
+		if err != nil {
+			return err
+		}
+	}
+	f.orders = append(f.orders, added)
+	return nil
+}
+
+// orMoved is SOQL that also finds the Orders that staff may have put on another Account.
+func orMoved(orders []Order) string {
+	var clauses strings.Builder
+	for _, order := range orders {
+		if !order.ChangedByStaffAt.IsZero() {
+			clauses.WriteString(" OR Id = " + drive.Quote(order.ID))
+		}
+	}
+	return clauses.String()
+}
+
 func into[Key, Row any](ctx context.Context, rows *[]Row, list func(context.Context, Key) ([]Row, error), key Key) (err error) {
 	*rows, err = list(ctx, key)
 	return err
@@ -110,20 +176,15 @@ func into[Key, Row any](ctx context.Context, rows *[]Row, list func(context.Cont
 // ask reads from the API as the customer, who logs in again if their token has run out.
 func ask[T any](ctx context.Context, c Customer, get func() (*http.Response, error)) (T, error) {
 	shown, err := drive.Persist[T](ctx, get)
-	if refusedWith(err, http.StatusUnauthorized) {
+	if drive.IsRefusedWith(err, http.StatusUnauthorized) {
 		if err = c.LogIn(ctx); err == nil {
 			shown, err = drive.Persist[T](ctx, get)
 		}
 	}
-	if refusedWith(err, http.StatusNotFound) {
+	if drive.IsRefusedWith(err, http.StatusNotFound) {
 		err = nil
 	}
 	return shown, err
-}
-
-func refusedWith(err error, status int) bool {
-	refusal, ok := errors.AsType[*drive.ProblemError](err)
-	return ok && refusal.Status == status
 }
 
 func where[Row any](rows []Row, wanted func(Row) bool) []Row {

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
@@ -18,7 +19,10 @@ func attachedLines(ctx context.Context, c Customer, orders []orderFile) (map[str
 		if order.SIM == "" {
 			continue
 		}
-		attached[order.ID] = apiclient.SubscriptionSIM{}
+		// Staff may have ended or deleted the subscription, which then shows no line.
+		if order.ChangedByStaffAt.IsZero() {
+			attached[order.ID] = apiclient.SubscriptionSIM{}
+		}
 		for _, id := range order.shown.WHMCSServiceIDs {
 			service, err := ask[apiclient.Subscription](ctx, c, func() (*http.Response, error) { return c.API.GetSubscription(ctx, id) })
 			if err != nil {
@@ -33,7 +37,7 @@ func attachedLines(ctx context.Context, c Customer, orders []orderFile) (map[str
 }
 
 // whoseLines checks that each subscription's phone number is a line on the SIM that was ordered, and no other order's.
-func (h *hearing) whoseLines() {
+func (h *inspection) whoseLines() {
 	orderOfLine := map[string]string{}
 	for _, order := range h.orders {
 		shown, read := h.attached[order.ID]
@@ -44,11 +48,14 @@ func (h *hearing) whoseLines() {
 		}
 		i := slices.IndexFunc(lines, func(line freebitsim.Line) bool { return endsLike(line.Account, shown.MaskedPhoneNumber) })
 		if i < 0 {
-			h.report(Mismatch, "order %s has phone number %q, which is no line on its SIM", order.ID, shown.MaskedPhoneNumber)
+			h.report(WrongLine, "order %s has phone number %q, which is no line on its SIM", order.ID, shown.MaskedPhoneNumber)
 			continue
 		}
+		if cmp.Or(lines[i].EID, lines[i].CardNumber) == order.FormerSIM && order.FormerSIM != "" {
+			h.reportOn(order, WrongLine, "order %s has its line on the SIM that was replaced", order.ID)
+		}
 		if other, taken := orderOfLine[lines[i].Account]; taken {
-			h.report(Mismatch, "orders %s and %s have the same line", other, order.ID)
+			h.report(WrongLine, "orders %s and %s have the same line", other, order.ID)
 		}
 		orderOfLine[lines[i].Account] = order.ID
 	}

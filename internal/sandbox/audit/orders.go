@@ -13,20 +13,20 @@ import (
 
 func (o orderFile) activated() bool { return o.shown.Status == apiclient.OrderStatusActivated }
 
-func isLive(order drive.BillingOrder) bool {
-	return order.Status == "Pending" || order.Status == "Active"
-}
-
-func (h *hearing) salesforceOrdersWerePlaced() {
+func (h *inspection) salesforceOrdersWerePlaced() {
 	for _, record := range h.salesforceOrders {
-		if !slices.ContainsFunc(h.orders, func(order orderFile) bool { return order.ID == record.ID }) {
+		if !h.placed[record.ID] {
 			h.report(Duplicate, "Salesforce has Order %s, which nobody placed", record.ID)
 		}
 	}
 }
 
-func (h *hearing) order(order orderFile) {
+func (h *inspection) order(order orderFile) {
 	records := where(h.salesforceOrders, func(record drive.Order) bool { return record.ID == order.ID })
+	if order.Deleted {
+		h.deletedOrder(order)
+		return
+	}
 	if len(records) == 0 || order.shown.SFOrderID == "" {
 		h.report(Lost, "order %s was accepted, and Salesforce or the API does not have it", order.ID)
 		return
@@ -40,6 +40,17 @@ func (h *hearing) order(order orderFile) {
 		h.report(Mismatch, "order %s is Activated in Salesforce and %s in the API", order.ID, shown.Status)
 	case !restsWithReason(shown, record):
 		h.report(Lost, "order %s is %s in Salesforce and %s in the API, and is not listed for operators", order.ID, record.Status, shown.Status)
+	}
+}
+
+func (h *inspection) deletedOrder(order orderFile) {
+	switch {
+	case order.activated():
+		h.owed[order.shown.InvoiceID] = true
+		h.reportOn(order, Mismatch, "order %s is Activated, and its Order has been deleted", order.ID)
+	case order.shown.SFOrderID == "", order.shown.Status == apiclient.OrderStatusCancelled, h.list.has(order.ID):
+	default:
+		h.report(Lost, "order %s has been deleted, and is %s in the API", order.ID, order.shown.Status)
 	}
 }
 
@@ -58,21 +69,28 @@ func restsWithReason(shown apiclient.Order, record drive.Order) bool {
 	return shown.Status == apiclient.OrderStatusPendingReview
 }
 
-func (h *hearing) activatedOrder(order orderFile, record drive.Order) {
+func (h *inspection) activatedOrder(order orderFile, record drive.Order) {
 	shown := order.shown
+	if order.Withdrawn {
+		h.report(Leftover, "order %s is Activated, although its withdrawal was accepted", order.ID)
+	}
+	if record.Status == drive.Cancelled || record.AccountID != h.accountID {
+		h.reportOn(order, Mismatch, "order %s is Activated, and its Order is %s on Account %s", order.ID, record.Status, record.AccountID)
+	}
 	if record.Activation != "Activated" || record.WHMCSOrderID != strconv.Itoa(shown.WHMCSOrderID) || record.ICCID != shown.MaskedICCID {
 		h.report(Mismatch, "order %s is Activated as WHMCS order %d with ICCID %q in the API, and %s as %q with %q in Salesforce",
 			order.ID, shown.WHMCSOrderID, shown.MaskedICCID, record.Activation, record.WHMCSOrderID, record.ICCID)
 	}
 	billed := where(h.billingOrders, func(b drive.BillingOrder) bool { return b.ID == shown.WHMCSOrderID && b.Status == "Active" })
 	if len(billed) == 0 {
-		h.report(Lost, "order %s is Activated, and WHMCS has no Active order %d", order.ID, shown.WHMCSOrderID)
+		h.reportOn(order, Lost, "order %s is Activated, and WHMCS has no Active order %d", order.ID, shown.WHMCSOrderID)
 		return
 	}
 	if len(where(h.orders, func(other orderFile) bool { return other.shown.WHMCSOrderID == shown.WHMCSOrderID })) > 1 {
 		h.report(Lost, "order %s shares WHMCS order %d with another, so one was not billed", order.ID, shown.WHMCSOrderID)
 	}
 	h.owed[billed[0].InvoiceID] = true
+	h.orderOfInvoice[billed[0].InvoiceID] = order
 
 	services := h.servicesOf(shown.WHMCSOrderID)
 	var named []int
@@ -82,7 +100,7 @@ func (h *hearing) activatedOrder(order orderFile, record drive.Order) {
 			return slices.Contains(ids, strconv.Itoa(s.ID)) && s.ProductID == int(item.Product2.WHMCSID) && s.Status == "Active"
 		})
 		if len(fitting) != int(item.Quantity) || len(ids) != len(fitting) {
-			h.report(Mismatch, "order %s has %d of %s as services %q, of which WHMCS has %d Active", order.ID, item.Quantity, item.Product2.SKU, item.ServiceIDs, len(fitting))
+			h.reportOn(order, Mismatch, "order %s has %d of %s as services %q, of which WHMCS has %d Active", order.ID, item.Quantity, item.Product2.SKU, item.ServiceIDs, len(fitting))
 		}
 		for _, service := range fitting {
 			named = append(named, service.ID)
@@ -90,19 +108,19 @@ func (h *hearing) activatedOrder(order orderFile, record drive.Order) {
 	}
 	slices.Sort(named)
 	if len(named) != len(services) || !slices.Equal(named, slices.Sorted(slices.Values(shown.WHMCSServiceIDs))) {
-		h.report(Mismatch, "order %s has services %v in Salesforce, %v in the API, and %d in WHMCS", order.ID, named, shown.WHMCSServiceIDs, len(services))
+		h.reportOn(order, Mismatch, "order %s has services %v in Salesforce, %v in the API, and %d in WHMCS", order.ID, named, shown.WHMCSServiceIDs, len(services))
 	}
 }
 
-func (h *hearing) servicesOf(billingOrderID int) []drive.Service {
+func (h *inspection) servicesOf(billingOrderID int) []drive.Service {
 	return where(h.services, func(s drive.Service) bool { return s.OrderID == billingOrderID })
 }
 
 // otherBillingOrders checks the live WHMCS orders that no Activated order names. Each listed order may have one.
-func (h *hearing) otherBillingOrders() {
+func (h *inspection) otherBillingOrders() {
 	excused := where(h.orders, func(order orderFile) bool { return !order.activated() && h.list.has(order.ID) })
 	entitled := slices.Concat(excused, where(h.orders, orderFile.activated))
-	for _, billed := range where(h.billingOrders, isLive) {
+	for _, billed := range where(h.billingOrders, drive.BillingOrder.IsLive) {
 		if slices.ContainsFunc(h.orders, func(order orderFile) bool { return order.activated() && order.shown.WHMCSOrderID == billed.ID }) {
 			continue
 		}
@@ -124,7 +142,7 @@ func (h *hearing) otherBillingOrders() {
 }
 
 // couldBeFor goes by the notes or, where WHMCS has dropped them, by the products.
-func (h *hearing) couldBeFor(billed drive.BillingOrder, orderID string) bool {
+func (h *inspection) couldBeFor(billed drive.BillingOrder, orderID string) bool {
 	if billed.Notes != "" {
 		return strings.Contains(billed.Notes, orderID)
 	}
@@ -142,7 +160,7 @@ func (h *hearing) couldBeFor(billed drive.BillingOrder, orderID string) bool {
 	return slices.Equal(have, want)
 }
 
-func (h *hearing) simLines() {
+func (h *inspection) simLines() {
 	for sim, lines := range h.lines {
 		orders := where(h.orders, func(order orderFile) bool { return order.SIM == sim })
 		activated := where(orders, orderFile.activated)
@@ -156,7 +174,7 @@ func (h *hearing) simLines() {
 				return line.Reissues > 0 || line.State == "active" && digits != "" && strings.HasSuffix(line.ICCID, digits)
 			}
 			if len(lines) > 0 && !slices.ContainsFunc(lines, fits) {
-				h.report(Mismatch, "order %s shows ICCID %q, which no active line of its SIM has", order.ID, order.shown.MaskedICCID)
+				h.reportOn(order, WrongLine, "order %s shows ICCID %q, which no active line of its SIM has", order.ID, order.shown.MaskedICCID)
 			}
 		}
 	}

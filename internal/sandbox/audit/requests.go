@@ -8,7 +8,7 @@ import (
 )
 
 // requestEffects checks that each request has ended or is listed, and that the vendors hold what the completed ones bought.
-func (h *hearing) requestEffects() {
+func (h *inspection) requestEffects() {
 	finished, doubtful := map[apiclient.ProgressKind]int{}, map[apiclient.ProgressKind]int{}
 	noticeGiven := map[int]bool{}
 	for _, request := range h.requests {
@@ -51,7 +51,7 @@ func (h *hearing) requestEffects() {
 	expect("cancellation requests in Salesforce", len(h.cancellations), apiclient.ProgressKindCancellation)
 }
 
-func (h *hearing) topUpInvoices(request requestFile) {
+func (h *inspection) topUpInvoices(request requestFile) {
 	raised := where(h.invoices, func(invoice drive.Invoice) bool {
 		return strings.Contains(invoice.Notes, request.ID) && invoice.Status != "Cancelled"
 	})

@@ -16,8 +16,19 @@ import (
 
 const (
 	// How many orders there are to each blow besides the kills. A run has at least one of each.
-	ordersPerRestart, ordersPerEventFault, ordersPerReset = 300, 20, 8
-	longestDowntime                                       = 3 * time.Second
+	ordersPerRestart    = 300
+	ordersPerEventFault = 20
+	ordersPerReset      = 8
+	ordersPerLateError  = 10
+
+	// The upgrade, the backup and the restore come after these hundredths of the orders have been approved.
+	upgradeAtPercent = 6
+	backupAtPercent  = 50
+	restoreAtPercent = 54
+	// upgradeAfterLull brings the upgrade forward when every customer is waiting for it.
+	upgradeAfterLull = 20 * time.Second
+
+	longestDowntime = 3 * time.Second
 	// resetAmong is how many of the latest runs, open or closed, a Reset chooses from.
 	resetAmong = 150
 )
@@ -30,21 +41,44 @@ type Blows struct {
 	Resets           int `json:"resets"`
 	// EventFaults counts events lost or repeated, and streams that stalled or lost their place.
 	EventFaults int `json:"eventFaults"`
+	// ErrorsAfterSave counts WHMCS's writes that took effect and then answered with an error.
+	ErrorsAfterSave int `json:"errorsAfterSave"`
+	Upgrades        int `json:"upgrades"`
+	Restores        int `json:"restores"`
 }
 
 // saboteur deals the blows. It also hands out the turns to approve an order, which spreads the blows
 // over the work however fast the machine is.
 type saboteur struct {
 	*rig
-	dice  *rand.Rand
-	turns chan struct{}
-	dealt Blows
+	dice     *rand.Rand
+	operator *operator
+	turns    chan struct{}
+	// upgraded is closed once the version under test is running.
+	upgraded chan struct{}
+	dealt    Blows
 }
 
-// run returns once every order has had its turn.
-func (s *saboteur) run(ctx context.Context) error {
+func (r *rig) newSaboteur(dice *rand.Rand, operator *operator) *saboteur {
+	s := &saboteur{rig: r, dice: dice, operator: operator, turns: make(chan struct{}), upgraded: make(chan struct{})}
+	if r.program == r.options.Kaitsu {
+		close(s.upgraded)
+	}
+	return s
+}
+
+// plan lists the blows that follow each order's turn.
+func (s *saboteur) plan() [][]func(context.Context) error {
 	orders := s.options.Orders
 	after := make([][]func(context.Context) error, orders)
+	atPercent := func(percent int, blow func(context.Context) error) {
+		after[orders*percent/100] = append(after[orders*percent/100], blow)
+	}
+	atPercent(upgradeAtPercent, s.upgrade)
+	if s.postgres != nil {
+		atPercent(backupAtPercent, s.backUp)
+		atPercent(restoreAtPercent, s.restore)
+	}
 	spread := func(count int, blow func(context.Context) error) {
 		for i := range count {
 			turn := (i*orders + s.dice.IntN(orders)) / count
@@ -53,17 +87,23 @@ func (s *saboteur) run(ctx context.Context) error {
 	}
 	spread(max(1, orders/ordersPerEventFault), s.faultEvents)
 	spread(max(1, orders/ordersPerReset), s.reset)
+	spread(max(1, orders/ordersPerLateError), s.failAfterSaving)
 	spread(s.options.Kills, s.kill)
 	spread(max(1, orders/ordersPerRestart), s.restartTemporal)
 	if s.postgres != nil {
 		spread(max(1, orders/ordersPerRestart), s.crashPostgres)
 	}
+	return after
+}
 
-	for _, blows := range after {
-		select {
-		case s.turns <- struct{}{}:
-		case <-ctx.Done():
-			return nil
+// deal returns once every order has had its turn.
+func (s *saboteur) deal(ctx context.Context) error {
+	for _, blows := range s.plan() {
+		if err := s.giveTurn(ctx); err != nil {
+			return err
+		}
+		if ctx.Err() != nil {
+			break
 		}
 		for _, blow := range blows {
 			if err := errors.Join(s.checkAlive(), blow(context.WithoutCancel(ctx))); err != nil {
@@ -72,6 +112,21 @@ func (s *saboteur) run(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (s *saboteur) giveTurn(ctx context.Context) error {
+	for {
+		select {
+		case s.turns <- struct{}{}:
+			return nil
+		case <-ctx.Done():
+			return nil
+		case <-time.After(upgradeAfterLull):
+			if err := s.upgrade(context.WithoutCancel(ctx)); err != nil {
+				return err
+			}
+		}
+	}
 }
 
 func (s *saboteur) stayDown() { time.Sleep(time.Duration(s.dice.Int64N(int64(longestDowntime)))) }
@@ -103,11 +158,24 @@ func (s *saboteur) faultEvents(context.Context) error {
 	return s.board.Add(fault)
 }
 
+// failAfterSaving spares the released version, which takes any error text for a refusal.
+func (s *saboteur) failAfterSaving(context.Context) error {
+	fault := sim.Fault{System: sim.WHMCS, Op: pick(s.dice, writesThatRunHooks), Mode: sim.ErrorAfterSave, Count: 1}
+	if s.program != s.options.Kaitsu {
+		return nil
+	}
+	s.dealt.ErrorsAfterSave++
+	return s.board.Add(fault)
+}
+
 // relent ends the faults, and returns the blows that landed.
 func (s *saboteur) relent() Blows {
 	for _, unspent := range s.board.Faults() {
 		if unspent.System == sim.PubSub {
 			s.dealt.EventFaults -= unspent.Count
+		}
+		if unspent.Mode == sim.ErrorAfterSave {
+			s.dealt.ErrorsAfterSave -= unspent.Count
 		}
 	}
 	s.board.Draw(nil)

@@ -31,6 +31,11 @@ var eventFaults = []sim.Fault{
 	{System: sim.PubSub, Mode: sim.ExpireReplay, Count: 1},
 }
 
+// writesThatRunHooks can fail in WHMCS after their work is saved, as when a hook or a mail fails.
+var writesThatRunHooks = []string{
+	"AddOrder", "AddOrder", "AcceptOrder", "AcceptOrder", "AddClient", "CancelOrder", "CreateInvoice", "CapturePayment", "AddCredit", "UpdateClientProduct",
+}
+
 // drawFaults faults the given share of writes at random, and some reads.
 func drawFaults(dice *rand.Rand, writeShare float64) func(sim.Call) sim.Fault {
 	return func(call sim.Call) sim.Fault {

@@ -29,6 +29,8 @@ type journey struct {
 	travel func(*traveller, context.Context) error
 	// once means that a customer may do it only once.
 	once bool
+	// afterUpgrade means that the released version is not asked to cope with it.
+	afterUpgrade bool
 }
 
 // journeyOdds repeats each journey by its weight.
@@ -43,8 +45,15 @@ var journeyOdds = slices.Concat(
 		{orders: 1, travel: (*traveller).physicalSIM},
 		{orders: 1, travel: (*traveller).refusedThenRetried},
 		{orders: 1, travel: (*traveller).cancelledMidway},
+		{orders: 1, travel: (*traveller).heldPortIn, afterUpgrade: true},
 	}, 2),
-	[]journey{{orders: 1, travel: (*traveller).cardComesLate}},
+	[]journey{
+		{orders: 1, travel: (*traveller).cardComesLate},
+		{orders: 1, travel: (*traveller).heldFibre, once: true, afterUpgrade: true},
+		{orders: 1, travel: (*traveller).reservationLapses, afterUpgrade: true},
+		{orders: 1, travel: (*traveller).sameNumberTwice, afterUpgrade: true},
+	},
+	slices.Repeat([]journey{{orders: 1, travel: (*traveller).changedByAPerson, afterUpgrade: true}}, 12),
 )
 
 // itinerary is all that one customer will do. The seed fixes it.
@@ -75,25 +84,50 @@ func fork(dice *rand.Rand) *rand.Rand { return rand.New(rand.NewPCG(dice.Uint64(
 // traveller is a customer on an itinerary.
 type traveller struct {
 	*Patron
+	*crowd
 	dice *rand.Rand
 	// door is held while signing up.
 	door *semaphore.Weighted
 	// turns has one for each order that may now be approved.
-	turns <-chan struct{}
+	turns    <-chan struct{}
+	upgraded <-chan struct{}
+	// alsoUnderWay are the orders that a change has added to the journey.
+	alsoUnderWay []string
 }
 
-// buy places an order, and waits for its turn to be approved.
 func (t *traveller) buy(ctx context.Context, item apiclient.CartItem) (string, error) {
-	id, err := t.Buy(ctx, item)
+	return t.buyCart(ctx, drive.Cart(item))
+}
+
+// buyCart places an order, and waits for its turn to be approved.
+func (t *traveller) buyCart(ctx context.Context, cart apiclient.OrderRequest) (string, error) {
+	placedAt := time.Now()
+	id, err := t.checkOut(ctx, cart)
 	if err != nil {
 		return "", err
 	}
+	t.enterInBook(id)
+	t.orders.change(id, func(note *orderNote) { note.placedAt = placedAt })
+	return id, receive(ctx, t.turns)
+}
+
+func receive(ctx context.Context, from <-chan struct{}) error {
 	select {
-	case <-t.turns:
-		return id, nil
+	case <-from:
+		return nil
 	case <-ctx.Done():
-		return "", context.Cause(ctx)
+		return context.Cause(ctx)
 	}
+}
+
+func (t *traveller) enterInBook(id string) {
+	t.orders.change(id, func(note *orderNote) {
+		*note = orderNote{placedAt: time.Now(), accountID: t.ID, clientID: t.ClientID, sim: t.receipt(id).SIM}
+	})
+}
+
+func (t *traveller) expectMishap(id string) {
+	t.orders.change(id, func(note *orderNote) { note.hasMishap = true })
 }
 
 func (t *traveller) activate(ctx context.Context, item apiclient.CartItem) (apiclient.Order, error) {
@@ -165,10 +199,16 @@ func (t *traveller) refusedThenRetried(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	t.expectMishap(id)
 	if err := t.RefusedOrder(ctx, id, eid, t.dice.IntN(2) == 0); err != nil {
 		return err
 	}
-	return t.Retry(ctx, id)
+	if t.dice.IntN(2) == 0 {
+		return t.Retry(ctx, id)
+	}
+	// An operator retries it, once they have been told.
+	_, err = t.Await(ctx, id, apiclient.OrderStatusActivated)
+	return err
 }
 
 // cancelledMidway races staff's change of mind against fulfilment. Either may win.
@@ -177,6 +217,7 @@ func (t *traveller) cancelledMidway(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	t.receipt(id).ChangedByStaffAt = time.Now()
 	err = errors.Join(
 		t.driver.Salesforce.SetStatus(ctx, id, drive.Approved),
 		wait.For(ctx, pollPause*time.Duration(t.dice.IntN(8))),
@@ -221,10 +262,24 @@ func (t *traveller) follow(ctx context.Context, plan itinerary) error {
 	if err == nil && plan.dropNotes {
 		err = t.driver.Sim.AddFault(ctx, sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes, Match: t.Email})
 	}
-	for i := 0; i < len(plan.journeys) && err == nil; i++ {
-		patiently, cancel := context.WithTimeoutCause(ctx, journeyPatience, fmt.Errorf("gave up after %s", journeyPatience))
-		err = plan.journeys[i].travel(t, patiently)
-		cancel()
+	if err != nil {
+		return err
 	}
-	return err
+	for _, next := range plan.journeys {
+		if err := t.take(ctx, next); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *traveller) take(ctx context.Context, next journey) error {
+	if next.afterUpgrade {
+		if err := receive(ctx, t.upgraded); err != nil {
+			return err
+		}
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, journeyPatience, fmt.Errorf("gave up after %s", journeyPatience))
+	defer cancel()
+	return next.travel(t, ctx)
 }

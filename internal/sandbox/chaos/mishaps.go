@@ -47,11 +47,21 @@ func (p *Patron) RefusedOrder(ctx context.Context, id, eid string, paid bool) er
 			return err
 		}
 	}
-	order, err := p.Await(ctx, id, apiclient.OrderStatusFailed)
-	if err == nil && order.ErrorCode != refusedActivation {
-		err = fmt.Errorf("order %s failed with %s, not %s", id, order.ErrorCode, refusedActivation)
-	}
-	return errors.Join(err, p.driver.Sim.ClearFaults(ctx, eid))
+	return errors.Join(p.awaitFailure(ctx, id, refusedActivation), p.driver.Sim.ClearFaults(ctx, eid))
+}
+
+// awaitFailure waits until an order is Failed with the code. An operator may first have to put right another stop.
+func (p *Patron) awaitFailure(ctx context.Context, id, code string) error {
+	return poll(ctx, func() error {
+		order, err := p.lookFor(ctx, id, apiclient.OrderStatusFailed)
+		if err != nil {
+			return err
+		}
+		if order.ErrorCode != code {
+			return fmt.Errorf("order %s failed with %s, not %s", id, order.ErrorCode, code)
+		}
+		return nil
+	})
 }
 
 func (p *Patron) payWhenBilled(ctx context.Context) error {

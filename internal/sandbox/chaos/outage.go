@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -42,7 +43,6 @@ func Outage(ctx context.Context, options Options, length time.Duration) (report 
 		return report, err
 	}
 	defer func() { err = errors.Join(err, r.close()) }()
-	began := time.Now()
 	working, stop := context.WithTimeout(ctx, length+options.Timeout)
 	defer stop()
 
@@ -51,8 +51,8 @@ func Outage(ctx context.Context, options Options, length time.Duration) (report 
 	if err != nil {
 		return report, err
 	}
-	operator := NewOperator(r.Driver, options.Kaitsu)
-	stopOperator := operator.Watch(ctx)
+	operator := r.newOperator(rand.New(rand.NewPCG(0, 0)))
+	stopOperator := operator.watch(ctx)
 	defer stopOperator()
 	report = OutageReport{OutageSeconds: int(length.Seconds()), CallCap: whmcsCallCap}
 	down := time.Now()
@@ -75,10 +75,10 @@ func Outage(ctx context.Context, options Options, length time.Duration) (report 
 	calls := slices.DeleteFunc(r.board.Calls(""), func(call sim.Call) bool { return call.System != sim.WHMCS || call.At.Before(down) })
 	report.Calls, report.BusiestSecond = len(calls), busiest(calls, time.Second)
 	report.BusiestTenSeconds = busiest(calls, 10*time.Second)
-	report.Outcome, err = r.conclude(ctx, crowd, operator)
+	report.Outcome, err = r.conclude(ctx, crowd)
 	stopOperator()
-	report.noteCalls(operator)
-	report.Seconds = int(time.Since(began).Seconds())
+	report.noteWork(operator)
+	report.Seconds = int(time.Since(r.startedAt).Seconds())
 	return report, err
 }
 

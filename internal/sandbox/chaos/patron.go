@@ -2,6 +2,7 @@ package chaos
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -36,12 +37,14 @@ type Patron struct {
 // NewPatron enters a new Account in Salesforce. They have not signed up.
 func NewPatron(ctx context.Context, driver *drive.Driver) (*Patron, error) {
 	account, err := driver.Salesforce.CreateAccount(ctx, drive.NewAccount())
-	return &Patron{Customer: audit.Customer{Customer: driver.Customer(account)}, driver: driver}, err
+	p := &Patron{Customer: audit.Customer{Customer: driver.Customer(account)}, driver: driver}
+	p.API.Client = stayingSignedIn{patron: p, next: p.API.Client}
+	return p, err
 }
 
 // Join signs up, and adds a card and an address.
 func (p *Patron) Join(ctx context.Context) error {
-	if err := p.SignUp(ctx); err != nil {
+	if err := p.signUp(ctx); err != nil {
 		return err
 	}
 	if err := p.driver.Sim.SetCard(ctx, p.ClientID, drive.CardValid); err != nil {
@@ -53,12 +56,31 @@ func (p *Patron) Join(ctx context.Context) error {
 // JoinAsStranger signs up with an e-mail address that the Account does not have, which opens a Case.
 func (p *Patron) JoinAsStranger(ctx context.Context) error {
 	p.Email = "other-" + p.Email
-	return p.SignUp(ctx)
+	return p.signUp(ctx)
+}
+
+// signUp signs in instead if a restore has lost the signup, and kaitsu recover has rebuilt its login.
+func (p *Patron) signUp(ctx context.Context) error {
+	err := p.SignUp(ctx)
+	if drive.IsRefusedWith(err, http.StatusConflict) {
+		return p.signInAgain(ctx)
+	}
+	return err
+}
+
+// receipt returns one of the patron's orders. The pointer is good until their next order.
+func (p *Patron) receipt(id string) *audit.Order {
+	return &p.Orders[slices.IndexFunc(p.Orders, func(order audit.Order) bool { return order.ID == id })]
 }
 
 // Buy places an order for one item, and returns its id. For a physical SIM, staff enter a card's number.
 func (p *Patron) Buy(ctx context.Context, item apiclient.CartItem) (string, error) {
-	placed, err := p.Place(ctx, drive.Cart(item))
+	return p.checkOut(ctx, drive.Cart(item))
+}
+
+func (p *Patron) checkOut(ctx context.Context, cart apiclient.OrderRequest) (string, error) {
+	item := cart.Items[0]
+	placed, err := p.Place(ctx, cart)
 	if err != nil {
 		return "", err
 	}
@@ -76,13 +98,22 @@ func (p *Patron) Buy(ctx context.Context, item apiclient.CartItem) (string, erro
 // Await waits until an order has one of the statuses.
 func (p *Patron) Await(ctx context.Context, id string, statuses ...apiclient.OrderStatus) (order apiclient.Order, err error) {
 	err = poll(ctx, func() error {
-		order, err = drive.Persist[apiclient.Order](ctx, func() (*http.Response, error) { return p.API.GetOrder(ctx, id) })
-		if err == nil && !slices.Contains(statuses, order.Status) {
-			return fmt.Errorf("order %s is %s %s, not %q", id, order.Status, order.ErrorCode, statuses)
-		}
+		order, err = p.lookFor(ctx, id, statuses...)
 		return err
 	})
 	return order, err
+}
+
+// lookFor reads an order, and fails unless it has one of the statuses.
+func (p *Patron) lookFor(ctx context.Context, id string, statuses ...apiclient.OrderStatus) (apiclient.Order, error) {
+	order, err := drive.Persist[apiclient.Order](ctx, func() (*http.Response, error) { return p.API.GetOrder(ctx, id) })
+	if err != nil {
+		return order, fmt.Errorf("order %s: %w", id, err)
+	}
+	if !slices.Contains(statuses, order.Status) {
+		return order, fmt.Errorf("order %s is %s %s, not %q", id, order.Status, order.ErrorCode, statuses)
+	}
+	return order, nil
 }
 
 // Activate has staff approve an order, and waits until it is Activated.
@@ -118,23 +149,42 @@ func (p *Patron) GiveNotice(ctx context.Context, serviceID int) (apiclient.Progr
 	})
 }
 
-// request repeats send until it has ended. The auditor learns of it from the first answer that names it.
-func (p *Patron) request(ctx context.Context, receipt audit.Request, send func() (*http.Response, error)) (apiclient.Progress, error) {
-	return drive.Persist[apiclient.Progress](ctx, func() (*http.Response, error) {
-		response, err := send()
-		if err != nil {
-			return nil, err
-		}
-		body, err := peek(response)
-		var accepted apiclient.Progress
-		if err == nil && response.StatusCode/100 == 2 && json.Unmarshal(body, &accepted) == nil {
-			receipt.ID = accepted.RequestID
-			if !slices.Contains(p.Requests, receipt) {
-				p.Requests = append(p.Requests, receipt)
+// request repeats send until it has ended. A customer who is told that the subscription cannot
+// take it now, as when a restore has lost its line, comes back later.
+func (p *Patron) request(ctx context.Context, receipt audit.Request, send func() (*http.Response, error)) (ended apiclient.Progress, err error) {
+	gaveUp := poll(ctx, func() error {
+		ended, err = drive.Persist[apiclient.Progress](ctx, func() (*http.Response, error) {
+			response, err := send()
+			if err != nil {
+				return nil, err
 			}
+			return response, p.keepReceipt(receipt, response)
+		})
+		if drive.IsRefusedWith(err, http.StatusConflict) {
+			return err
 		}
-		return response, err
+		return nil
 	})
+	return ended, cmp.Or(gaveUp, err)
+}
+
+// keepReceipt tells the auditor of a request, from the first answer that names it.
+func (p *Patron) keepReceipt(receipt audit.Request, response *http.Response) error {
+	body, err := peek(response)
+	if err != nil {
+		return err
+	}
+	if response.StatusCode/100 != 2 {
+		return nil
+	}
+	if err := json.Unmarshal(body, &receipt.Answer); err != nil {
+		return err
+	}
+	receipt.ID = receipt.Answer.RequestID
+	receipt.AnsweredAt = time.Now()
+	p.Requests = slices.DeleteFunc(p.Requests, func(earlier audit.Request) bool { return earlier.ID == receipt.ID })
+	p.Requests = append(p.Requests, receipt)
+	return nil
 }
 
 // poll is drive.Until at a gentler pace.

@@ -18,16 +18,19 @@ type Outcome struct {
 	// Complaints are journeys and workflows that did not end as they should have.
 	Complaints []string `json:"complaints"`
 	// CapturesInDoubt counts the top-ups whose charge an operator had to look up at the gateway.
-	CapturesInDoubt int `json:"capturesInDoubt"`
-	// NeededOperator is every other order or request that stopped for one.
+	CapturesInDoubt int          `json:"capturesInDoubt"`
+	Operators       OperatorWork `json:"operators"`
+	// NeededOperator is every order or request that stopped for one with no reason but the network's faults.
 	NeededOperator []audit.Entry `json:"neededOperator"`
 	Mails          int           `json:"mails"`
 	// MailsRepeated counts second copies, which a lost reply from a mail server causes.
 	MailsRepeated int `json:"mailsRepeated"`
 }
 
-func (o *Outcome) noteCalls(operator *Operator) {
-	o.CapturesInDoubt, o.NeededOperator = len(operator.Captures), slices.AppendSeq([]audit.Entry{}, maps.Values(operator.Others))
+func (o *Outcome) noteWork(operator *operator) {
+	o.Operators = operator.work
+	o.CapturesInDoubt = operator.work.capturesInDoubt
+	o.NeededOperator = slices.AppendSeq([]audit.Entry{}, maps.Values(operator.unexpected))
 }
 
 // Failures lists why the run did not pass, and is empty if it did.
@@ -47,26 +50,37 @@ func (o Outcome) print(w io.Writer) {
 	row(w, "Orders", "%s", tally(o.Audit.Orders))
 	row(w, "Requests", "%s", tally(o.Audit.Requests))
 	row(w, "Mail", "%d messages, %d second copies", o.Mails, o.MailsRepeated)
-	row(w, "Needed an operator", "%d card charges in doubt, %d others", o.CapturesInDoubt, len(o.NeededOperator))
-	row(w, "Audit", "%d duplicates, %d lost, %d leftovers, %d mismatches",
-		o.Audit.Count(audit.Duplicate), o.Audit.Count(audit.Lost), o.Audit.Count(audit.Leftover), o.Audit.Count(audit.Mismatch))
+	row(w, "Needed a person", "%d orders, %d card charges in doubt; %d stops had no reason", o.Audit.NeededAPerson, o.CapturesInDoubt, len(o.NeededOperator))
+	row(w, "Remedies", "%s; %d numbers mistyped", tally(o.Operators.Remedies), o.Operators.Mistypes)
+	telling := o.Audit.Telling
+	row(w, "Time to tell", "%d stops: median %d s, longest %d s, %d over a minute", telling.Stops, telling.MedianSeconds, telling.LongestSeconds, telling.OverAMinute)
+	count := o.Audit.Count
+	row(w, "Audit", "%d duplicates, %d lost, %d leftovers, %d mismatches", count(audit.Duplicate), count(audit.Lost), count(audit.Leftover), count(audit.Mismatch))
+	row(w, "", "%d overcharged (¥%d), %d wrong line, %d too early, %d untold",
+		count(audit.Overcharged), o.Audit.YenOvercharged(), count(audit.WrongLine), count(audit.TooEarly), count(audit.Untold))
 }
 
 // CampaignReport is the result of Campaign.
 type CampaignReport struct {
-	Seed   uint64 `json:"seed"`
-	Faults Faults `json:"faults"`
-	Blows  Blows  `json:"blows"`
+	Seed uint64 `json:"seed"`
+	// Lookups is false if Kaitsu ran with Freebit's look-ups off.
+	Lookups bool   `json:"lookups"`
+	Faults  Faults `json:"faults"`
+	Blows   Blows  `json:"blows"`
+	// Changes counts what staff and customers did to orders under way.
+	Changes map[string]int `json:"changes"`
 	Outcome
 }
 
 // Print writes the report for people.
 func (r CampaignReport) Print(w io.Writer) {
 	row(w, "Seed", "%d", r.Seed)
+	row(w, "Freebit's look-ups", "%s", map[bool]string{true: "on", false: "off"}[r.Lookups])
 	row(w, "Writes faulted", "%d of %d (%.1f%%): %s", r.Faults.WritesFaulted, r.Faults.Writes, 100*r.Faults.Share(), tally(r.Faults.WritesByMode))
-	row(w, "Also faulted", "%d reads, %d events and streams", r.Faults.ReadsFaulted, r.Blows.EventFaults)
-	row(w, "Blows", "%d kills, %d Temporal restarts, %d PostgreSQL crashes, %d Resets",
-		r.Blows.Kills, r.Blows.TemporalRestarts, r.Blows.PostgresCrashes, r.Blows.Resets)
+	row(w, "Also faulted", "%d reads, %d events and streams, %d errors after a save", r.Faults.ReadsFaulted, r.Blows.EventFaults, r.Blows.ErrorsAfterSave)
+	row(w, "Blows", "%d kills, %d Temporal restarts, %d PostgreSQL crashes, %d Resets, %d upgrade, %d restore",
+		r.Blows.Kills, r.Blows.TemporalRestarts, r.Blows.PostgresCrashes, r.Blows.Resets, r.Blows.Upgrades, r.Blows.Restores)
+	row(w, "People", "%s", tally(r.Changes))
 	r.print(w)
 }
 

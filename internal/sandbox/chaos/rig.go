@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"go.temporal.io/sdk/log"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox"
+	"github.com/kaitsu/kaitsu/internal/sandbox/audit"
 	"github.com/kaitsu/kaitsu/internal/sandbox/child"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
@@ -36,6 +38,11 @@ type rig struct {
 	postgres *pgserver.Server
 	temporal client.Client
 	replicas [replicaCount]replica
+	// program is the kaitsu that the replicas run.
+	program     string
+	startedAt   time.Time
+	history     audit.History
+	operatorLog *os.File
 }
 
 type replica struct {
@@ -44,7 +51,7 @@ type replica struct {
 }
 
 func startRig(ctx context.Context, options Options, settings map[string]string) (_ *rig, err error) {
-	r := &rig{options: options}
+	r := &rig{options: options, program: cmp.Or(options.Released, options.Kaitsu)}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, r.close())
@@ -52,32 +59,57 @@ func startRig(ctx context.Context, options Options, settings map[string]string) 
 	}()
 	// A run may outlast a token, and logging in again is not what is being tested.
 	settings["KAITSU_ACCESS_TOKEN_TTL"] = "12h"
-	boxOptions := sandbox.Options{Dir: options.Dir, NoApp: true, NoRateLimits: true, Settings: settings, Progress: options.Progress}
-	if !options.SQLite {
-		// fsync guards against the machine's crash, and only the server's is staged.
-		if r.postgres, err = pgserver.Start(ctx, filepath.Join(options.Dir, "postgres.log"), "fsync=off"); err != nil {
-			return nil, err
-		}
-		boxOptions.DatabaseURL = r.postgres.URL()
-	}
-	if r.box, err = sandbox.Start(ctx, boxOptions); err != nil {
+	settings["KAITSU_MAIL_OPERATORS"] = "operators@kaitsu.example"
+	r.box, err = sandbox.Start(ctx, sandbox.Options{Dir: options.Dir, NoApp: true, NoRateLimits: true, Settings: settings, Progress: options.Progress})
+	if err != nil {
 		return nil, err
 	}
-	r.Driver, r.board = r.box.Driver(), r.box.Simulators.Board
-
+	r.Driver = r.box.Driver()
+	r.board = r.box.Simulators.Board
+	r.operatorLog, err = os.Create(filepath.Join(options.Dir, "operator.log"))
+	if err != nil {
+		return nil, err
+	}
+	if err := r.createDatabase(ctx); err != nil {
+		return nil, err
+	}
 	r.temporal, err = client.DialContext(ctx, client.Options{
 		HostPort: r.Env["TEMPORAL_ADDRESS"], Namespace: r.Env["TEMPORAL_NAMESPACE"],
 		Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
 	})
+	if err != nil {
+		return nil, err
+	}
+
 	var addresses []string
-	for i := 0; i < replicaCount && err == nil; i++ {
-		if r.replicas[i].appPort, r.replicas[i].opsPort, err = twoFreePorts(ctx); err == nil {
-			err = r.serve(ctx, i)
+	for i := range r.replicas {
+		r.replicas[i].appPort, r.replicas[i].opsPort, err = twoFreePorts(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if err := r.serve(ctx, i); err != nil {
+			return nil, err
 		}
 		addresses = append(addresses, loopback.Address(r.replicas[i].appPort))
 	}
 	r.Balance(addresses...)
-	return r, err
+	r.startedAt = time.Now()
+	return r, nil
+}
+
+// createDatabase does not use the sandbox's own, which is migrated past what a released version can open.
+func (r *rig) createDatabase(ctx context.Context) (err error) {
+	r.Env["DATABASE_URL"] = "sqlite:" + filepath.Join(r.options.Dir, "campaign.db")
+	if !r.options.SQLite {
+		// fsync guards against the machine's crash, and only the server's is staged.
+		r.postgres, err = pgserver.Start(ctx, filepath.Join(r.options.Dir, "postgres.log"), "fsync=off")
+		if err != nil {
+			return err
+		}
+		r.Env["DATABASE_URL"] = r.postgres.URL()
+	}
+	_, err = r.runProgram(ctx, r.program, "migrate")
+	return err
 }
 
 func twoFreePorts(ctx context.Context) (first, second int, err error) {
@@ -105,6 +137,9 @@ func (r *rig) close() error {
 	if r.postgres != nil {
 		err = errors.Join(err, r.postgres.Close())
 	}
+	if r.operatorLog != nil {
+		err = errors.Join(err, r.operatorLog.Close())
+	}
 	return err
 }
 
@@ -118,7 +153,7 @@ func (r *rig) database() string {
 // serve starts a replica, and waits until it is ready.
 func (r *rig) serve(ctx context.Context, i int) (err error) {
 	replica, logFile := &r.replicas[i], filepath.Join(r.box.Dir, fmt.Sprintf("kaitsu-%d.log", i+1))
-	cmd := r.Command(context.WithoutCancel(ctx), r.options.Kaitsu, "serve")
+	cmd := r.Command(context.WithoutCancel(ctx), r.program, "serve")
 	cmd.Env = append(cmd.Env, "KAITSU_ADDR="+loopback.Address(replica.appPort), "KAITSU_OPS_ADDR="+loopback.Address(replica.opsPort))
 	if replica.process, err = startLogged(cmd, logFile); err != nil {
 		return err

@@ -25,6 +25,12 @@ func (r *ProblemError) Error() string {
 	return fmt.Sprintf("%d %s: %s %v", r.Status, r.Code, r.Detail, r.Fields)
 }
 
+// IsRefusedWith reports whether err is an answer from Kaitsu's API with that HTTP status.
+func IsRefusedWith(err error, status int) bool {
+	refusal, ok := errors.AsType[*ProblemError](err)
+	return ok && refusal.Status == status
+}
+
 // ErrStillWorking is a 202: the work goes on, and repeating the request gives its result.
 var ErrStillWorking = errors.New("still working")
 

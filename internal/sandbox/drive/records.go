@@ -131,12 +131,13 @@ type Case struct {
 	Account     AccountSummary
 	Subject     string
 	Description string
+	CreatedDate string
 }
 
 // Cases reads Cases. clauses is the SOQL that follows FROM Case, if any.
 func (s *Salesforce) Cases(ctx context.Context, clauses string) ([]Case, error) {
 	return Query[Case](ctx, s,
-		"SELECT Id, CaseNumber, AccountId, Account.Name, Account.Customer_Number__c, Subject, Description FROM Case "+clauses)
+		"SELECT Id, CaseNumber, AccountId, Account.Name, Account.Customer_Number__c, Subject, Description, CreatedDate FROM Case "+clauses)
 }
 
 // Cancellation is a customer's request to end a service.

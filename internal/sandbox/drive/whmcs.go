@@ -132,6 +132,9 @@ type BillingOrder struct {
 	Notes     string
 }
 
+// IsLive reports whether the order is Pending or Active.
+func (o BillingOrder) IsLive() bool { return o.Status == "Pending" || o.Status == "Active" }
+
 // Orders lists a client's orders.
 func (w *WHMCS) Orders(ctx context.Context, clientID int) ([]BillingOrder, error) {
 	return list[BillingOrder](ctx, w, "GetOrders", "orders", Params{"userid": strconv.Itoa(clientID)})

@@ -82,6 +82,8 @@ type Line struct {
 	PortedIn   bool   `json:"portedIn"`
 	TopUpMB    int    `json:"topUpMb"`
 	Reissues   int    `json:"reissues"`
+	// QuotaCodes are those of its top-ups.
+	QuotaCodes []string `json:"quotaCodes,omitempty"`
 }
 
 // Lines lists every line, oldest first.
@@ -100,6 +102,7 @@ func (s *Simulator) Lines() []Line {
 		lines[i].State = cmp.Or(l.Stopped, lines[i].State)
 		for _, added := range l.TopUps {
 			lines[i].TopUpMB += added.MB
+			lines[i].QuotaCodes = append(lines[i].QuotaCodes, added.Code)
 		}
 	}
 	return lines

@@ -77,6 +77,28 @@ func Start(ctx context.Context, logFile string, settings ...string) (_ *Server, 
 	return p, p.Resume(ctx)
 }
 
+// BackUp dumps a database into a file, as docs/deployment.md has operators do.
+func BackUp(ctx context.Context, url, file string) error {
+	return runTool(ctx, "pg_dump", "--format=custom", "--file", file, url)
+}
+
+// Restore puts a dump in the place of a database's contents.
+func Restore(ctx context.Context, url, file string) error {
+	return runTool(ctx, "pg_restore", "--clean", "--single-transaction", "--dbname", url, file)
+}
+
+func runTool(ctx context.Context, name string, args ...string) error {
+	bin, err := Find()
+	if err != nil {
+		return err
+	}
+	output, err := exec.CommandContext(ctx, filepath.Join(bin, name), args...).CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("%s: %w\n%s", name, err, output)
+	}
+	return nil
+}
+
 func (p *Server) command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, filepath.Join(p.bin, program), append([]string{"-D", p.dir}, args...)...)
 	cmd.Dir = p.dir

@@ -4,21 +4,30 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"time"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 )
 
-// hearing weighs one customer's file.
-type hearing struct {
+// inspection is the check of one customer's file.
+type inspection struct {
 	file
-	list       List
-	violations []Violation
+	shared
 	// owed are the invoices for what the customer got, and inDoubt those of what waits for an operator.
 	owed, inDoubt map[int]bool
+	// orderOfInvoice names the order that each activated order's invoice is for.
+	orderOfInvoice map[int]orderFile
+
+	violations    []Violation
+	neededAPerson map[string]bool
+	timesToTell   []time.Duration
 }
 
-func (f file) judge(list List) []Violation {
-	h := &hearing{file: f, list: list, owed: map[int]bool{}, inDoubt: map[int]bool{}}
+func (f file) check(with shared) *inspection {
+	h := &inspection{
+		file: f, shared: with,
+		owed: map[int]bool{}, inDoubt: map[int]bool{}, orderOfInvoice: map[int]orderFile{}, neededAPerson: map[string]bool{},
+	}
 	h.signup()
 	h.salesforceOrdersWerePlaced()
 	for _, order := range h.orders {
@@ -29,15 +38,18 @@ func (f file) judge(list List) []Violation {
 	h.whoseLines()
 	h.requestEffects()
 	h.money()
-	return h.violations
+	h.amounts()
+	h.holdsWereKept()
+	h.stopsWereTold()
+	return h
 }
 
-func (h *hearing) report(kind Kind, format string, args ...any) {
-	h.violations = append(h.violations, Violation{kind, h.customerNumber, fmt.Sprintf(format, args...)})
+func (h *inspection) report(kind Kind, format string, args ...any) {
+	h.violations = append(h.violations, Violation{Kind: kind, Customer: h.customerNumber, Detail: fmt.Sprintf(format, args...)})
 }
 
 // between reports a count of effects outside what the finished and the doubtful work could have made.
-func (h *hearing) between(what string, found, finished, doubtful int) {
+func (h *inspection) between(what string, found, finished, doubtful int) {
 	switch {
 	case found < finished:
 		h.report(Lost, "%s: %d, not %d", what, found, finished)
@@ -48,10 +60,11 @@ func (h *hearing) between(what string, found, finished, doubtful int) {
 	}
 }
 
-func (h *hearing) signup() {
+func (h *inspection) signup() {
 	h.between("WHMCS clients", len(h.clients), 1, 0)
 	opened := map[[2]string]bool{}
-	for _, c := range h.cases {
+	// A message to operators may come twice, also as a Case.
+	for _, c := range where(h.cases, func(c drive.Case) bool { return causeIn(c.Subject) == "" }) {
 		if text := [2]string{c.Subject, withoutCorrelation.ReplaceAllString(c.Description, "")}; opened[text] {
 			h.report(Duplicate, "Case %q was opened again as %s", c.Subject, c.CaseNumber)
 		} else {
@@ -66,7 +79,7 @@ var (
 )
 
 // money checks that nothing is charged twice, and that what was paid for nothing is given back, once.
-func (h *hearing) money() {
+func (h *inspection) money() {
 	credited := map[int]int{}
 	for _, credit := range h.credits {
 		if mark := creditedInvoice.FindStringSubmatch(credit.Description); mark != nil {
@@ -86,7 +99,7 @@ func (h *hearing) money() {
 			h.report(Duplicate, "¥%d was credited for invoice %d, on which ¥%d was paid", back, invoice.ID, paid)
 		case h.inDoubt[invoice.ID]:
 		case h.owed[invoice.ID] && (invoice.Status == "Cancelled" || back > 0):
-			h.report(Mismatch, "invoice %d is for something delivered, but was cancelled or credited", invoice.ID)
+			h.reportOn(h.orderOfInvoice[invoice.ID], Mismatch, "invoice %d is for something delivered, but was cancelled or credited", invoice.ID)
 		case h.owed[invoice.ID]:
 		case invoice.Status != "Cancelled" && invoice.Status != "Paid":
 			h.report(Leftover, "invoice %d is %s, and nothing was delivered for it", invoice.ID, invoice.Status)

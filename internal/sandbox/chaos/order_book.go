@@ -1,0 +1,58 @@
+package chaos
+
+import (
+	"sync"
+	"time"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
+)
+
+// orderNote is what an operator could learn of an order by asking its customer, or the colleague who changed it.
+type orderNote struct {
+	placedAt  time.Time
+	accountID string
+	clientID  int
+	// sim is the whole EID or card number.
+	sim string
+	// formerSIM is the one that was ordered, if staff have typed another.
+	formerSIM string
+	// billedByHand is the WHMCS order that an operator has entered for it, if any.
+	billedByHand int
+	// promotion is the order's promo code, with the terms that the customer saw.
+	promotion whmcssim.Promotion
+	// hasMishap means that the campaign does something to the order that may stop it.
+	hasMishap bool
+}
+
+// orderBook holds those notes. Customers write them, and operators read them.
+type orderBook struct {
+	mu         sync.Mutex
+	notes      map[string]orderNote
+	restoredAt time.Time
+}
+
+func (b *orderBook) note(orderID string) orderNote {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.notes[orderID]
+}
+
+func (b *orderBook) change(orderID string, change func(*orderNote)) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	note := b.notes[orderID]
+	change(&note)
+	b.notes[orderID] = note
+}
+
+func (b *orderBook) noteRestore() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.restoredAt = time.Now()
+}
+
+func (b *orderBook) wasBeforeRestore(at time.Time) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return at.Before(b.restoredAt)
+}

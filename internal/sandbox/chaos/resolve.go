@@ -1,0 +1,146 @@
+package chaos
+
+// These remedies look at a vendor to say whether a write happened, as the runbook's table has it.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
+)
+
+// standing is what kaitsu orders show and kaitsu requests show print.
+type standing struct {
+	WHMCSOrderID   int `json:"whmcsOrderId"`
+	WHMCSInvoiceID int `json:"whmcsInvoiceId"`
+	Writes         []struct{ Kind, State string }
+}
+
+func (s standing) writeInDoubt() string {
+	for _, write := range s.Writes {
+		if write.State == "sent" {
+			return write.Kind
+		}
+	}
+	return ""
+}
+
+// knownLine is what kaitsu lines show prints.
+type knownLine struct{ PhoneNumber, EID, ICCID, CardNumber string }
+
+func (i item) command(action string) []string {
+	if i.OrderID != "" {
+		return []string{"orders", action, i.OrderID}
+	}
+	return []string{"requests", action, i.RequestID}
+}
+
+func (o *operator) show(ctx context.Context, i item) (shown standing, err error) {
+	err = o.read(ctx, &shown, i.command("show")...)
+	return shown, err
+}
+
+func (o *operator) knownLine(ctx context.Context, id string) (known knownLine, err error) {
+	err = o.read(ctx, &known, "lines", "show", id, "--reason", "to look at Freebit")
+	return known, err
+}
+
+// lookAtFreebit returns what Kaitsu knows of an item's line, and the lines that Freebit has on its SIM.
+func (o *operator) lookAtFreebit(ctx context.Context, i item) (knownLine, []freebitsim.Line, error) {
+	known, err := o.knownLine(ctx, cmp.Or(i.OrderID, i.RequestID))
+	if err != nil {
+		return known, nil, err
+	}
+	lines, err := o.Sim.Lines(ctx, cmp.Or(known.EID, known.CardNumber))
+	return known, lines, err
+}
+
+func (o *operator) answer(ctx context.Context, i item, happened bool, flags ...string) error {
+	_, err := o.run(ctx, slices.Concat(i.command("resolve"), []string{"--happened=" + strconv.FormatBool(happened)}, flags)...)
+	return err
+}
+
+func (o *operator) resolve(ctx context.Context, i item) error {
+	shown, err := o.show(ctx, i)
+	if err != nil {
+		return err
+	}
+	switch kind := shown.writeInDoubt(); kind {
+	case "capture-payment":
+		return o.resolveCapture(ctx, i, shown.WHMCSInvoiceID)
+	case "add-quota", "reissue-esim":
+		return o.resolveLineAction(ctx, i, kind)
+	case "add-order":
+		return o.resolveBilling(ctx, i)
+	case "activate-sim", "":
+		// With no write in doubt, Freebit has contradicted an earlier answer.
+		return o.resolveActivation(ctx, i)
+	default:
+		return fmt.Errorf("the runbook does not say where to look for %s", kind)
+	}
+}
+
+// resolveCapture takes the invoice's transactions for the gateway's own record.
+func (o *operator) resolveCapture(ctx context.Context, i item, invoiceID int) error {
+	charged, err := o.WHMCS.WasCharged(ctx, invoiceID)
+	if err != nil {
+		return err
+	}
+	return o.answer(ctx, i, charged)
+}
+
+func (o *operator) resolveLineAction(ctx context.Context, i item, kind string) error {
+	known, lines, err := o.lookAtFreebit(ctx, i)
+	if err != nil {
+		return err
+	}
+	if len(lines) == 0 {
+		return errors.New("the SIM has no line")
+	}
+	if kind == "add-quota" {
+		return o.answer(ctx, i, slices.Contains(lines[0].QuotaCodes, strings.ReplaceAll(i.RequestID, "-", "")))
+	}
+	return o.answer(ctx, i, lines[0].ICCID != known.ICCID)
+}
+
+func (o *operator) resolveBilling(ctx context.Context, i item) error {
+	services, err := o.WHMCS.Services(ctx, o.orders.note(i.OrderID).clientID)
+	if err != nil {
+		return err
+	}
+	made := slices.IndexFunc(services, func(service drive.Service) bool {
+		return service.Field("Salesforce Order") == i.OrderID && service.Status != "Cancelled"
+	})
+	if made < 0 {
+		return o.answer(ctx, i, false)
+	}
+	return o.answer(ctx, i, true, "--whmcs-order-id", o.typed(strconv.Itoa(services[made].OrderID)))
+}
+
+func (o *operator) resolveActivation(ctx context.Context, i item) error {
+	_, lines, err := o.lookAtFreebit(ctx, i)
+	if err != nil {
+		return err
+	}
+	switch {
+	case len(lines) == 0:
+		return o.answer(ctx, i, false)
+	case lines[0].PortedIn:
+		return o.answer(ctx, i, true)
+	}
+	return o.answer(ctx, i, true, "--phone-number", o.typed(lines[0].Account))
+}
+
+// resolveLateLine leaves a reissue alone: Kaitsu has its number right, and keeps looking.
+func (o *operator) resolveLateLine(ctx context.Context, i item) error {
+	if i.OrderID == "" {
+		return nil
+	}
+	return o.resolveActivation(ctx, i)
+}
