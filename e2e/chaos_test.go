@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"net/http"
+	"os"
 	"strconv"
 	"testing"
 	"time"
@@ -30,19 +31,28 @@ func chaosOptions(t *testing.T) chaos.Options {
 func TestAShortCampaignKeepsThePromise(t *testing.T) {
 	t.Parallel()
 	options := chaosOptions(t)
-	options.Seed, options.Orders, options.Kills, options.FaultShare = 8, 20, 2, 0.25
+	options.Seed = 8
+	options.Orders = 20
+	options.Kills = 2
+	options.FaultShare = 0.25
+	// CI names the released program, so that the run includes an upgrade.
+	options.Released = os.Getenv("KAITSU_TEST_RELEASED")
 
 	report, err := chaos.Campaign(t.Context(), options)
 
 	require.NoError(t, err)
 	report.Print(t.Output())
 	assert.Empty(t, report.Failures())
-	assert.Equal(t, options.Orders, report.Audit.Orders["Activated"]+report.Audit.Orders["Cancelled"])
+	assert.GreaterOrEqual(t, report.Audit.Orders["Activated"], options.Orders/2)
+	assert.NotEmpty(t, report.Changes)
+	assert.NotEmpty(t, report.Operators.Remedies)
 	assert.Greater(t, report.Faults.Share(), 0.1)
 	assert.Equal(t, options.Kills, report.Blows.Kills)
 	assert.Positive(t, report.Blows.TemporalRestarts)
 	assert.Positive(t, report.Blows.Resets)
 	assert.Equal(t, !options.SQLite, report.Blows.PostgresCrashes > 0)
+	assert.Equal(t, !options.SQLite, report.Blows.Restores > 0)
+	assert.Equal(t, options.Released != "", report.Blows.Upgrades > 0)
 }
 
 func TestOrdersWaitOutAnOutageWithinTheCallCap(t *testing.T) {

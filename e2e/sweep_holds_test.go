@@ -11,7 +11,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/internal/apiclient"
-	"github.com/kaitsu/kaitsu/internal/sandbox/chaos"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 )
 
@@ -110,19 +109,19 @@ func (c *sweepCase) messageIDs(ctx context.Context, subject string) (map[string]
 	return ids, err
 }
 
-func sweepOneRejection(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepOneRejection(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	ids, err := c.messageIDs(t.Context(), "could not accept")
 	require.NoError(t, err)
 	assert.Len(t, ids, 1)
 }
 
-func sweepNotWaiting(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepNotWaiting(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	holds, err := c.driver.Salesforce.Holds(t.Context(), "WHERE Id = "+drive.Quote(c.orderIDs[0]))
 	require.NoError(t, err)
 	assert.Empty(t, holds[c.orderIDs[0]].WaitingFor)
 }
 
-func sweepNewReservation(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepNewReservation(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	rows, err := drive.Query[struct{ ID string }](t.Context(), c.driver.Salesforce,
 		"SELECT Id FROM Order WHERE MNP_Reservation_Number__c = '2233445566' AND Id = "+drive.Quote(c.orderIDs[0]))
 	require.NoError(t, err)

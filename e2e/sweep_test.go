@@ -68,8 +68,8 @@ func TestEveryWriteSurvivesEveryFault(t *testing.T) {
 		}
 		return launched
 	}
-	operator := chaos.NewOperator(s.Driver, harness.Program(t, "kaitsu"))
-	stopWatching := operator.Watch(ctx)
+	operator := newSweepOperator(s.Driver, harness.Program(t, "kaitsu"))
+	stopWatching := operator.watch(ctx)
 	defer stopWatching()
 
 	// One kill serves every call that is held at the time. A slow machine needs more of them.
@@ -96,7 +96,7 @@ func TestEveryWriteSurvivesEveryFault(t *testing.T) {
 	stopWatching()
 	t.Logf("%d cases, %d kills", len(cases), len(kills))
 
-	assert.Empty(t, operator.Others, "only a card charge may need an operator")
+	assert.Empty(t, operator.others, "only a card charge may need an operator")
 	for _, c := range cases {
 		t.Run(c.write.name+"/"+string(c.mode), func(t *testing.T) {
 			require.NoError(t, c.err, c.CustomerNumber)

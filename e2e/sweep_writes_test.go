@@ -25,7 +25,7 @@ type sweptWrite struct {
 	prepare, act sweepStep
 	aim          func(*sweepCase) sim.Fault
 	// check is for what the auditor does not look at.
-	check func(*testing.T, *sweepCase, *chaos.Operator)
+	check func(*testing.T, *sweepCase, *sweepOperator)
 }
 
 func sweptWrites() []sweptWrite {
@@ -158,14 +158,14 @@ func sweepCallOff(ctx context.Context, c *sweepCase) error {
 	return err
 }
 
-func sweepOneCase(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepOneCase(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	cases, err := c.driver.Salesforce.Cases(t.Context(), "WHERE AccountId = "+drive.Quote(c.ID))
 	require.NoError(t, err)
 	assert.Len(t, cases, 1)
 }
 
 // sweepOneMessage allows a second copy only where the first was taken with no word of it.
-func sweepOneMessage(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepOneMessage(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	copies, err := c.driver.Sim.Mail(t.Context(), c.Email)
 	require.NoError(t, err)
 	require.NotEmpty(t, copies)
@@ -177,7 +177,7 @@ func sweepOneMessage(t *testing.T, c *sweepCase, _ *chaos.Operator) {
 	}
 }
 
-func sweepOneNote(t *testing.T, c *sweepCase, _ *chaos.Operator) {
+func sweepOneNote(t *testing.T, c *sweepCase, _ *sweepOperator) {
 	services, err := c.driver.WHMCS.Services(t.Context(), c.ClientID)
 	require.NoError(t, err)
 	var notes strings.Builder
@@ -188,11 +188,11 @@ func sweepOneNote(t *testing.T, c *sweepCase, _ *chaos.Operator) {
 }
 
 // sweepOperatorOnlyIfInDoubt: an invoice that is still Unpaid does not prove that the card was not charged.
-func sweepOperatorOnlyIfInDoubt(t *testing.T, c *sweepCase, operator *chaos.Operator) {
+func sweepOperatorOnlyIfInDoubt(t *testing.T, c *sweepCase, operator *sweepOperator) {
 	id := harness.Only(t, c.Requests).ID
 	if c.mode == sim.HoldBefore {
-		assert.Contains(t, operator.Captures, id)
+		assert.Contains(t, operator.captures, id)
 	} else if !c.killed() {
-		assert.NotContains(t, operator.Captures, id)
+		assert.NotContains(t, operator.captures, id)
 	}
 }
