@@ -75,6 +75,7 @@ const (
 	stageInvoiceList = "WHMCS invoices"
 	stageApproved    = "approved Orders"
 	stageActivated   = "activated Orders"
+	stageDeleted     = "deleted Orders"
 	stageMarked      = "marked WHMCS orders"
 	stageInvoices    = "first invoices and top-ups"
 	stageShare       = "share of Freebit lines"
@@ -99,6 +100,7 @@ func stages() []stage {
 		{stageInvoiceList, nil, (*step).listInvoices},
 		{stageApproved, nil, (*step).checkApprovedOrders},
 		{stageActivated, billing, (*step).checkActivatedOrders},
+		{stageDeleted, billing, (*step).checkForDeletedOrders},
 		{stageMarked, billing, (*step).checkMarkedOrders},
 		{stageInvoices, []string{stageInvoiceList}, (*step).checkInvoices},
 		{stageShare, nil, (*step).askAboutShare},

@@ -99,6 +99,13 @@ func notBilled(order db.Order, why string) db.Concern {
 	}
 }
 
+func orderDeleted(order db.Order) db.Concern {
+	return db.Concern{
+		Cause: ordering.CauseOrderDeleted, Key: findingKey(ordering.CauseOrderDeleted, order.ID), Subject: order.ID, YenAtStake: price(order.Items),
+		Detail: fmt.Sprintf("The Order, for %s, is gone from Salesforce, but WHMCS order %d is still running.", price(order.Items), order.WHMCSOrderID),
+	}
+}
+
 func billedTwice(order db.Order, secondID int) db.Concern {
 	return db.Concern{
 		Cause: ordering.CauseOrderBilledTwice, Key: findingKey(ordering.CauseOrderBilledTwice, strconv.Itoa(secondID)),

@@ -27,6 +27,7 @@ const (
 	CauseLineDead           Code = "LINE_DEAD"
 	CauseLineNotLinked      Code = "LINE_NOT_LINKED"
 	CauseOrderNotBilled     Code = "ORDER_NOT_BILLED"
+	CauseOrderDeleted       Code = "ORDER_DELETED"
 	CauseOrderBilledTwice   Code = "ORDER_BILLED_TWICE"
 	CauseBillingUnknown     Code = "BILLING_UNKNOWN"
 	CauseRenewalTooHigh     Code = "RENEWAL_TOO_HIGH"
@@ -57,6 +58,7 @@ var causeRemedies = map[Code]string{
 	CauseLineDead:           "Have Freebit restore the line, or end the service in WHMCS and refund the days without it. If the line has only moved, run `kaitsu lines link SERVICE_ID PHONE_NUMBER`." + untilNextAudit,
 	CauseLineNotLinked:      "Find the line at Freebit by the last digits on the WHMCS service, and run `kaitsu lines link SERVICE_ID PHONE_NUMBER`.",
 	CauseOrderNotBilled:     "If the customer has the service, bill it in WHMCS and accept this finding with `kaitsu attention close`. If not, cancel the Order in Salesforce." + untilNextAudit,
+	CauseOrderDeleted:       "Restore the Order from the Recycle Bin. If the service is to end, end it in WHMCS and, for a SIM, at Freebit. If it is to run with no Order, accept this finding with `kaitsu attention close`." + untilNextAudit,
 	CauseOrderBilledTwice:   "Cancel the second WHMCS order and its invoice, and refund what was paid on it. For a SIM, look for a second line at Freebit." + untilNextAudit,
 	CauseBillingUnknown:     "After a restore, run `kaitsu recover --since TIME`. If its Order has stopped, run `kaitsu orders resolve ORDER --whmcs-order-id ID`. Otherwise cancel the WHMCS order and its invoice." + untilNextAudit,
 	CauseRenewalTooHigh:     "Set the service's recurring amount back in WHMCS, and refund any excess. If the customer has agreed to the new price, accept this finding with `kaitsu attention close`." + untilNextAudit,

@@ -17,7 +17,7 @@ const TellWithin = 2 * time.Minute
 const causeHeldUp = "HELD_UP"
 
 // findingCauses are those by which Kaitsu's daily audit reports records that disagree.
-var findingCauses = []string{"LINE_NOT_BILLED", "LINE_DEAD", "ORDER_NOT_BILLED", "BILLING_UNKNOWN"}
+var findingCauses = []string{"LINE_NOT_BILLED", "LINE_DEAD", "ORDER_NOT_BILLED", "ORDER_DELETED", "BILLING_UNKNOWN"}
 
 // Span is a stretch of time.
 type Span struct{ From, Until time.Time }

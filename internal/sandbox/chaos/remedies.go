@@ -48,6 +48,7 @@ var remedies = map[string]remedy{
 	"LINE_NOT_BILLED":     {"end the line at Freebit", (*operator).endLine},
 	"LINE_NOT_LINKED":     {"kaitsu lines link", (*operator).linkLine},
 	"ORDER_NOT_BILLED":    {"cancel the Order in Salesforce", (*operator).cancelOrder},
+	"ORDER_DELETED":       {"accept this finding", (*operator).accept},
 	"ORDER_UNATTENDED":    {"kaitsu reconcile", (*operator).reconcile},
 	causeTopUpWithoutData: {"kaitsu recover", (*operator).recoverTopUp},
 }
@@ -201,6 +202,11 @@ func (o *operator) linkLine(ctx context.Context, i item) error {
 		return errors.New("the SIM has no line")
 	}
 	_, err = o.run(ctx, "lines", "link", strconv.Itoa(serviceID), o.typed(lines[0].Account))
+	return err
+}
+
+func (o *operator) accept(ctx context.Context, i item) error {
+	_, err := o.run(ctx, "attention", "close", i.ID, "--reason", "The customer keeps the service")
 	return err
 }
 
