@@ -21,26 +21,41 @@ type reissuePlan struct {
 
 // ReissueProfile asks Freebit for a new eSIM profile.
 func (a *Activities) ReissueProfile(ctx context.Context, requestID string) error {
-	request, _, line, err := a.beginLineRequest(ctx, requestID)
+	request, user, line, err := a.beginLineRequest(ctx, requestID)
 	if err != nil {
 		return err
 	}
-	_, err = a.reissue().once(ctx, a, lineWriteKey(request, line, kindReissue), func(ctx context.Context) (next intent[reissuePlan], err error) {
-		if err := a.stillWanted(ctx, request.ID); err != nil {
-			return next, err
-		}
-		current, err := a.customersLine(ctx, line, ordering.CodeReissueRefused)
-		if err != nil {
-			return next, err
-		}
-		if current.State != freebit.StateActive {
-			return next, ordering.Fail(ordering.CodeReissueRefused, "The line is %s at Freebit.", current.State)
-		}
-		was := db.LineIdentity{PhoneNumber: current.Account, EID: line.Identity.EID, ICCID: current.ICCID}
-		next.Plan = reissuePlan{Was: was, EID: cmp.Or(request.Input.Reissue.EID, was.EID)}
-		return next, nil
+	_, err = a.reissue().once(ctx, a, lineWriteKey(request, line, kindReissue), func(ctx context.Context) (intent[reissuePlan], error) {
+		return a.prepareReissue(ctx, request, user.WHMCSClientID, line)
 	})
 	return refusedAs(ordering.CodeReissueRefused, "reissue the profile", err)
+}
+
+func (a *Activities) prepareReissue(ctx context.Context, request db.Request, clientID int, line db.SIMLine) (next intent[reissuePlan], err error) {
+	if err := a.stillWanted(ctx, request.ID); err != nil {
+		return next, err
+	}
+	current, err := a.deps.Freebit.Line(ctx, line.Identity.PhoneNumber)
+	if err != nil {
+		return next, err
+	}
+	was := db.LineIdentity{PhoneNumber: current.Account, EID: line.Identity.EID, ICCID: current.ICCID}
+	next.Plan = reissuePlan{Was: was, EID: cmp.Or(request.Input.Reissue.EID, was.EID)}
+
+	// After a restore, this very reissue may be why the line is waiting, or is on another phone.
+	if err := a.noteUnrecordedReissue(ctx, request, clientID, &next); err != nil {
+		return next, err
+	}
+	if !next.unrecordedSendAt.IsZero() {
+		return next, nil
+	}
+	if err := checkIsCustomers(current, line, ordering.CodeReissueRefused); err != nil {
+		return next, err
+	}
+	if current.State != freebit.StateActive {
+		return next, ordering.Fail(ordering.CodeReissueRefused, "The line is %s at Freebit.", current.State)
+	}
+	return next, nil
 }
 
 func (a *Activities) reissue() vendorWrite[reissuePlan] {

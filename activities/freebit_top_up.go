@@ -28,7 +28,11 @@ func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
 		if err := a.stillWanted(ctx, request.ID); err != nil {
 			return next, err
 		}
-		if _, err := a.customersLine(ctx, line, ordering.CodeTopUpRefused); err != nil {
+		current, err := a.deps.Freebit.Line(ctx, plan.PhoneNumber)
+		if err != nil {
+			return next, err
+		}
+		if err := checkIsCustomers(current, line, ordering.CodeTopUpRefused); err != nil {
 			return next, err
 		}
 		next.Plan = plan

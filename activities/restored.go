@@ -9,10 +9,12 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/freebit"
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -220,6 +222,33 @@ func (a *Activities) noteUnrecordedQuota(ctx context.Context, request db.Request
 	next.note = &note
 	if isUnrecorded(notedAt, entry) {
 		next.unrecordedSendAt = notedAt
+	}
+	return nil
+}
+
+// noteUnrecordedReissue marks a reissue as sent if the service's notes say so. Freebit's line does not show
+// which reissue it has had, so the note names the profile that was to be replaced.
+func (a *Activities) noteUnrecordedReissue(ctx context.Context, request db.Request, clientID int, next *intent[reissuePlan]) error {
+	entry, err := a.deps.Store.Write(ctx, requestWriteID(request.ID, kindReissue))
+	if err != nil {
+		return err
+	}
+	service, err := a.deps.WHMCS.Service(ctx, clientID, request.ServiceID)
+	if err != nil {
+		return unlessFailure(err)
+	}
+	ofProfile := "reissue " + freebit.QuotaCode(request.ID) + " of profile "
+	note, notedAt := nextSendNote(service, ofProfile+input.Mask(next.Plan.Was.ICCID))
+	next.note = &note
+
+	namesAnEarlierProfile := notedAt.IsZero() && strings.Contains(service.Notes, ofProfile)
+	switch {
+	case isUnrecorded(notedAt, entry):
+		next.unrecordedSendAt = notedAt
+	case namesAnEarlierProfile && entry.SentAt == nil:
+		// The profile that Freebit shows is already the new one.
+		next.Plan.Was.ICCID = ""
+		next.unrecordedSendAt = longAgo
 	}
 	return nil
 }
