@@ -17,6 +17,9 @@ import (
 // off, edited or finished since the workflow last looked.
 var errOvertaken = errors.New("overtaken by a change since the workflow last looked")
 
+// errRequestGone means that the API withdrew the request, or that a restore lost it.
+var errRequestGone = errors.New("the request is not on record")
+
 // notYet asks for the activity to run again after a pause. Nothing has gone wrong.
 type notYet struct {
 	reason string
@@ -27,8 +30,9 @@ func (n notYet) Error() string { return n.reason }
 
 // Error types in a history, besides the failure codes.
 const (
-	typeOvertaken = "Overtaken"
-	typeNotYet    = "NotYet"
+	typeOvertaken   = "Overtaken"
+	typeRequestGone = "RequestGone"
+	typeNotYet      = "NotYet"
 )
 
 // refusalCodes name a vendor's "no" where the activity had no better word for it.
@@ -47,9 +51,10 @@ const maxRetryAfterFactor = 3
 // which are encrypted and which the SDK does not log.
 func (a *Activities) toTemporalError(ctx context.Context, activity string, err error) error {
 	if errors.Is(err, errOvertaken) {
-		return temporal.NewApplicationErrorWithOptions(err.Error(), typeOvertaken, temporal.ApplicationErrorOptions{
-			NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign,
-		})
+		return declined(err, typeOvertaken)
+	}
+	if errors.Is(err, errRequestGone) {
+		return declined(err, typeRequestGone)
 	}
 	if wait, ok := errors.AsType[notYet](err); ok {
 		return temporal.NewApplicationErrorWithOptions(wait.reason, typeNotYet, temporal.ApplicationErrorOptions{
@@ -74,6 +79,13 @@ func (a *Activities) toTemporalError(ctx context.Context, activity string, err e
 	}
 	return temporal.NewApplicationErrorWithOptions(vendorErr.Error(), string(vendorErr.Kind), temporal.ApplicationErrorOptions{
 		NextRetryDelay: pause, Details: []any{vendorErr.Detail()},
+	})
+}
+
+// declined ends an activity that rightly did nothing.
+func declined(err error, errorType string) error {
+	return temporal.NewApplicationErrorWithOptions(err.Error(), errorType, temporal.ApplicationErrorOptions{
+		NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign,
 	})
 }
 
@@ -118,9 +130,14 @@ func FailureOf(err error) *ordering.Failure {
 }
 
 // IsOvertaken reports whether an activity declined to act, because what the workflow knew is out of date.
-func IsOvertaken(err error) bool {
+func IsOvertaken(err error) bool { return hasType(err, typeOvertaken) }
+
+// IsRequestGone reports whether an activity found no record of its request.
+func IsRequestGone(err error) bool { return hasType(err, typeRequestGone) }
+
+func hasType(err error, errorType string) bool {
 	appErr, ok := errors.AsType[*temporal.ApplicationError](err)
-	return ok && appErr.Type() == typeOvertaken
+	return ok && appErr.Type() == errorType
 }
 
 // unlessFailure returns nil for a Failure or a refusal, and any other error as it is.

@@ -16,7 +16,7 @@ import (
 func (a *Activities) beginRequest(ctx context.Context, id string) (db.Request, error) {
 	request, err := a.deps.Store.Request(ctx, id)
 	if err != nil {
-		return request, overtakenIfGone(err)
+		return request, ifNotFound(err, errRequestGone)
 	}
 	if request.Begun && request.ErrorCode != ordering.CodeWorkflowTerminated {
 		return request, nil
@@ -26,13 +26,12 @@ func (a *Activities) beginRequest(ctx context.Context, id string) (db.Request, e
 		request.ErrorCode = ""
 		request.ErrorDetail = ""
 	})
-	return request, overtakenIfGone(err)
+	return request, ifNotFound(err, errRequestGone)
 }
 
-// overtakenIfGone is for a request that the API withdrew, or the user of a signup that failed.
-func overtakenIfGone(err error) error {
+func ifNotFound(err, instead error) error {
 	if errors.Is(err, db.ErrNotFound) {
-		return errOvertaken
+		return instead
 	}
 	return err
 }
@@ -43,7 +42,8 @@ func (a *Activities) beginUsersRequest(ctx context.Context, id string) (db.Reque
 		return request, db.User{}, err
 	}
 	user, err := a.deps.Store.User(ctx, request.UserID)
-	return request, user, overtakenIfGone(err)
+	// A signup that has failed has no user.
+	return request, user, ifNotFound(err, errOvertaken)
 }
 
 // stillWanted declines a write for a request that has ended or is being undone.
@@ -82,7 +82,7 @@ func (a *Activities) CompleteRequest(ctx context.Context, requestID string) (Com
 		request.ErrorDetail = ""
 	})
 	if err != nil {
-		return Completion{}, err
+		return Completion{}, ifNotFound(err, errRequestGone)
 	}
 	if request.Status != db.RequestCompleted {
 		return Completion{}, errOvertaken

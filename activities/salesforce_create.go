@@ -3,7 +3,6 @@ package activities
 import (
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -67,11 +66,6 @@ func (a *Activities) CreateOrders(ctx context.Context, requestID string) ([]stri
 		request.ErrorCode = ""
 	})
 	return ids, err
-}
-
-func requestOfKey(requestKey string) string {
-	requestID, _, _ := strings.Cut(requestKey, ".")
-	return requestID
 }
 
 // CreateCancellation files a customer's cancellation request for staff, or amends their earlier one, and returns the record's id.

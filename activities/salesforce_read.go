@@ -182,7 +182,7 @@ func (a *Activities) awaitCheckout(ctx context.Context, order ordering.Order) er
 	if order.RequestKey == "" {
 		return nil
 	}
-	request, err := a.deps.Store.Request(ctx, requestOfKey(order.RequestKey))
+	request, err := a.deps.Store.Request(ctx, order.RequestID())
 	if err != nil {
 		return db.IgnoreNotFound(err)
 	}

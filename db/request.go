@@ -61,8 +61,10 @@ type Request struct {
 	Result      RequestResult `gorm:"serializer:json"`
 	ErrorCode   ordering.Code
 	ErrorDetail string `gorm:"serializer:sealed"`
-	CreatedAt   time.Time
-	FinishedAt  *time.Time
+	// StoppedAt is when the ErrorCode or its detail last changed. It is nil if the first release set them.
+	StoppedAt  *time.Time
+	CreatedAt  time.Time
+	FinishedAt *time.Time
 }
 
 // RequestInput holds the one field that the request's kind needs.
@@ -141,6 +143,11 @@ func (r Request) Remedy() string {
 		return r.ErrorCode.RemedyOnceEnded()
 	}
 	return r.ErrorCode.Remedy()
+}
+
+// idFromKey is the same for every repeat of a request that has an IdempotencyKey.
+func (r Request) idFromKey() string {
+	return uuid.NewSHA1(uuid.NameSpaceURL, []byte(r.UserID+"/"+r.BodyHash+"/"+r.IdempotencyKey)).String()
 }
 
 func (r Request) accepted(ctx context.Context) Request {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/google/uuid"
 	"gorm.io/gorm"
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -32,6 +33,9 @@ func (s *Store) EarlierRequest(ctx context.Context, request Request) (Request, e
 func earlierRequest(tx *gorm.DB, request Request) (Request, error) {
 	earlier, err := take[Request](underKey(tx, request))
 	switch {
+	case errors.Is(err, ErrNotFound) && request.IdempotencyKey != "":
+		// A request that was rebuilt after a restore has only its id to go by.
+		return take[Request](tx.Where("id = ? AND body_hash = ''", request.idFromKey()))
 	case err != nil:
 		return Request{}, err
 	case earlier.BodyHash != request.BodyHash:
@@ -86,12 +90,33 @@ func (s *Store) AcceptRequest(ctx context.Context, request Request) (accepted Re
 		}
 		accepted = request.accepted(ctx)
 		accepted.IdempotencyKey = storedKey(request)
+		accepted.ID, err = newRequestID(tx, request)
+		if err != nil {
+			return err
+		}
 		if err := noteMove(tx, user, accepted); err != nil {
 			return err
 		}
 		return tx.Create(&accepted).Error
 	})
 	return accepted, err
+}
+
+// newRequestID makes the id from the caller's key, if there is one. The vendors' records are marked with the id,
+// so a repeat then finds what was already made, even if a restore has lost the request.
+func newRequestID(tx *gorm.DB, request Request) (string, error) {
+	if request.IdempotencyKey == "" {
+		return uuid.NewString(), nil
+	}
+	taken, err := exists(tx.Model(&Request{}).Where("id = ?", request.idFromKey()))
+	if err != nil {
+		return "", err
+	}
+	if taken {
+		// An order that failed has freed the key.
+		return uuid.NewString(), nil
+	}
+	return request.idFromKey(), nil
 }
 
 func checkRoomFor(tx *gorm.DB, user User, request Request) error {
@@ -177,7 +202,11 @@ func (s *Store) UpdateRequest(ctx context.Context, id string, change func(*Reque
 		if request.HasEnded() {
 			return nil
 		}
+		before := request
 		change(&request)
+		if request.ErrorCode != before.ErrorCode || request.ErrorDetail != before.ErrorDetail {
+			request.StoppedAt = new(now())
+		}
 		if request.HasEnded() {
 			request.FinishedAt = new(now())
 			request.Input.Checkout = nil

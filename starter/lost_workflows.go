@@ -104,6 +104,15 @@ func (s *Starter) catchUpRequest(ctx context.Context, request db.Request, report
 	if request.HasEnded() {
 		return nil
 	}
+	if status == enums.WORKFLOW_EXECUTION_STATUS_COMPLETED {
+		failed, err := s.recordLostFailure(ctx, request)
+		if err != nil {
+			return err
+		}
+		if failed {
+			return nil
+		}
+	}
 	report.Started = append(report.Started, request.ID)
 	return s.startRequest(ctx, request)
 }

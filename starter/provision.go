@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
 
@@ -34,7 +35,9 @@ func fullOrderID(typed string) (string, error) {
 	return id, nil
 }
 
-func fulfillmentID(orderID string) string { return "fulfill-" + orderID }
+const fulfillmentPrefix = "fulfill-"
+
+func fulfillmentID(orderID string) string { return fulfillmentPrefix + orderID }
 
 // prompt is provision for an id as an event gives it.
 func (s *Starter) prompt(ctx context.Context, orderID string, trigger ordering.Trigger) error {
@@ -60,6 +63,11 @@ func (s *Starter) provision(ctx context.Context, id string, trigger ordering.Tri
 }
 
 func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload any) (client.WorkflowRun, error) {
+	return s.signalOrderRun(ctx, id, signal, payload, enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING)
+}
+
+// signalOrderRun is signalOrder with a choice of what becomes of an open run.
+func (s *Starter) signalOrderRun(ctx context.Context, id, signal string, payload any, ifOpen enums.WorkflowIdConflictPolicy) (client.WorkflowRun, error) {
 	in := workflows.FulfillOrderInput{OrderID: id}
 	attributes := []temporal.SearchAttributeUpdate{workflows.SFOrderIDKey.ValueSet(id)}
 	if signal == workflows.SignalChanged {
@@ -75,10 +83,11 @@ func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload an
 		}
 	}
 	return s.deps.Temporal.SignalWithStartWorkflow(correlated(ctx), fulfillmentID(id), signal, payload, client.StartWorkflowOptions{
-		TaskQueue:             s.deps.TaskQueue,
-		StaticSummary:         "Bill and activate Salesforce Order " + id,
-		StaticDetails:         workflows.OperatorGuide,
-		TypedSearchAttributes: temporal.NewSearchAttributes(attributes...),
+		TaskQueue:                s.deps.TaskQueue,
+		StaticSummary:            "Bill and activate Salesforce Order " + id,
+		StaticDetails:            workflows.OperatorGuide,
+		WorkflowIDConflictPolicy: ifOpen,
+		TypedSearchAttributes:    temporal.NewSearchAttributes(attributes...),
 	}, flow.FulfillOrder, in)
 }
 

@@ -34,6 +34,10 @@ func (w *Workflows) carryOut(ctx workflow.Context, in RequestInput, steps func(w
 		return Progress{}, err
 	}
 	err = steps(ctx, r)
+	if activities.IsRequestGone(err) {
+		// A repeat may be storing the request under the same id just now, so this run must not fail it.
+		return Progress{Detail: "The request is not on record."}, nil
+	}
 	if failure := requestFailureIn(err); failure != nil {
 		err = r.fail(ctx, *failure, 0)
 	}

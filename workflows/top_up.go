@@ -62,7 +62,7 @@ func undoTopUp(ctx workflow.Context, r request, failure ordering.Failure) (deliv
 		return true, err
 	}
 	if activities.IsOvertaken(err) {
-		// The API withdrew the request before anything was written.
+		// In a history of the first release, this is how a withdrawn request ends.
 		return false, r.fail(ctx, failure, 0)
 	}
 	if err != nil {

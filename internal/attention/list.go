@@ -167,17 +167,21 @@ func stuckOrder(order db.Order) Item {
 		item.Cause = ordering.CauseHeldUp
 		item.Since = *order.DueSince()
 	}
-	// With the time in its id, a retry that fails in the same way is a new item, and is pushed again.
-	item.ID = fmt.Sprintf("%s/%s/%d", order.ID, item.Cause, item.Since.UnixMilli())
+	item.ID = stopID(order.ID, item)
 	return item
+}
+
+// stopID takes in the time, so that a second stop with the same cause is a new item, and is pushed again.
+func stopID(subject string, item Item) string {
+	return fmt.Sprintf("%s/%s/%d", subject, item.Cause, item.Since.UnixMilli())
 }
 
 func stuckRequest(request db.Request) Item {
 	item := aboutRequest(request)
 	item.Cause = cmp.Or(request.ErrorCode, ordering.CauseHeldUp)
 	item.Detail = request.ErrorDetail
-	item.Since = request.CreatedAt
-	item.ID = request.ID + "/" + string(item.Cause)
+	item.Since = *cmp.Or(request.StoppedAt, &request.CreatedAt)
+	item.ID = stopID(request.ID, item)
 	return item
 }
 

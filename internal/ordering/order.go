@@ -2,6 +2,7 @@
 package ordering
 
 import (
+	"strings"
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
@@ -200,4 +201,10 @@ type Checkout struct {
 	Orders    []Order    `json:"orders,omitzero"`
 	// Agreement is nil if the customer was not asked for one.
 	Agreement *Agreement `json:"agreement,omitzero"`
+}
+
+// RequestID names the checkout that placed the Order. It is empty if staff typed the Order.
+func (o Order) RequestID() string {
+	requestID, _, _ := strings.Cut(o.RequestKey, ".")
+	return requestID
 }

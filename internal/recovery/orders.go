@@ -36,7 +36,7 @@ func (r *run) recoverOrders(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return r.recoverCheckouts(ctx, orders)
 }
 
 // recoverOrder takes the zero record for an Order that is not stored.

@@ -14,6 +14,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/storefront"
+	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 	"github.com/kaitsu/kaitsu/starter"
 )
@@ -68,8 +69,11 @@ type run struct {
 func (r *Recovery) Run(ctx context.Context, since time.Time, dryRun bool) (Report, error) {
 	current := &run{Recovery: r, since: since, unlinked: map[int]bool{}, Report: Report{DryRun: dryRun, Rebuilt: []Rebuilt{}, Unproven: []Unproven{}}}
 	// Sessions come first, since they need no vendor. Each later part needs the one before it.
-	for _, part := range []func(context.Context) error{current.endSessions, current.recoverLogins, current.recoverOrders, current.recoverTopUps} {
-		if err := part(ctx); err != nil {
+	parts := []func(context.Context) error{
+		current.endSessions, current.recoverLogins, current.recoverOrders, current.recoverTopUps, current.restartWorkflows,
+	}
+	for _, part := range parts {
+		if err := part(upstream.OnlyReading(ctx)); err != nil {
 			return current.Report, err
 		}
 	}
@@ -78,6 +82,10 @@ func (r *Recovery) Run(ctx context.Context, since time.Time, dryRun bool) (Repor
 
 func (r *run) endSessions(ctx context.Context) error {
 	return r.change(func() error { return r.Store.EndAllSessions(ctx) })
+}
+
+func (r *run) restartWorkflows(ctx context.Context) error {
+	return r.change(func() error { return r.Starter.RestartFromRecords(ctx) })
 }
 
 // change is the way to every write, so that a dry run makes none.

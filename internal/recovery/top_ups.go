@@ -2,7 +2,6 @@ package recovery
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -41,11 +40,14 @@ func (r *run) recoverTopUps(ctx context.Context) error {
 	}
 }
 
-// recoverTopUp leaves a request that is on record to its workflow.
+// recoverTopUp leaves a request that is on record to its workflow, unless it has been credited since.
 func (r *run) recoverTopUp(ctx context.Context, listed whmcs.Invoice) error {
-	_, err := r.Store.Request(ctx, listed.TopUpID())
-	if !errors.Is(err, db.ErrNotFound) {
+	stored, err := r.Store.Request(ctx, listed.TopUpID())
+	if err := db.IgnoreNotFound(err); err != nil {
 		return err
+	}
+	if stored.FinishedAt != nil {
+		return nil
 	}
 	invoice, err := r.WHMCS.Invoice(ctx, listed.ID)
 	if err != nil {
@@ -60,6 +62,9 @@ func (r *run) recoverTopUp(ctx context.Context, listed whmcs.Invoice) error {
 		return err
 	}
 	if trace.Credited {
+		return r.endCreditedTopUp(ctx, stored, user, invoice)
+	}
+	if stored.ID != "" {
 		return nil
 	}
 	bought, err := r.packageOn(ctx, invoice)
@@ -71,10 +76,8 @@ func (r *run) recoverTopUp(ctx context.Context, listed whmcs.Invoice) error {
 		return err
 	}
 
-	request := db.Request{
-		ID: invoice.TopUpID(), Kind: db.TopUpRequest, UserID: user.ID, CorrelationID: correlation.OrNew(""), Begun: true, CreatedAt: r.since,
-		Input: db.RequestInput{TopUp: &bought, ServiceName: service.Name}, Result: db.RequestResult{InvoiceID: invoice.ID},
-	}
+	request := r.lostTopUp(invoice, user)
+	request.Input = db.RequestInput{TopUp: &bought, ServiceName: service.Name}
 	canBeFinished := invoice.Status == whmcs.InvoicePaid && bought.MB > 0 && service.ID != 0
 	switch {
 	case user.ID != "" && trace.AddedTo != 0:
@@ -91,6 +94,38 @@ func (r *run) recoverTopUp(ctx context.Context, listed whmcs.Invoice) error {
 		return r.raise(ctx, audit.TopUpWithoutData(invoice, user.CustomerNumber))
 	}
 	return r.change(func() error { return r.Store.RestoreRequest(ctx, request) })
+}
+
+// endCreditedTopUp keeps a workflow, or a repeat, from adding data that the customer has had the money back for.
+// stored is zero if the request was lost.
+func (r *run) endCreditedTopUp(ctx context.Context, stored db.Request, user db.User, invoice whmcs.Invoice) error {
+	if user.ID == "" {
+		return nil
+	}
+	r.notef("top-up", invoice.TopUpID(), "%s was paid on WHMCS invoice %d, and credited", invoice.Cost(), invoice.ID)
+	fail := func(request *db.Request) {
+		request.Status = db.RequestFailed
+		request.ErrorCode = ordering.CodeTopUpRefused
+		request.Result = db.RequestResult{InvoiceID: invoice.ID, Credited: invoice.Cost()}
+		request.FinishedAt = new(time.Now().UTC())
+	}
+	if stored.ID != "" {
+		return r.change(func() error {
+			_, err := r.Store.UpdateRequest(ctx, stored.ID, fail)
+			return err
+		})
+	}
+	request := r.lostTopUp(invoice, user)
+	request.Input.TopUp = &db.TopUp{Price: invoice.Cost()}
+	fail(&request)
+	return r.change(func() error { return r.Store.RestoreRequest(ctx, request) })
+}
+
+func (r *run) lostTopUp(invoice whmcs.Invoice, user db.User) db.Request {
+	return db.Request{
+		ID: invoice.TopUpID(), Kind: db.TopUpRequest, UserID: user.ID, CorrelationID: correlation.OrNew(""), Begun: true, CreatedAt: r.since,
+		Result: db.RequestResult{InvoiceID: invoice.ID},
+	}
 }
 
 // packageOn finds the purchase that would have given the invoice's line. MB is 0 if none on sale does.

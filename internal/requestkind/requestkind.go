@@ -37,11 +37,14 @@ func Of(request db.Request) Description { return kinds[request.Kind] }
 // WorkflowID is the id of the workflow that carries a request out.
 func WorkflowID(request db.Request) string { return string(request.Kind) + "-" + request.ID }
 
-// OfWorkflowID describes the kind of request that a workflow carries out.
-func OfWorkflowID(workflowID string) Description {
-	kind, _, _ := strings.Cut(workflowID, "-")
-	return kinds[db.RequestKind(kind)]
+// FromWorkflowID gives the kind and id of the request that a workflow carries out.
+func FromWorkflowID(workflowID string) db.Request {
+	kind, id, _ := strings.Cut(workflowID, "-")
+	return db.Request{Kind: db.RequestKind(kind), ID: id}
 }
+
+// OfWorkflowID describes the kind of request that a workflow carries out.
+func OfWorkflowID(workflowID string) Description { return Of(FromWorkflowID(workflowID)) }
 
 // CheckCancellable says why an operator cannot cancel a request of this kind, or returns nil.
 func (d Description) CheckCancellable() error {

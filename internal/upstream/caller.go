@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
 const (
@@ -57,9 +58,37 @@ func NewCaller(system System, timeout time.Duration, hooks Hooks) *Caller {
 	}}
 }
 
+type onlyReadingKey struct{}
+
+// readPauses are the waits before each repeat of a read.
+var readPauses = []time.Duration{time.Second / 4, time.Second, 2 * time.Second, 4 * time.Second, 8 * time.Second}
+
+// OnlyReading is for a command that makes many reads and no write, with no workflow to retry them.
+// A call that meets a passing fault is then repeated a few times.
+func OnlyReading(ctx context.Context) context.Context {
+	return context.WithValue(ctx, onlyReadingKey{}, true)
+}
+
 // Call runs one vendor call under the cap and the timeout, and records how it ended.
 // do should both send and judge the reply, so that refusals are counted too.
-func (c *Caller) Call(ctx context.Context, op string, do func(context.Context) error) (err error) {
+func (c *Caller) Call(ctx context.Context, op string, do func(context.Context) error) error {
+	err := c.callOnce(ctx, op, do)
+	if ctx.Value(onlyReadingKey{}) == nil {
+		return err
+	}
+	for _, pause := range readPauses {
+		if kind := KindOf(err); kind != Unavailable && kind != Uncertain {
+			return err
+		}
+		if wait.For(ctx, pause) != nil {
+			return err
+		}
+		err = c.callOnce(ctx, op, do)
+	}
+	return err
+}
+
+func (c *Caller) callOnce(ctx context.Context, op string, do func(context.Context) error) (err error) {
 	if c.hooks.Observe != nil {
 		var ended func(error)
 		ctx, ended = c.hooks.Observe(ctx, c.system, op)

@@ -1,0 +1,51 @@
+package recovery
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/correlation"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+)
+
+// recoverCheckouts rebuilds the request that placed each Order, so that a repeat of it gets the first answer.
+func (r *run) recoverCheckouts(ctx context.Context, orders []ordering.Order) error {
+	// The keys of one checkout sort in the cart's order.
+	slices.SortFunc(orders, func(a, b ordering.Order) int { return cmp.Compare(a.RequestKey, b.RequestKey) })
+	byRequest := map[string][]ordering.Order{}
+	for _, order := range orders {
+		byRequest[order.RequestID()] = append(byRequest[order.RequestID()], order)
+	}
+	// Staff typed these.
+	delete(byRequest, "")
+
+	for _, placed := range byRequest {
+		if err := r.recoverCheckout(ctx, placed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) recoverCheckout(ctx context.Context, placed []ordering.Order) error {
+	first := placed[0]
+	_, err := r.Store.Request(ctx, first.RequestID())
+	if !errors.Is(err, db.ErrNotFound) {
+		return err
+	}
+	user, err := r.userOfAccount(ctx, first.AccountID)
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	request := db.Request{
+		ID: first.RequestID(), Kind: db.OrderRequest, UserID: user.ID, CorrelationID: correlation.OrNew(""), Begun: true,
+		Status: db.RequestCompleted, CreatedAt: first.CreatedAt, FinishedAt: new(first.CreatedAt.UTC()),
+	}
+	for _, order := range placed {
+		request.Result.OrderIDs = append(request.Result.OrderIDs, order.ID)
+	}
+	return r.change(func() error { return r.Store.RestoreRequest(ctx, request) })
+}

@@ -1,0 +1,88 @@
+package starter
+
+// When only the database is restored from a backup, Temporal's runs know more than their records do.
+
+import (
+	"context"
+	"strings"
+
+	"go.temporal.io/api/enums/v1"
+
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/requestkind"
+	"github.com/kaitsu/kaitsu/workflows"
+)
+
+// RestartFromRecords replaces the open run of each unfinished order and request. The old run would go on from
+// steps that the database has forgotten. The new one starts at the top, and finds at the vendors what was done.
+func (s *Starter) RestartFromRecords(ctx context.Context) error {
+	runs, err := s.runningWorkflows(ctx)
+	if err != nil {
+		return err
+	}
+	for _, run := range runs {
+		if err := s.restartRun(ctx, run.GetExecution().GetWorkflowId()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Starter) restartRun(ctx context.Context, workflowID string) error {
+	if orderID, isOrder := strings.CutPrefix(workflowID, fulfillmentPrefix); isOrder {
+		return s.restartOrder(ctx, orderID)
+	}
+	request := requestkind.FromWorkflowID(workflowID)
+	if requestkind.Of(request).Workflow == "" {
+		return nil
+	}
+	return s.restartRequest(ctx, request)
+}
+
+func (s *Starter) restartOrder(ctx context.Context, id string) error {
+	record, err := s.deps.Store.Order(ctx, id)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	if record.IsFinal() {
+		// Its run may still have the customer's mail to send.
+		return nil
+	}
+	_, err = s.signalOrderRun(ctx, id, workflows.SignalChanged, nil, enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING)
+	return err
+}
+
+// restartRequest also replaces the run of a request that was lost. The new one then ends at once.
+func (s *Starter) restartRequest(ctx context.Context, request db.Request) error {
+	stored, err := s.deps.Store.Request(ctx, request.ID)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	if stored.FinishedAt != nil {
+		return nil
+	}
+	request.CorrelationID = stored.CorrelationID
+	options := s.requestOptions(request)
+	options.WorkflowIDConflictPolicy = enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
+	_, err = s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), options,
+		requestkind.Of(request).Workflow, workflows.RequestInput{RequestID: request.ID})
+	return err
+}
+
+// recordLostFailure ends a request whose run has ended in failure, and reports whether it did.
+// The customer was told that it failed, so it must not be tried again and charged.
+func (s *Starter) recordLostFailure(ctx context.Context, request db.Request) (failed bool, err error) {
+	var result workflows.Progress
+	if err := s.deps.Temporal.GetWorkflow(ctx, requestkind.WorkflowID(request), "").Get(ctx, &result); err != nil {
+		return false, err
+	}
+	if result.Status != string(db.RequestFailed) {
+		return false, nil
+	}
+	_, err = s.deps.Store.UpdateRequest(ctx, request.ID, func(request *db.Request) {
+		request.Status = db.RequestFailed
+		request.ErrorCode = result.ErrorCode
+		request.ErrorDetail = result.Detail
+	})
+	return true, db.IgnoreNotFound(err)
+}
