@@ -15,6 +15,9 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
+// firstLineLook is the shortest wait for a line that is not live yet.
+const firstLineLook = 3 * time.Second
+
 // expectedLine is the line that an activation or a reissue is to end with.
 type expectedLine struct {
 	phoneNumber string
@@ -131,11 +134,14 @@ func (a *Activities) awaitLine(ctx context.Context, expected expectedLine, sentA
 	if view.contradiction != "" {
 		return db.LineIdentity{}, ordering.Fail(ordering.CodeSIMNotLive, "The last resolve cannot be right: %s.", view.contradiction)
 	}
-	if waited := time.Since(sentAt); waited > a.deps.Waits.LiveTimeout {
+	waited := time.Since(sentAt)
+	if waited > a.deps.Waits.LiveTimeout {
 		return db.LineIdentity{}, ordering.Fail(ordering.CodeSIMNotLive, "Freebit accepted line %s %s ago, and it is not live (%s).",
 			input.Mask(expected.phoneNumber), waited.Round(time.Second), view.lacking)
 	}
-	return db.LineIdentity{}, notYet{"waiting for Freebit to bring the line up", a.deps.Waits.PollInterval}
+	// The wait doubles with each look, so a line that is up in seconds does not cost a whole poll interval.
+	nextLook := min(max(waited, firstLineLook), a.deps.Waits.PollInterval)
+	return db.LineIdentity{}, notYet{"waiting for Freebit to bring the line up", nextLook}
 }
 
 // IsLineLive reports whether the line of an order that stopped with SIM_NOT_LIVE has come up since.
