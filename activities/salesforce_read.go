@@ -3,6 +3,7 @@ package activities
 import (
 	"context"
 	"errors"
+	"reflect"
 	"slices"
 	"time"
 
@@ -58,6 +59,15 @@ func (f OrderFacts) StartsAt() time.Time {
 		return f.Order.ScheduledAt
 	}
 	return f.NotBefore
+}
+
+// IsStaleAt reports whether the read is by then too old to bill on.
+func (f OrderFacts) IsStaleAt(now time.Time) bool { return now.Sub(f.ReadAt) > checksGoodFor }
+
+// SayTheSameAs reports whether two reads differ only in their time.
+func (f OrderFacts) SayTheSameAs(other OrderFacts) bool {
+	f.ReadAt = other.ReadAt
+	return reflect.DeepEqual(f, other)
 }
 
 // ReadOrder reads an Order from Salesforce and stores Kaitsu's copy of it.

@@ -97,6 +97,10 @@ func (f *fulfillment) attempt(ctx workflow.Context) error {
 		if err := f.check(ctx, facts); err != nil {
 			return err
 		}
+		facts, err = f.renewIfStale(ctx, facts)
+		if err != nil {
+			return err
+		}
 	}
 	if err := f.markActivating(ctx); err != nil {
 		return err
@@ -152,6 +156,26 @@ func (f *fulfillment) check(ctx workflow.Context, facts activities.OrderFacts) e
 		return facts.Unbillable
 	}
 	return doLocal(ctx, act.CheckOrder, facts.Order)
+}
+
+// renewIfStale reads the Order again after a check that has waited out an outage. If nothing has
+// changed the check stands, which spares WHMCS a second one for every order just as it comes back.
+func (f *fulfillment) renewIfStale(ctx workflow.Context, checked activities.OrderFacts) (activities.OrderFacts, error) {
+	checkedAt := workflow.Now(ctx)
+	if !checked.IsStaleAt(checkedAt) || !renewsStaleReads(ctx) {
+		return checked, nil
+	}
+	current, err := f.read(ctx)
+	if err != nil {
+		return checked, err
+	}
+	//workflowcheck:ignore The order in which maps are compared does not change the answer.
+	if !current.SayTheSameAs(checked) {
+		return checked, errReread
+	}
+	// The check is now the older of the two.
+	current.ReadAt = checkedAt
+	return current, nil
 }
 
 func (f *fulfillment) markActivating(ctx workflow.Context) error {

@@ -44,3 +44,8 @@ func sendsReceipt(ctx workflow.Context) bool {
 func startsNotices(ctx workflow.Context) bool {
 	return workflow.GetVersion(ctx, "reconcile-starts-notices", workflow.DefaultVersion, 1) == 1
 }
+
+// renewsStaleReads gates the second read of an Order whose check has waited out an outage.
+func renewsStaleReads(ctx workflow.Context) bool {
+	return workflow.GetVersion(ctx, "renew-stale-read", workflow.DefaultVersion, 1) == 1
+}

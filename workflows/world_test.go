@@ -48,6 +48,8 @@ type world struct {
 	billed      bool
 	cancelAsked bool
 	waitingFor  string
+	// whmcsDownFor fails every check until that long after the approval.
+	whmcsDownFor time.Duration
 	// refusals are what an activity ends with, the next times that it runs.
 	refusals map[string][]ordering.Code
 	// during runs just before an activity ends, the next time that it runs.
@@ -159,8 +161,13 @@ func (w *world) perform(name string, in any) (any, error) {
 	case "ReadOrder":
 		calledOff := !w.order.Review.Approved() || w.cancelAsked
 		idle := calledOff && w.status == ordering.StatusCancelled
-		return activities.OrderFacts{Order: w.order, Status: w.status, CalledOff: calledOff, Idle: idle, Billing: w.billed, WaitingFor: w.waitingFor}, nil
+		return activities.OrderFacts{
+			Order: w.order, Status: w.status, ReadAt: w.env.Now(), CalledOff: calledOff, Idle: idle, Billing: w.billed, WaitingFor: w.waitingFor,
+		}, nil
 	case "CheckOrder":
+		if w.env.Now().Sub(approvedAt) < w.whmcsDownFor {
+			return nil, temporal.NewApplicationErrorWithOptions("WHMCS is down", "unavailable", temporal.ApplicationErrorOptions{NextRetryDelay: w.whmcsDownFor})
+		}
 		if !w.hasCard {
 			return nil, refusal(ordering.CodePaymentMethodMissing)
 		}
