@@ -18,6 +18,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/outage"
 	"github.com/kaitsu/kaitsu/internal/policy"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/storefront"
@@ -36,6 +37,7 @@ type Deps struct {
 	Auditor    *audit.Auditor
 	Reconciler Reconciler
 	History    History
+	Outages    *outage.Queues
 	Telemetry  *telemetry.Telemetry
 	Logger     *slog.Logger
 	// Notifier may be nil, and customers then get no notices.

@@ -48,7 +48,7 @@ const maxRetryAfterFactor = 3
 
 // toTemporalError decides what Temporal does with an activity's error. A Failure or a refusal goes to the
 // workflow; all else is retried for as long as it takes. Vendors' words travel only in the details,
-// which are encrypted and which the SDK does not log.
+// which are encrypted and which the SDK does not log. In an outage it returns only when a retry is due.
 func (a *Activities) toTemporalError(ctx context.Context, activity string, err error) error {
 	if errors.Is(err, errOvertaken) {
 		return declined(err, typeOvertaken)
@@ -58,7 +58,7 @@ func (a *Activities) toTemporalError(ctx context.Context, activity string, err e
 	}
 	if wait, ok := errors.AsType[notYet](err); ok {
 		return temporal.NewApplicationErrorWithOptions(wait.reason, typeNotYet, temporal.ApplicationErrorOptions{
-			NextRetryDelay: max(wait.pause, time.Millisecond), Category: temporal.ApplicationErrorCategoryBenign,
+			NextRetryDelay: max(wait.pause, retryAtOnce), Category: temporal.ApplicationErrorCategoryBenign,
 		})
 	}
 	if failure := asFailure(err); failure != nil {
@@ -76,6 +76,9 @@ func (a *Activities) toTemporalError(ctx context.Context, activity string, err e
 		// Quick repeats mend nothing, and bad logins can get the address banned.
 		pause = a.deps.Waits.BackoffMax
 		a.deps.Logger.ErrorContext(ctx, "a vendor turns Kaitsu away", "advice", adviceFor(vendorErr), "error", vendorErr)
+	}
+	if pause == 0 {
+		pause = a.waitOutOutage(ctx, vendorErr)
 	}
 	return temporal.NewApplicationErrorWithOptions(vendorErr.Error(), string(vendorErr.Kind), temporal.ApplicationErrorOptions{
 		NextRetryDelay: pause, Details: []any{vendorErr.Detail()},

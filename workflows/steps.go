@@ -23,8 +23,8 @@ const (
 	localActivityTimeout = 7 * time.Second
 )
 
-// withEndlessRetries retries activities for as long as it takes. An outage is waited out on the server,
-// where retries add nothing to the history; what must not be retried says so in its error.
+// withEndlessRetries retries activities for as long as it takes. Retries add nothing to the history,
+// so an outage is simply waited out; what must not be retried says so in its error.
 func withEndlessRetries(ctx workflow.Context, waits policy.Waits) workflow.Context {
 	ctx = workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
 		StartToCloseTimeout: activityTimeout,

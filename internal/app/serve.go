@@ -140,7 +140,7 @@ func (s *System) work(ctx context.Context, front *storefront.Storefront, started
 	return worker.Run(ctx, s.Temporal, s.Config.Service.TaskQueue, workflows.New(s.Config.Waits), activities.New(activities.Deps{
 		Store: s.Store, Salesforce: s.Salesforce, WHMCS: s.WHMCS, Freebit: s.Freebit, Mailer: s.Mailer,
 		Storefront: front, Auditor: s.auditor(), Reconciler: s.Starter, History: s.Starter, Notifier: s.Starter, Telemetry: s.Telemetry, Logger: s.Logger,
-		Waits: s.Config.Waits, Business: s.Config.Business,
+		Outages: s.outages, Waits: s.Config.Waits, Business: s.Config.Business,
 	}))
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/config"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/mail"
+	"github.com/kaitsu/kaitsu/internal/outage"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/telemetry"
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -38,11 +39,12 @@ type System struct {
 	Vendors
 
 	sightings *attention.Sightings
+	outages   *outage.Queues
 }
 
 // Open connects to the database. Temporal and the vendors are dialled on first use.
 func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *System, err error) {
-	s := &System{Config: cfg, Logger: logger, sightings: attention.NewSightings(cfg.Waits.BackoffMax)}
+	s := &System{Config: cfg, Logger: logger, sightings: attention.NewSightings(cfg.Waits.BackoffMax), outages: outage.NewQueues()}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, s.Close())
@@ -59,7 +61,7 @@ func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *Syste
 		upstream.Salesforce: cfg.Caps.Salesforce, upstream.WHMCS: cfg.Caps.WHMCS,
 		upstream.Freebit: cfg.Caps.Freebit, upstream.Mail: cfg.Caps.Mail,
 	})
-	if s.Vendors, err = newVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.observeVendorCall}); err != nil {
+	if s.Vendors, err = newVendors(cfg, upstream.Hooks{Admit: caps.Admit, Observe: s.observeVendorCall, Ended: s.outages.CallEnded}); err != nil {
 		return nil, err
 	}
 	cfg.Temporal.ConnectionOptions.DialOptions = []grpc.DialOption{grpc.WithChainUnaryInterceptor(s.sightings.TemporalCall)}

@@ -25,12 +25,14 @@ const (
 // MaxAdmitWait is the longest that a call queues under the cap before it counts as Unavailable.
 const MaxAdmitWait = 5 * time.Second
 
-// Hooks let the wiring pace and measure every call. Either may be nil.
+// Hooks let the wiring pace and measure every call. Any may be nil.
 type Hooks struct {
 	// Admit blocks until the vendor's call cap has room.
 	Admit func(ctx context.Context, system System) error
 	// Observe is told when a call starts, and returns what to tell of its end.
 	Observe func(ctx context.Context, system System, op string) (context.Context, func(error))
+	// Ended is told how an admitted call ended, and how long it had waited in Admit.
+	Ended func(system System, op string, capWait time.Duration, err error)
 }
 
 // Caller makes calls to one vendor.
@@ -94,16 +96,28 @@ func (c *Caller) callOnce(ctx context.Context, op string, do func(context.Contex
 		ctx, ended = c.hooks.Observe(ctx, c.system, op)
 		defer func() { ended(err) }()
 	}
-	if c.hooks.Admit != nil {
-		queueing, leave := context.WithTimeout(ctx, MaxAdmitWait)
-		defer leave()
-		if err := c.hooks.Admit(queueing, c.system); err != nil {
-			return &Error{System: c.system, Op: op, Kind: Unavailable, Code: "call cap reached", Err: err}
-		}
+	queuedAt := time.Now()
+	if err := c.admit(ctx); err != nil {
+		return &Error{System: c.system, Op: op, Kind: Unavailable, Code: "call cap reached", Err: err}
 	}
+	capWait := time.Since(queuedAt)
+
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
-	return do(ctx)
+	err = do(ctx)
+	if c.hooks.Ended != nil {
+		c.hooks.Ended(c.system, op, capWait, err)
+	}
+	return err
+}
+
+func (c *Caller) admit(ctx context.Context) error {
+	if c.hooks.Admit == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, MaxAdmitWait)
+	defer cancel()
+	return c.hooks.Admit(ctx, c.system)
 }
 
 // Reply is a vendor's whole answer.
