@@ -69,6 +69,7 @@ func TestTheBenchmarkRuns(t *testing.T) {
 	args := []string{"bench", "--quick", "--json", "orders", "catalog", "stored", "slow"}
 	wanted := []string{
 		"floorPerSecond", "ordersPerSecond", "floorP50Ms", "approveToActivatedP50Ms", "salesforceCallsPerOrder", "whmcsCallsPerOrder",
+		"tunedFloorPerSecond", "tunedFloorP50Ms", "platformModeEventsPerOrder",
 		"historyEventsPerOrder", "catalogRatio", "readRatio", "listRatio", "slowVendorsRatio",
 	}
 	if runtime.GOOS == "linux" {

@@ -38,18 +38,24 @@ func RegisterWorkflows(registry interface{ RegisterWorkflow(any) }, w *workflows
 	registry.RegisterWorkflow(w.Audit)
 }
 
+// Options are the settings of a worker that runs a's activities.
+func Options(a *activities.Activities) worker.Options {
+	return worker.Options{
+		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
+		WorkerStopTimeout: activities.StopTimeout(a),
+
+		MaxConcurrentWorkflowTaskPollers: pollers,
+		MaxConcurrentActivityTaskPollers: pollers,
+	}
+}
+
 // Run works on a task queue until ctx ends, and then lets running activities finish.
 func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Workflows, a *activities.Activities) error {
 	worker.SetStickyWorkflowCacheSize(cachedWorkflows)
 	fatal := make(chan error, 1)
-	running := worker.New(c, taskQueue, worker.Options{
-		Interceptors:      []interceptor.WorkerInterceptor{activities.Interceptor(a)},
-		WorkerStopTimeout: activities.StopTimeout(a),
-		OnFatalError:      func(err error) { fatal <- err },
-
-		MaxConcurrentWorkflowTaskPollers: pollers,
-		MaxConcurrentActivityTaskPollers: pollers,
-	})
+	options := Options(a)
+	options.OnFatalError = func(err error) { fatal <- err }
+	running := worker.New(c, taskQueue, options)
 	RegisterWorkflows(running, w)
 	running.RegisterActivity(a)
 

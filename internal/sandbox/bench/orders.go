@@ -1,17 +1,21 @@
 package bench
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"time"
 
+	"github.com/kaitsu/kaitsu/internal/sandbox"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 )
 
-// contender is one side of the comparison between whole orders and the floor.
+// mailsPerOrder counts the receipt and the notice of activation.
+const mailsPerOrder = 2
+
+// contender is one side of the comparison between whole orders and the floors.
 type contender struct {
+	name     string
 	together work
 	alone    func(context.Context, int) (time.Duration, error)
 
@@ -28,64 +32,117 @@ func (b *bench) round(ctx context.Context, c *contender) error {
 	return c.p50.addLatency(ctx, b.alone, c.alone)
 }
 
+// race warms the contenders up and gives them their rounds in turn. It returns when the first round began.
+func (b *bench) race(ctx context.Context, s *shop, contenders ...*contender) (began time.Time, err error) {
+	for _, c := range contenders {
+		c.temporalCPU.pids = []int{s.Temporal.PID()}
+		c.ownCPU.pids = []int{os.Getpid()}
+		// Fill the caches and open the connections.
+		if err := repeat(ctx, 2*b.atOnce, b.atOnce, c.together); err != nil {
+			return began, err
+		}
+	}
+	began = time.Now()
+	for round := range b.rounds {
+		for _, c := range contenders {
+			if err := b.round(ctx, c); err != nil {
+				return began, err
+			}
+			b.sayf("round %d of %d: %s %.1f/s and %.0f ms", round+1, b.rounds, c.name, c.perSecond.latest(), c.p50.latest())
+		}
+	}
+	return began, nil
+}
+
 func (b *bench) orders(ctx context.Context, report *Report) error {
 	s, err := b.openBusyShop(ctx, b.crowd)
 	if err != nil {
 		return err
 	}
-	runFloor, err := b.startFloor(s.temporal)
+	runFloor, err := b.startDefaultFloor(s)
 	if err != nil {
 		return err
 	}
-	floors := &contender{together: runFloor, alone: timed(runFloor)}
-	orders := &contender{together: s.wholeOrder, alone: s.timeApproval}
-	for _, c := range []*contender{floors, orders} {
-		c.temporalCPU.pids, c.ownCPU.pids = []int{s.Temporal.PID()}, []int{os.Getpid()}
-		// Fill the caches and open the connections.
-		if err := repeat(ctx, 2*b.atOnce, b.atOnce, c.together); err != nil {
-			return err
-		}
+	runTunedFloor, err := b.startTunedFloor(ctx, s)
+	if err != nil {
+		return err
+	}
+	floors := &contender{name: "floor", together: runFloor, alone: timed(runFloor)}
+	tuned := &contender{name: "tuned floor", together: runTunedFloor, alone: timed(runTunedFloor)}
+	orders := &contender{name: "orders", together: s.wholeOrder, alone: s.timeApproval}
+	began, err := b.race(ctx, s, floors, tuned, orders)
+	if err != nil {
+		return err
 	}
 
-	began := time.Now()
-	for round := range b.rounds {
-		if err := b.round(ctx, floors); err != nil {
-			return err
-		}
-		if err := b.round(ctx, orders); err != nil {
-			return err
-		}
-		b.sayf("round %d of %d: floor %.1f/s and %.0f ms, orders %.1f/s and %.0f ms", round+1, b.rounds,
-			floors.perSecond.latest(), floors.p50.latest(), orders.perSecond.latest(), orders.p50.latest())
+	together := b.rounds * b.together
+	count := together + b.rounds*b.alone
+	// Both floors run the same workflow.
+	floorHistory, err := s.historySince(ctx, began, "'floor'", 2*count)
+	if err != nil {
+		return err
 	}
-
-	count, together := b.rounds*(b.together+b.alone), b.rounds*b.together
-	floorHistory, floorErr := s.historySince(ctx, began, "'floor'", count)
 	history, err := s.historySince(ctx, began, "'PlaceOrder', 'FulfillOrder'", 2*count)
-	if err := cmp.Or(floorErr, err); err != nil {
+	if err != nil {
 		return err
 	}
 	calls := s.callsSince(began)
-	if calls[sim.Mail] < count {
+	if calls[sim.Mail] < mailsPerOrder*count {
 		return fmt.Errorf("%d orders sent only %d mails", count, calls[sim.Mail])
+	}
+	platformEvents, err := b.eventsInPlatformMode(ctx)
+	if err != nil {
+		return err
 	}
 
 	report.OrderFigures = &OrderFigures{
-		FloorPerSecond: floors.perSecond.median(), OrdersPerSecond: orders.perSecond.median(),
-		ThroughputRatio: ratio(orders.perSecond.median(), floors.perSecond.median()),
-		FloorP50Ms:      floors.p50.median(), ApproveToActivatedP50Ms: orders.p50.median(),
-		LatencyRatio: ratio(orders.p50.median(), floors.p50.median()),
+		FloorPerSecond:       floors.perSecond.median(),
+		TunedFloorPerSecond:  tuned.perSecond.median(),
+		OrdersPerSecond:      orders.perSecond.median(),
+		ThroughputRatio:      ratio(orders.perSecond.median(), floors.perSecond.median()),
+		TunedThroughputRatio: ratio(orders.perSecond.median(), tuned.perSecond.median()),
 
-		SalesforceCallsPerOrder: ratio(calls[sim.Salesforce], count), SalesforceEventsPerOrder: ratio(calls[sim.PubSub], count),
-		WHMCSCallsPerOrder: ratio(calls[sim.WHMCS], count),
+		FloorP50Ms:              floors.p50.median(),
+		TunedFloorP50Ms:         tuned.p50.median(),
+		ApproveToActivatedP50Ms: orders.p50.median(),
+		LatencyRatio:            ratio(orders.p50.median(), floors.p50.median()),
+		TunedLatencyRatio:       ratio(orders.p50.median(), tuned.p50.median()),
 
-		HistoryEventsPerFloor: ratio(floorHistory.events, int64(count)), HistoryEventsPerOrder: ratio(history.events, int64(count)),
-		TransitionsPerFloor: ratio(floorHistory.transitions, int64(count)), TransitionsPerOrder: ratio(history.transitions, int64(count)),
+		SalesforceCallsPerOrder:    ratio(calls[sim.Salesforce], count),
+		SalesforceEventsPerOrder:   ratio(calls[sim.PubSub], count),
+		PlatformModeEventsPerOrder: platformEvents,
+		WHMCSCallsPerOrder:         ratio(calls[sim.WHMCS], count),
+
+		HistoryEventsPerFloor: ratio(floorHistory.events, floorHistory.runs),
+		HistoryEventsPerOrder: ratio(history.events, int64(count)),
 		HistoryBytesPerOrder:  history.bytes / int64(count),
-		TemporalCPUMsPerFloor: floors.temporalCPU.per(together), TemporalCPUMsPerOrder: orders.temporalCPU.per(together),
-		SandboxCPUMsPerFloor: floors.ownCPU.per(together), SandboxCPUMsPerOrder: orders.ownCPU.per(together),
+		TransitionsPerFloor:   ratio(floorHistory.transitions, floorHistory.runs),
+		TransitionsPerOrder:   ratio(history.transitions, int64(count)),
+
+		TemporalCPUMsPerFloor:      floors.temporalCPU.per(together),
+		TemporalCPUMsPerTunedFloor: tuned.temporalCPU.per(together),
+		TemporalCPUMsPerOrder:      orders.temporalCPU.per(together),
+		SandboxCPUMsPerFloor:       floors.ownCPU.per(together),
+		SandboxCPUMsPerTunedFloor:  tuned.ownCPU.per(together),
+		SandboxCPUMsPerOrder:       orders.ownCPU.per(together),
 	}
 	return nil
+}
+
+// eventsInPlatformMode counts the events that Salesforce delivers for a whole order with SF_EVENTS_MODE=platform.
+func (b *bench) eventsInPlatformMode(ctx context.Context) (float64, error) {
+	s, err := b.openShop(ctx, sandbox.Options{Traits: []string{"platform-events"}})
+	if err != nil {
+		return 0, err
+	}
+	if err := b.signUp(ctx, s, b.atOnce); err != nil {
+		return 0, err
+	}
+	began := time.Now()
+	if err := repeat(ctx, b.atOnce, b.atOnce, s.wholeOrder); err != nil {
+		return 0, err
+	}
+	return ratio(s.callsSince(began)[sim.PubSub], b.atOnce), nil
 }
 
 const (

@@ -13,19 +13,25 @@ type Report struct {
 	*ClusterFigures
 }
 
-// OrderFigures compare whole orders with the floor. A whole order is placed, approved, activated and mailed.
+// OrderFigures compare whole orders with two floors: one with the SDK's defaults, and a tuned one with
+// Kaitsu's settings. A whole order is placed, approved, activated and mailed.
 type OrderFigures struct {
-	FloorPerSecond  float64 `json:"floorPerSecond"`
-	OrdersPerSecond float64 `json:"ordersPerSecond"`
-	ThroughputRatio float64 `json:"throughputRatio"`
+	FloorPerSecond       float64 `json:"floorPerSecond"`
+	TunedFloorPerSecond  float64 `json:"tunedFloorPerSecond"`
+	OrdersPerSecond      float64 `json:"ordersPerSecond"`
+	ThroughputRatio      float64 `json:"throughputRatio"`
+	TunedThroughputRatio float64 `json:"tunedThroughputRatio"`
 
 	FloorP50Ms              float64 `json:"floorP50Ms"`
+	TunedFloorP50Ms         float64 `json:"tunedFloorP50Ms"`
 	ApproveToActivatedP50Ms float64 `json:"approveToActivatedP50Ms"`
 	LatencyRatio            float64 `json:"latencyRatio"`
+	TunedLatencyRatio       float64 `json:"tunedLatencyRatio"`
 
-	SalesforceCallsPerOrder  float64 `json:"salesforceCallsPerOrder"`
-	SalesforceEventsPerOrder float64 `json:"salesforceEventsPerOrder"`
-	WHMCSCallsPerOrder       float64 `json:"whmcsCallsPerOrder"`
+	SalesforceCallsPerOrder    float64 `json:"salesforceCallsPerOrder"`
+	SalesforceEventsPerOrder   float64 `json:"salesforceEventsPerOrder"`
+	PlatformModeEventsPerOrder float64 `json:"platformModeEventsPerOrder"`
+	WHMCSCallsPerOrder         float64 `json:"whmcsCallsPerOrder"`
 
 	HistoryEventsPerFloor float64 `json:"historyEventsPerFloor"`
 	HistoryEventsPerOrder float64 `json:"historyEventsPerOrder"`
@@ -34,11 +40,13 @@ type OrderFigures struct {
 	TransitionsPerFloor float64 `json:"stateTransitionsPerFloor"`
 	TransitionsPerOrder float64 `json:"stateTransitionsPerOrder"`
 
-	TemporalCPUMsPerFloor float64 `json:"temporalCpuMsPerFloor,omitempty"`
-	TemporalCPUMsPerOrder float64 `json:"temporalCpuMsPerOrder,omitempty"`
+	TemporalCPUMsPerFloor      float64 `json:"temporalCpuMsPerFloor,omitempty"`
+	TemporalCPUMsPerTunedFloor float64 `json:"temporalCpuMsPerTunedFloor,omitempty"`
+	TemporalCPUMsPerOrder      float64 `json:"temporalCpuMsPerOrder,omitempty"`
 	// The sandbox is Kaitsu or the floor's worker, with the simulators and the load.
-	SandboxCPUMsPerFloor float64 `json:"sandboxCpuMsPerFloor,omitempty"`
-	SandboxCPUMsPerOrder float64 `json:"sandboxCpuMsPerOrder,omitempty"`
+	SandboxCPUMsPerFloor      float64 `json:"sandboxCpuMsPerFloor,omitempty"`
+	SandboxCPUMsPerTunedFloor float64 `json:"sandboxCpuMsPerTunedFloor,omitempty"`
+	SandboxCPUMsPerOrder      float64 `json:"sandboxCpuMsPerOrder,omitempty"`
 }
 
 // CatalogFigures compare the cached catalog with the cheapest route.
