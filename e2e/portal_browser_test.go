@@ -13,6 +13,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/e2e/browser"
 	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
@@ -128,4 +129,28 @@ func TestPortalOrderPagePollsWhereStreamsDoNotGetThrough(t *testing.T) {
 	box.Approve(id)
 	tab.AwaitElement(`[data-status="Activated"]`)
 	assert.True(t, browser.Read[bool](tab, `window.mark === true`))
+}
+
+func TestPortalOrderPageLosesNoClickOrFocusToAnUpdate(t *testing.T) {
+	t.Parallel()
+	box := harness.Shared(t)
+	tab := browser.Start(t)
+	customer := box.Customer()
+	id := customer.Place(drive.HeldInternet())
+	portalSignIn(tab, box.App, customer)
+	orderPage := box.App + "/orders/" + id + "?lang=en"
+
+	tab.Visit(orderPage)
+	tab.FollowSlowly("#withdraw", func() {
+		box.Edit(id, drive.Fields{"Installation_Date__c": businessDay(5)})
+		awaitOrder(t, customer, id, func(order apiclient.Order) bool { return order.InstallationDate != "" })
+		tab.Await(`performance.getEntriesByType("resource").some((loaded) => loaded.initiatorType === "fetch")`)
+	})
+	assert.Contains(t, tab.Text("main"), "This cannot be undone")
+
+	tab.Visit(orderPage)
+	tab.Do(`document.getElementById("withdraw").focus()`)
+	box.Approve(id)
+	tab.AwaitElement(`[data-status="Scheduled"]`)
+	assert.Equal(t, "withdraw", browser.Read[string](tab, `document.activeElement.id`))
 }

@@ -50,7 +50,8 @@ func TestPortalFollowsHeldOrdersStepByStep(t *testing.T) {
 	awaitStep(sim, "Shipping", "Our move")
 	pressInBackOffice(staff, box, sim, "ship", "cardNumber", customer.CardNumber, "tracking", "1234-5678-9012")
 	awaitStep(sim, "Delivery", "Your move")
-	assert.Contains(t, tab.Text(".timeline"), "1234-5678-9012")
+	// The card's number and the tracking number are two saves, and the first already shows this step.
+	tab.Await(`document.querySelector(".timeline").innerText.includes("1234-5678-9012")`)
 	tab.Follow("#sim-received")
 	assert.Contains(t, tab.Text("main"), "Your old SIM will stop working")
 	assert.Empty(t, customer.Lines())

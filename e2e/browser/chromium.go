@@ -63,6 +63,7 @@ func Start(t *testing.T) *Tab {
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WSURLReadTimeout(harness.Patience),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("allow-pre-commit-input", true), // Chromium otherwise drops input until a page's first frame
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium's sandbox refuses to run as root
 	})
 	allocator, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
@@ -124,6 +125,18 @@ func (b *Tab) Click(selector string) {
 func (b *Tab) Follow(selector string) {
 	b.t.Helper()
 	b.navigate("follow "+selector, chromedp.Click(chromedp.CSS(selector)))
+}
+
+// FollowSlowly is Follow, with something that happens while the mouse button is down.
+func (b *Tab) FollowSlowly(selector string, meanwhile func()) {
+	b.t.Helper()
+	b.Do(fmt.Sprintf(`document.querySelector(%s).scrollIntoView({block: "center"})`, quote(selector)))
+	box := fmt.Sprintf(`document.querySelector(%s).getBoundingClientRect()`, quote(selector))
+	x := Read[float64](b, box+".x + "+box+".width / 2")
+	y := Read[float64](b, box+".y + "+box+".height / 2")
+	run(b, "press "+selector, chromedp.MouseEvent(chromedp.MousePressed, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
+	meanwhile()
+	b.navigate("release "+selector, chromedp.MouseEvent(chromedp.MouseReleased, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
 }
 
 // Keys types wherever the focus is.

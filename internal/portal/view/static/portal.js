@@ -75,8 +75,10 @@ function follow(live) {
     const next = new DOMParser().parseFromString(html, "text/html").getElementById("live");
     if (next.outerHTML === drawn) return;
     drawn = next.outerHTML;
+    const focused = live.querySelector("[id]:focus");
     document.getElementById("live").replaceWith(next);
     live = next;
+    if (focused) document.getElementById(focused.id)?.focus({ preventScroll: true });
     document.getElementById("announcer").textContent = live.querySelector("[data-news]").textContent;
     document.querySelector(".notice")?.remove();
     if (!wanted()) connect();
@@ -92,7 +94,10 @@ function follow(live) {
         const response = await fetch(location.href, { redirect: "manual" });
         if (response.type === "opaqueredirect") return location.reload(); // it has ended, or the session has
         if (!response.ok) throw new Error(`status ${response.status}`);
-        draw(await response.text());
+        const html = await response.text();
+        // A link that is replaced between the press and the release of the mouse button gets no click.
+        while (document.querySelector("#live:active")) await new Promise(requestAnimationFrame);
+        draw(html);
       }
     } catch {
       stale = true;
@@ -114,7 +119,8 @@ function follow(live) {
     stream.onerror = () => (streaming = false);
     stream.onmessage = ({ data }) => {
       streaming = delivers = true;
-      if (Date.parse(JSON.parse(data).lastUpdatedAt) !== Date.parse(live.dataset.updated)) redraw();
+      // Compared as text, since a Date would miss a second change in the same millisecond.
+      if (JSON.parse(data).lastUpdatedAt !== live.dataset.updated) redraw();
     };
   }
 
