@@ -63,7 +63,7 @@ func Start(t *testing.T) *Tab {
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WSURLReadTimeout(harness.Patience),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		chromedp.Flag("allow-pre-commit-input", true), // Chromium otherwise drops input until a page's first frame
+		chromedp.Flag("allow-pre-commit-input", true),  // Chromium otherwise drops input until a page's first frame
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium's sandbox refuses to run as root
 	})
 	allocator, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
