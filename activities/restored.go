@@ -15,6 +15,7 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -97,6 +98,25 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 	next.Existing = slices.DeleteFunc(next.Existing, func(id string) bool { return slices.Contains(ours, id) })
 	next.unrecordedSendAt = longAgo
 	return a.changeOpenOrder(ctx, record.ID, (*db.Order).MarkLostAttempts)
+}
+
+// causedByOwnBilling are the stops that an order brings on itself, once its billing or its line has been forgotten.
+var causedByOwnBilling = []ordering.Code{ordering.CodeInternetServiceExists, ordering.CodePromoCodeInvalid, ordering.CodeSIMInUse}
+
+// unlessOwnBillingIsWhy drops such a Failure if WHMCS has a live order with the Order's mark. AddOrder then takes that as its own.
+func (a *Activities) unlessOwnBillingIsWhy(ctx context.Context, orderID string, clientID int, checkErr error) error {
+	failure := asFailure(checkErr)
+	if failure == nil || !slices.Contains(causedByOwnBilling, failure.Code) {
+		return checkErr
+	}
+	found, err := a.findOrders(ctx, billingPlan{SFOrderID: orderID, Order: whmcs.NewOrder{ClientID: clientID}})
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(found, func(order effect) bool { return !order.Lookalike }) {
+		return nil
+	}
+	return checkErr
 }
 
 // unrecordedOrders lists the ids of the live WHMCS orders that could be the plan's, and that bill no order on record.

@@ -105,37 +105,49 @@ func (a *Activities) sendOrder(ctx context.Context, in AddOrderInput, record db.
 	}
 	key := writeKey{orderWriteID(record, kindAddOrder), record.ID, clientWriter(user.WHMCSClientID)}
 
-	return a.addOrder().once(ctx, a, key, func(ctx context.Context) (next intent[billingPlan], err error) {
-		if _, err := a.wantedOrder(ctx, record.ID); err != nil {
-			return next, err
-		}
-		services, err := a.deps.WHMCS.Services(ctx, user.WHMCSClientID)
-		if err != nil {
-			return next, err
-		}
-		if time.Since(in.ReadAt) > checksGoodFor {
-			return next, errOvertaken
-		}
-		// Under the client's lease this also settles a race between two Internet orders.
-		if in.Order.IsInternet() {
-			if err := a.checkSingleInternet(ctx, in.Order, services); err != nil {
-				return next, err
-			}
-		}
-		for orderID := range whmcs.ServicesByOrder(services) {
-			next.Existing = append(next.Existing, strconv.Itoa(orderID))
-		}
-		discount, err := a.discountFor(ctx, in.Order, record, user.WHMCSClientID)
-		if err != nil {
-			return next, err
-		}
-		next.Plan, err = a.planBilling(ctx, in.Order, record, user, discount)
-		if err != nil {
-			return next, err
-		}
-		err = a.noteUnrecordedOrders(ctx, record, services, &next)
-		return next, err
+	return a.addOrder().once(ctx, a, key, func(ctx context.Context) (intent[billingPlan], error) {
+		return a.prepareBilling(ctx, in, record, user)
 	})
+}
+
+// prepareBilling makes the last checks, and notes the orders that the client already has.
+func (a *Activities) prepareBilling(ctx context.Context, in AddOrderInput, record db.Order, user db.User) (next intent[billingPlan], err error) {
+	if _, err := a.wantedOrder(ctx, record.ID); err != nil {
+		return next, err
+	}
+	services, err := a.deps.WHMCS.Services(ctx, user.WHMCSClientID)
+	if err != nil {
+		return next, err
+	}
+	if time.Since(in.ReadAt) > checksGoodFor {
+		return next, errOvertaken
+	}
+	for orderID := range whmcs.ServicesByOrder(services) {
+		next.Existing = append(next.Existing, strconv.Itoa(orderID))
+	}
+	discount, noDiscount := a.discountFor(ctx, in.Order, record, user.WHMCSClientID)
+	if err := unlessFailure(noDiscount); err != nil {
+		return next, err
+	}
+	next.Plan, err = a.planBilling(ctx, in.Order, record, user, discount)
+	if err != nil {
+		return next, err
+	}
+
+	// After a restore, the order that has used the code or is the Internet service may be this one.
+	if err := a.noteUnrecordedOrders(ctx, record, services, &next); err != nil {
+		return next, err
+	}
+	if !next.unrecordedSendAt.IsZero() {
+		return next, nil
+	}
+	// Under the client's lease this also settles a race between two Internet orders.
+	if in.Order.IsInternet() {
+		if err := a.checkSingleInternet(ctx, in.Order, services); err != nil {
+			return next, err
+		}
+	}
+	return next, noDiscount
 }
 
 // stillAsChecked reports whether staff have left the Order alone since the workflow read it.

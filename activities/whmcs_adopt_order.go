@@ -138,7 +138,13 @@ func checkAdoptable(ctx context.Context, j *journal[billingPlan], plan billingPl
 	if err != nil {
 		return effect{}, err
 	}
-	if slices.Contains(taken, id) {
+	// An order that was rebuilt after a restore has its billing on record, and none in the journal.
+	billed, err := j.a.deps.Store.OrderBilledAs(ctx, whmcsOrderID)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return effect{}, err
+	}
+	billsAnother := billed.ID != "" && billed.ID != plan.SFOrderID
+	if billsAnother || slices.Contains(taken, id) {
 		return effect{}, cannotAdopt("WHMCS order %s bills another Order", id)
 	}
 	return candidates[found], nil

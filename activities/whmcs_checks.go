@@ -26,6 +26,11 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 	if err != nil {
 		return err
 	}
+	err = a.checkBeforeBilling(ctx, order, record, user)
+	return a.unlessOwnBillingIsWhy(ctx, order.ID, user.WHMCSClientID, err)
+}
+
+func (a *Activities) checkBeforeBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User) error {
 	if err := a.checkSIMBeforeBilling(ctx, record); err != nil {
 		return err
 	}
@@ -71,7 +76,6 @@ func (a *Activities) HasPaymentMethod(ctx context.Context, orderID string) (bool
 	return a.deps.WHMCS.HasPayMethod(ctx, user.WHMCSClientID)
 }
 
-// checkSingleInternet runs before AddOrder has happened, so none of the services is this order's own.
 func (a *Activities) checkSingleInternet(ctx context.Context, order ordering.Order, services []whmcs.Service) error {
 	products, err := a.deps.Storefront.Catalog(ctx)
 	if err != nil {

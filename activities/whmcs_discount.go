@@ -39,7 +39,7 @@ func (a *Activities) discountFor(ctx context.Context, order ordering.Order, reco
 		return discount{}, err
 	}
 	if undoneID == 0 {
-		return discount{}, fault
+		return discount{agreed: agreed}, fault
 	}
 	if !agreed.Discount.FitsInAPrice() {
 		return discount{}, ordering.Fail(ordering.CodePromoCodeInvalid,

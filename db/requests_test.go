@@ -97,3 +97,24 @@ func TestOneInternetOrderAndOneActionAtATime(t *testing.T) {
 	putOrder(t, store, "typed", func(o *db.Order) { o.Status = ordering.StatusCancelled })
 	assert.NoError(t, accept(user, "key", db.Request{Internet: true}))
 }
+
+func TestEachNewStopOfARequestHasItsOwnTime(t *testing.T) {
+	t.Parallel()
+	store := dbtest.New(t)
+	request, err := store.AcceptRequest(t.Context(), db.Request{Kind: db.TopUpRequest, UserID: signUp(t, store, "hanako").ID, BodyHash: "body"})
+	require.NoError(t, err)
+	longAgo := time.Date(2020, time.January, 1, 0, 0, 0, 0, time.UTC)
+	stoppedAt := func(detail string) time.Time {
+		stopped, err := store.UpdateRequest(t.Context(), request.ID, func(r *db.Request) {
+			r.StoppedAt = &longAgo
+			r.ErrorCode = ordering.CodeOutcomeUnknown
+			r.ErrorDetail = detail
+		})
+		require.NoError(t, err)
+		return *stopped.StoppedAt
+	}
+
+	assert.NotEqual(t, longAgo, stoppedAt("the charge is in doubt"))
+	assert.Equal(t, longAgo, stoppedAt("the charge is in doubt"), "a second look finds the same stop")
+	assert.NotEqual(t, longAgo, stoppedAt("the data is in doubt"))
+}

@@ -127,7 +127,10 @@ func TestTheAuditFindsEachKindOfFault(t *testing.T) {
 	s.Run("reconcile")
 	c.Await(unbilled, apiclient.OrderStatusActivated)
 	waiting := s.Customer()
+	deleted := waiting.Activate(drive.VPN())
+	s.AwaitWorkflow("fulfill-" + deleted.SFOrderID)
 	waiting.Break(sim.Fault{System: sim.PubSub, Mode: sim.Drop})
+	require.NoError(t, s.Salesforce.Delete(t.Context(), "Order", deleted.SFOrderID))
 	unattended := waiting.Place(drive.VPN())
 	s.Approve(unattended)
 
@@ -136,9 +139,9 @@ func TestTheAuditFindsEachKindOfFault(t *testing.T) {
 	require.NoError(t, s.Temporal().ScheduleClient().GetHandle(t.Context(), "kaitsu-audit").Trigger(t.Context(), client.ScheduleTriggerOptions{}))
 	s.AwaitAlert(dead.order.SFOrderID, ordering.CauseLineDead)
 	found := runAudit(t, s)
-	require.Len(t, found.Findings, 9)
+	require.Len(t, found.Findings, 10)
 	stakes := found.stakes()
-	require.Len(t, stakes, 9)
+	require.Len(t, stakes, 10)
 	assert.NotContains(t, slices.Collect(maps.Values(stakes)), money.Yen(0))
 	assert.EqualValues(t, 500, stakes[ordering.CauseRenewalTooHigh])
 	assert.EqualValues(t, 2750, stakes[ordering.CauseTopUpWithoutData])
@@ -166,6 +169,11 @@ func TestTheAuditFindsEachKindOfFault(t *testing.T) {
 	s.PutRight(vpn.order.SFOrderID, ordering.CauseFirstInvoiceUnpaid, thenAudit(func() { require.NoError(t, s.Sim.PayInvoice(t.Context(), vpn.order.InvoiceID)) }))
 	s.PutRight(lostTopUp, ordering.CauseTopUpWithoutData, thenAudit(func() { staff.do("UpdateInvoice", "invoiceid", paid, drive.Params{"status": "Refunded"}) }))
 	s.PutRight(unbilled, ordering.CauseOrderNotBilled, thenAudit(func() { s.Edit(unbilled, drive.Fields{"Status": drive.Cancelled}) }))
+	s.PutRight(deleted.SFOrderID, ordering.CauseOrderDeleted, thenAudit(func() {
+		for _, serviceID := range deleted.WHMCSServiceIDs {
+			staff.editService(serviceID, "status", "Terminated")
+		}
+	}))
 	s.PutRight(unattended, ordering.CauseOrderUnattended, thenAudit(func() {
 		s.Run("reconcile")
 		waiting.Await(unattended, apiclient.OrderStatusActivated)

@@ -53,6 +53,16 @@ func (s *step) checkUnknownOrder(ctx context.Context, marked db.ListedOrder) err
 	if record.WHMCSOrderID == marked.ID || isBeingSettled(record) {
 		return nil
 	}
+	if !record.IsBilled() {
+		// After a restore, its workflow will take this order as its own. If that has stopped, it is listed already.
+		isOpen, err := s.Workflows.HasOpenWorkflow(ctx, marked.Mark)
+		if err != nil {
+			return err
+		}
+		if isOpen {
+			return nil
+		}
+	}
 	bills, err := s.currentBills(ctx, marked.ClientID)
 	if err != nil {
 		return err

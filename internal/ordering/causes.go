@@ -60,7 +60,7 @@ var causeRemedies = map[Code]string{
 	CauseOrderNotBilled:     "If the customer has the service, bill it in WHMCS and accept this finding with `kaitsu attention close`. If not, cancel the Order in Salesforce." + untilNextAudit,
 	CauseOrderDeleted:       "Restore the Order from the Recycle Bin. If the service is to end, end it in WHMCS and, for a SIM, at Freebit. If it is to run with no Order, accept this finding with `kaitsu attention close`." + untilNextAudit,
 	CauseOrderBilledTwice:   "Cancel the second WHMCS order and its invoice, and refund what was paid on it. For a SIM, look for a second line at Freebit." + untilNextAudit,
-	CauseBillingUnknown:     "After a restore, run `kaitsu recover --since TIME`. If its Order has stopped, run `kaitsu orders resolve ORDER --whmcs-order-id ID`. Otherwise cancel the WHMCS order and its invoice." + untilNextAudit,
+	CauseBillingUnknown:     "After a restore, run `kaitsu recover --since TIME`. If its Order is not wanted, cancel the WHMCS order and its invoice, and end any line on its SIM at Freebit. If it is wanted, approve it." + untilNextAudit,
 	CauseRenewalTooHigh:     "Set the service's recurring amount back in WHMCS, and refund any excess. If the customer has agreed to the new price, accept this finding with `kaitsu attention close`." + untilNextAudit,
 	CauseFirstInvoiceUnpaid: "Collect the invoice. Or cancel it, and end the service." + untilNextAudit,
 	CauseTopUpWithoutData:   "After a restore, link the customer's lines and run `kaitsu recover --since TIME`. Otherwise refund or cancel the invoice in WHMCS; or add the data at Freebit, and accept this finding with `kaitsu attention close`." + untilNextAudit,

@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,6 +25,8 @@ func (r *run) recoverOrders(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// A clone names its original's WHMCS order, so the original goes first.
+	slices.SortStableFunc(orders, func(a, b ordering.Order) int { return a.CreatedAt.Compare(b.CreatedAt) })
 	for _, order := range orders {
 		record, err := r.Store.Order(ctx, order.ID)
 		if err := db.IgnoreNotFound(err); err != nil {
@@ -36,7 +39,53 @@ func (r *run) recoverOrders(ctx context.Context) error {
 			return err
 		}
 	}
+	for _, order := range orders {
+		if err := r.noteUnmarkedBilling(ctx, order.ID); err != nil {
+			return err
+		}
+	}
 	return r.recoverCheckouts(ctx, orders)
+}
+
+// noteUnmarkedBilling is for an order that the backup caught on its way to WHMCS. Where WHMCS keeps no mark,
+// nothing else would tell its workflow that an order which it finds there may be its own.
+func (r *run) noteUnmarkedBilling(ctx context.Context, orderID string) error {
+	record, err := r.Store.Order(ctx, orderID)
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	if !record.IsBusy() || record.IsBilled() {
+		return nil
+	}
+	user, err := r.userOfAccount(ctx, record.AccountID)
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	services, err := r.WHMCS.Services(ctx, user.WHMCSClientID)
+	if err != nil {
+		return ignore(err, whmcs.ErrNotFound)
+	}
+	for _, service := range services {
+		if !service.Status.Live() || service.SFOrderID() != "" {
+			continue
+		}
+		_, err := r.Store.OrderBilledAs(ctx, service.OrderID)
+		if errors.Is(err, db.ErrNotFound) {
+			return r.markLostAttempts(ctx, record)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *run) markLostAttempts(ctx context.Context, record db.Order) error {
+	_, err := r.store(ctx, record.ID, record, func(record *db.Order) error {
+		record.MarkLostAttempts()
+		return nil
+	})
+	return err
 }
 
 // recoverOrder takes the zero record for an Order that is not stored.
@@ -116,8 +165,8 @@ type billing struct {
 	services []whmcs.Service
 }
 
-// provenBilling returns the WHMCS order that an Activated Order names, if it bears
-// Kaitsu's mark for that Order. Otherwise it returns the zero billing: staff may have billed it by hand.
+// provenBilling returns the WHMCS order that an Activated Order names, if Kaitsu made it for that Order.
+// Otherwise it returns the zero billing: staff may have billed it by hand.
 func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.User) (billing, error) {
 	id, _ := strconv.Atoi(strings.TrimSpace(order.WHMCSOrderID)) // a text that is no number is not Kaitsu's
 	if order.Activation != ordering.ActivationActivated || id <= 0 {
@@ -132,12 +181,30 @@ func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.U
 		return billing{}, err
 	}
 	services := whmcs.ServicesByOrder(all)[id]
-	hasMarkedService := slices.ContainsFunc(services, func(service whmcs.Service) bool { return service.SFOrderID() == order.ID })
-	isMarked := placed.SFOrderID() == order.ID || hasMarkedService
-	if !isMarked || len(services) == 0 {
+	named := billing{placed, services}
+	if len(services) == 0 || !named.wasMadeFor(order) {
 		return billing{}, nil
 	}
-	return billing{placed, services}, nil
+	return named, nil
+}
+
+// wasMadeFor goes by Kaitsu's mark. Where WHMCS has kept none, it goes by Kaitsu's count of attempts and the products.
+func (b billing) wasMadeFor(order ordering.Order) bool {
+	marks := []string{b.order.SFOrderID()}
+	var have, want []int
+	for _, service := range b.services {
+		marks = append(marks, service.SFOrderID())
+		have = append(have, service.ProductID)
+	}
+	if slices.ContainsFunc(marks, func(mark string) bool { return mark != "" }) {
+		return slices.Contains(marks, order.ID)
+	}
+	for _, line := range order.Lines {
+		want = append(want, slices.Repeat([]int{line.Product.WHMCSProductID}, line.Quantity)...)
+	}
+	slices.Sort(have)
+	slices.Sort(want)
+	return order.Attempts > 0 && order.CopiedFrom == "" && slices.Equal(have, want)
 }
 
 func (r *run) recordActivation(record *db.Order, order ordering.Order, billed billing) {

@@ -158,3 +158,32 @@ func TestRetryAfterIsReadAndCapped(t *testing.T) {
 		assert.Equal(t, want, newCaller(upstream.Hooks{}).Unreadable("AddOrder", reply).RetryAfter, header)
 	}
 }
+
+func TestOnlyAReadThatMeetsAPassingFaultIsRepeated(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		onlyReading bool
+		firstFault  upstream.Kind
+		calls       int
+	}{
+		"a read while the vendor is down": {true, upstream.Unavailable, 2},
+		"a read whose reply is lost":      {true, upstream.Uncertain, 2},
+		"a read that is refused":          {true, upstream.Refused, 1},
+		"what may be a write":             {false, upstream.Unavailable, 1},
+	} {
+		ctx := t.Context()
+		if c.onlyReading {
+			ctx = upstream.OnlyReading(ctx)
+		}
+		calls := 0
+		err := newCaller(upstream.Hooks{}).Call(ctx, "GetOrders", func(context.Context) error {
+			calls++
+			if calls == 1 {
+				return &upstream.Error{Kind: c.firstFault}
+			}
+			return nil
+		})
+		assert.Equal(t, c.calls, calls, name)
+		assert.Equal(t, c.calls == 1, err != nil, name)
+	}
+}

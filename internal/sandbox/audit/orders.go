@@ -141,23 +141,12 @@ func (h *inspection) otherBillingOrders() {
 	}
 }
 
-// couldBeFor goes by the notes or, where WHMCS has dropped them, by the products.
 func (h *inspection) couldBeFor(billed drive.BillingOrder, orderID string) bool {
-	if billed.Notes != "" {
-		return strings.Contains(billed.Notes, orderID)
+	record := drive.Order{ID: orderID}
+	if i := slices.IndexFunc(h.salesforceOrders, func(other drive.Order) bool { return other.ID == orderID }); i >= 0 {
+		record = h.salesforceOrders[i]
 	}
-	var have, want []int
-	for _, service := range h.servicesOf(billed.ID) {
-		have = append(have, service.ProductID)
-	}
-	for _, record := range where(h.salesforceOrders, func(record drive.Order) bool { return record.ID == orderID }) {
-		for _, item := range record.Items {
-			want = append(want, slices.Repeat([]int{int(item.Product2.WHMCSID)}, int(item.Quantity))...)
-		}
-	}
-	slices.Sort(have)
-	slices.Sort(want)
-	return slices.Equal(have, want)
+	return billed.CouldBeFor(record, h.services)
 }
 
 func (h *inspection) simLines() {
@@ -165,6 +154,10 @@ func (h *inspection) simLines() {
 		orders := where(h.orders, func(order orderFile) bool { return order.SIM == sim })
 		activated := where(orders, orderFile.activated)
 		listed := where(orders, func(order orderFile) bool { return !order.activated() && h.list.has(order.ID) })
+		if len(activated) == 0 {
+			// One that an operator has ended is no leftover.
+			lines = where(lines, func(line freebitsim.Line) bool { return line.State != "obsolete" })
+		}
 		h.between("Freebit lines for order "+orders[0].ID, len(lines), len(activated), len(listed))
 
 		for _, order := range activated {

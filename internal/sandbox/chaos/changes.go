@@ -173,16 +173,16 @@ func (t *traveller) mergeAccount(ctx context.Context, id string) error {
 
 // withBilling does something to the order's live WHMCS order, if it has one yet.
 func (t *traveller) withBilling(ctx context.Context, id string, do func(whmcsOrderID int) error) error {
-	services, err := t.driver.WHMCS.Services(ctx, t.ClientID)
+	candidates, err := billingLike(ctx, t.driver, t.ClientID, id)
 	if err != nil {
 		return err
 	}
-	for _, service := range services {
-		if service.Field("Salesforce Order") == id && service.Status != "Cancelled" {
-			return do(service.OrderID)
-		}
+	// Where WHMCS keeps no mark, the customer's earlier orders look the same.
+	candidates = slices.DeleteFunc(candidates, func(whmcsOrderID int) bool { return slices.Contains(t.billedBefore, whmcsOrderID) })
+	if len(candidates) == 0 {
+		return nil
 	}
-	return nil
+	return do(candidates[0])
 }
 
 func (t *traveller) cancelInWHMCS(ctx context.Context, id string) error {

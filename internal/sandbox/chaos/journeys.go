@@ -93,6 +93,8 @@ type traveller struct {
 	upgraded <-chan struct{}
 	// alsoUnderWay are the orders that a change has added to the journey.
 	alsoUnderWay []string
+	// billedBefore are the WHMCS orders that the customer had when the journey began.
+	billedBefore []int
 }
 
 func (t *traveller) buy(ctx context.Context, item apiclient.CartItem) (string, error) {

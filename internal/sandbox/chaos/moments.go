@@ -33,6 +33,13 @@ var moments = []moment{
 func (t *traveller) changedByAPerson(ctx context.Context) error {
 	change := pick(t.dice, changes)
 	when := pick(t.dice, moments)
+	earlier, err := t.driver.WHMCS.Orders(ctx, t.ClientID)
+	if err != nil {
+		return err
+	}
+	for _, order := range earlier {
+		t.billedBefore = append(t.billedBefore, order.ID)
+	}
 	id, err := change.place(t, ctx)
 	if err != nil {
 		return err

@@ -65,6 +65,8 @@ type operator struct {
 
 	// working is held for each round, and by whoever restores the database.
 	working sync.Mutex
+	// matching is held while a WHMCS order is matched to an Order.
+	matching sync.Mutex
 	// noticesRead is how many notices there were when nothing was left to do.
 	noticesRead int
 

@@ -16,8 +16,8 @@ type orderNote struct {
 	sim string
 	// formerSIM is the one that was ordered, if staff have typed another.
 	formerSIM string
-	// billedByHand is the WHMCS order that an operator has entered for it, if any.
-	billedByHand int
+	// billedByHand is the WHMCS order that an operator has entered for it, and namedBilling one that they have found for it.
+	billedByHand, namedBilling int
 	// promotion is the order's promo code, with the terms that the customer saw.
 	promotion whmcssim.Promotion
 	// hasMishap means that the campaign does something to the order that may stop it.
@@ -43,6 +43,18 @@ func (b *orderBook) change(orderID string, change func(*orderNote)) {
 	note := b.notes[orderID]
 	change(&note)
 	b.notes[orderID] = note
+}
+
+// othersOf lists the other orders of an order's customer.
+func (b *orderBook) othersOf(orderID string) (ids []string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for id, note := range b.notes {
+		if id != orderID && note.clientID == b.notes[orderID].clientID {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 func (b *orderBook) noteRestore() {

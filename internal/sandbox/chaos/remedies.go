@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/freebitsim"
 )
 
 const (
@@ -49,6 +50,7 @@ var remedies = map[string]remedy{
 	"LINE_NOT_LINKED":     {"kaitsu lines link", (*operator).linkLine},
 	"ORDER_NOT_BILLED":    {"cancel the Order in Salesforce", (*operator).cancelOrder},
 	"ORDER_DELETED":       {"accept this finding", (*operator).accept},
+	"BILLING_UNKNOWN":     {"If its Order is not wanted, cancel the WHMCS order", (*operator).endForgottenService},
 	"ORDER_UNATTENDED":    {"kaitsu reconcile", (*operator).reconcile},
 	causeTopUpWithoutData: {"kaitsu recover", (*operator).recoverTopUp},
 }
@@ -188,13 +190,49 @@ func (o *operator) endLine(ctx context.Context, i item) error {
 	return o.Sim.SetLineState(ctx, known.PhoneNumber, "obsolete")
 }
 
+// endForgottenService is for an order that was billed after the backup, and has been called off since.
+func (o *operator) endForgottenService(ctx context.Context, i item) error {
+	id, err := numberIn(i.Detail, namedWHMCSOrder)
+	if err != nil {
+		return err
+	}
+	wanted, err := o.Salesforce.Orders(ctx, "WHERE Status = 'Approved' AND Id = "+drive.Quote(i.OrderID))
+	if err != nil {
+		return err
+	}
+	if len(wanted) > 0 {
+		return errors.New("the Order is approved already")
+	}
+	if err := o.WHMCS.CancelOrder(ctx, id); err != nil {
+		return err
+	}
+	lines, err := o.linesOf(ctx, i.OrderID)
+	if err != nil {
+		return err
+	}
+	for _, line := range lines {
+		if err := o.Sim.SetLineState(ctx, line.Account, "obsolete"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// linesOf finds an order's lines at Freebit by the SIM that its customer names.
+func (o *operator) linesOf(ctx context.Context, orderID string) ([]freebitsim.Line, error) {
+	note := o.orders.note(orderID)
+	if note.sim == "" {
+		return nil, nil
+	}
+	return o.Sim.Lines(ctx, note.sim, cmp.Or(note.formerSIM, note.sim))
+}
+
 func (o *operator) linkLine(ctx context.Context, i item) error {
 	serviceID, err := numberIn(i.Detail, namedWHMCSService)
 	if err != nil {
 		return err
 	}
-	note := o.orders.note(i.OrderID)
-	lines, err := o.Sim.Lines(ctx, note.sim, cmp.Or(note.formerSIM, note.sim))
+	lines, err := o.linesOf(ctx, i.OrderID)
 	if err != nil {
 		return err
 	}

@@ -109,18 +109,53 @@ func (o *operator) resolveLineAction(ctx context.Context, i item, kind string) e
 	return o.answer(ctx, i, lines[0].ICCID != known.ICCID)
 }
 
+// resolveBilling names a WHMCS order with the Order's products that bills none of the customer's other orders.
 func (o *operator) resolveBilling(ctx context.Context, i item) error {
-	services, err := o.WHMCS.Services(ctx, o.orders.note(i.OrderID).clientID)
+	// Two orders that are alike must not both be given the same one.
+	o.matching.Lock()
+	defer o.matching.Unlock()
+	clientID := o.orders.note(i.OrderID).clientID
+	candidates, err := billingLike(ctx, o.Driver, clientID, i.OrderID)
 	if err != nil {
 		return err
 	}
-	made := slices.IndexFunc(services, func(service drive.Service) bool {
-		return service.Field("Salesforce Order") == i.OrderID && service.Status != "Cancelled"
-	})
-	if made < 0 {
+	for _, other := range o.orders.othersOf(i.OrderID) {
+		shown, err := o.show(ctx, item{OrderID: other})
+		if err != nil {
+			return err
+		}
+		candidates = slices.DeleteFunc(candidates, func(id int) bool { return id == shown.WHMCSOrderID || id == o.orders.note(other).namedBilling })
+	}
+	if len(candidates) == 0 {
 		return o.answer(ctx, i, false)
 	}
-	return o.answer(ctx, i, true, "--whmcs-order-id", o.typed(strconv.Itoa(services[made].OrderID)))
+	o.orders.change(i.OrderID, func(note *orderNote) { note.namedBilling = candidates[0] })
+	return o.answer(ctx, i, true, "--whmcs-order-id", o.typed(strconv.Itoa(candidates[0])))
+}
+
+// billingLike lists the client's live WHMCS orders that have an Order's products and no other Order's mark, newest first.
+func billingLike(ctx context.Context, driver *drive.Driver, clientID int, orderID string) ([]int, error) {
+	order, err := driver.Salesforce.Order(ctx, orderID)
+	if err != nil {
+		return nil, err
+	}
+	billed, err := driver.WHMCS.Orders(ctx, clientID)
+	if err != nil {
+		return nil, err
+	}
+	services, err := driver.WHMCS.Services(ctx, clientID)
+	if err != nil {
+		return nil, err
+	}
+	var ids []int
+	for _, candidate := range billed {
+		if candidate.IsLive() && candidate.CouldBeFor(order, services) {
+			ids = append(ids, candidate.ID)
+		}
+	}
+	slices.Sort(ids)
+	slices.Reverse(ids)
+	return ids, nil
 }
 
 func (o *operator) resolveActivation(ctx context.Context, i item) error {

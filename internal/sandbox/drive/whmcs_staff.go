@@ -2,6 +2,7 @@ package drive
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -35,4 +36,28 @@ func (w *WHMCS) WasCharged(ctx context.Context, invoiceID int) (bool, error) {
 	var gateway struct{ Transactions []Transaction }
 	err := w.Call(ctx, "GetTransactions", Params{"invoiceid": strconv.Itoa(invoiceID)}, &gateway)
 	return len(gateway.Transactions) > 0, err
+}
+
+// CouldBeFor reports whether a WHMCS order could bill an Order. It goes by the notes, else by
+// the services' field, else by the products. services are all of the client's.
+func (o BillingOrder) CouldBeFor(order Order, services []Service) bool {
+	if o.Notes != "" {
+		return strings.Contains(o.Notes, order.ID)
+	}
+	var have, want []int
+	for _, service := range services {
+		if service.OrderID != o.ID {
+			continue
+		}
+		if mark := service.Field("Salesforce Order"); mark != "" {
+			return mark == order.ID
+		}
+		have = append(have, service.ProductID)
+	}
+	for _, item := range order.Items {
+		want = append(want, slices.Repeat([]int{int(item.Product2.WHMCSID)}, int(item.Quantity))...)
+	}
+	slices.Sort(have)
+	slices.Sort(want)
+	return slices.Equal(have, want)
 }

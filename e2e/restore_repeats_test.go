@@ -1,0 +1,144 @@
+package e2e
+
+import (
+	"net/http"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/input"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
+)
+
+func restoreAndRecover(t *testing.T, s *harness.Sandbox, backup harness.Backup, customers ...*harness.Customer) {
+	t.Helper()
+	backup.Restore()
+	// Nothing retries a command's reads but the command.
+	s.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsDetails", Mode: sim.LoseReply, Count: 1})
+	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
+	s.Run("reconcile")
+	for _, c := range customers {
+		require.NoError(t, c.LogIn(t.Context()))
+	}
+}
+
+// sendUntilAnswered repeats a request under one key, as a front end does.
+func sendUntilAnswered(t *testing.T, c *harness.Customer, path string, body any) harness.Reply {
+	t.Helper()
+	return harness.Await(t,
+		func() harness.Reply { return c.Do(http.MethodPost, path, body, "Idempotency-Key", path) },
+		func(reply harness.Reply) bool {
+			return reply.Status != http.StatusAccepted && reply.Status != http.StatusServiceUnavailable
+		})
+}
+
+func TestARepeatOfWhatARestoreLostIsNotDoneAgain(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true})
+	u := esimSubscriber(t, s)
+	u.SaveAddress()
+	sendAll := func() (orderID, topUpID, reissueID string) {
+		placed := sendUntilAnswered(t, u.Customer, "/orders", drive.Cart(drive.Internet())).Expect(http.StatusCreated)
+		toppedUp := harness.Decode[apiclient.Progress](sendUntilAnswered(t, u.Customer, u.path("topup"), oneGigabyte))
+		reissued := harness.Decode[apiclient.Progress](sendUntilAnswered(t, u.Customer, u.path("reissue-esim"), `{}`))
+		assert.Equal(t, apiclient.ProgressStatusCompleted, toppedUp.Status)
+		assert.Equal(t, apiclient.ProgressStatusCompleted, reissued.Status)
+		return harness.Decode[apiclient.Placement](placed).SFOrderID, toppedUp.RequestID, reissued.RequestID
+	}
+	backup := s.BackUp()
+	orderID, topUpID, reissueID := sendAll()
+
+	restoreAndRecover(t, s, backup, u.Customer)
+	orderAgain, topUpAgain, reissueAgain := sendAll()
+
+	assert.Equal(t, []string{orderID, topUpID, reissueID}, []string{orderAgain, topUpAgain, reissueAgain})
+	assert.Len(t, u.SalesforceOrders(), 2)
+	assert.Equal(t, oneTopUp, u.books())
+	line := harness.Only(t, u.Lines())
+	assert.Equal(t, 1, line.Reissues)
+	assert.Equal(t, input.Mask(line.ICCID), u.subscription().SIM.MaskedICCID)
+}
+
+func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true})
+	fibre := newJourneyIn(t, s)
+	fibre.SaveAddress()
+	fibre.place(drive.Internet())
+	code := promote(t, s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}, MaxUses: 1}).Code
+	discounted := newJourneyIn(t, s).placeWithCode(code, drive.VPN())
+	refused := esimSubscriber(t, s)
+	refused.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
+	topUpID := refused.begin("topup", oneGigabyte)
+	refused.AwaitFault(sim.Down)
+	backup := s.BackUp()
+
+	for _, j := range []*journey{fibre, discounted} {
+		j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+		j.approve().AwaitFault(sim.Down)
+	}
+	// Aimed by part of the EID, this fault outlasts Mend.
+	refused.Break(sim.Fault{System: sim.Freebit, Op: "topup", Mode: sim.Refuse, Match: refused.EID[1:]})
+	refused.Mend()
+	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
+	s.AwaitWorkflow("topup-" + topUpID)
+
+	restoreAndRecover(t, s, backup, fibre.Customer, discounted.Customer, refused.Customer)
+
+	for _, j := range []*journey{fibre, discounted} {
+		j.awaitStatus(apiclient.OrderStatusActivated)
+		assert.Equal(t, "Active", harness.Only(t, j.BillingOrders()).Status, "its own service and its own use of the code do not stop it")
+	}
+	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
+	assert.Equal(t, topUpBooks{Invoices: []string{"550 Paid"}, Charges: []int{550}, Credits: []int{550}}, refused.books())
+	assert.Empty(t, runAudit(t, s).Findings)
+}
+
+func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	c := newJourneyIn(t, s)
+	// Aimed by part of the address, these faults outlast Mend.
+	s.Break(sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes, Match: c.Email[1:]})
+	c.place(drive.VPN())
+	later := c.Place(drive.VPN())
+	c.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
+	c.approve().AwaitFault(sim.Down)
+	backup := s.BackUp()
+
+	s.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down, Match: c.Email[1:]})
+	c.Mend()
+	forgotten := harness.AwaitLen(t, c.BillingOrders, 1)[0]
+	require.Empty(t, forgotten.Notes)
+	// Staff have finished nothing by hand, so this one is Kaitsu's although it bears no mark.
+	s.Approve(later)
+	harness.AwaitLen(t, c.BillingOrders, 2)
+	s.Break(sim.Fault{System: sim.Salesforce, Op: "write", Mode: sim.Down, Match: c.id})
+	require.NoError(t, s.Sim.ClearFaults(t.Context(), c.Email[1:]))
+	activated := c.Await(later, apiclient.OrderStatusActivated)
+
+	replica.Kill()
+	backup.Restore()
+	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
+	s.Serve(nil)
+	require.NoError(t, c.LogIn(t.Context()))
+
+	assert.Equal(t, activated.WHMCSOrderID, c.Order(later).WHMCSOrderID)
+	s.AwaitAlert(c.id, ordering.CodeOutcomeUnknown)
+	resolve := func(whmcsOrderID int) harness.Result {
+		return s.RunWith(nil, "orders", "resolve", c.id, "--happened", "--whmcs-order-id", strconv.Itoa(whmcsOrderID))
+	}
+	assert.Contains(t, resolve(activated.WHMCSOrderID).Stderr, "bills another Order")
+	harness.Await(t, func() int { return resolve(forgotten.ID).Code }, func(code int) bool { return code == 0 })
+	assert.Equal(t, forgotten.ID, c.awaitStatus(apiclient.OrderStatusActivated).WHMCSOrderID)
+	assert.Len(t, c.BillingOrders(), 2)
+}
