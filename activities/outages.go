@@ -26,6 +26,10 @@ func (a *Activities) waitOutOutage(ctx context.Context, vendorErr *upstream.Erro
 	if !activity.IsActivity(ctx) {
 		return 0
 	}
+	if vendorErr.System == upstream.Mail && vendorErr.Kind == upstream.Uncertain {
+		// Nobody can look a mail up, so each probe could bring the customer another copy.
+		return 0
+	}
 	info := activity.GetInfo(ctx)
 	if info.Attempt < firstWaitingAttempt {
 		return 0

@@ -23,16 +23,20 @@ import (
 
 func TestWhichFailuresWaitInTheWorker(t *testing.T) {
 	t.Parallel()
+	down := upstream.Error{System: upstream.WHMCS, Kind: upstream.Unavailable}
+	rateLimited := upstream.Error{System: upstream.WHMCS, Kind: upstream.Unavailable, RetryAfter: 2 * time.Hour}
+	mailInDoubt := upstream.Error{System: upstream.Mail, Kind: upstream.Uncertain}
 	// Temporal's backoff is an hour here, so the time taken counts the failures that were left to it.
 	for name, test := range map[string]struct {
-		retryAfter time.Duration
+		failure    upstream.Error
 		backoffMax time.Duration
 		stopping   bool
 		took       time.Duration
 	}{
-		"all but the first two":           {backoffMax: time.Millisecond, took: 2 * time.Hour},
-		"none that names a time":          {retryAfter: 2 * time.Hour, backoffMax: time.Hour, took: 6 * time.Hour},
-		"none holds up a stopping worker": {stopping: true, backoffMax: time.Hour, took: 2 * time.Hour},
+		"all but the first two":           {failure: down, backoffMax: time.Millisecond, took: 2 * time.Hour},
+		"none that names a time":          {failure: rateLimited, backoffMax: time.Hour, took: 6 * time.Hour},
+		"no mail that may have gone":      {failure: mailInDoubt, backoffMax: time.Millisecond, took: 3 * time.Hour},
+		"none holds up a stopping worker": {failure: down, stopping: true, backoffMax: time.Hour, took: 2 * time.Hour},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -51,7 +55,7 @@ func TestWhichFailuresWaitInTheWorker(t *testing.T) {
 				if activity.GetInfo(ctx).Attempt > 3 {
 					return nil
 				}
-				return &upstream.Error{System: upstream.WHMCS, Op: "AddOrder", Kind: upstream.Unavailable, RetryAfter: test.retryAfter}
+				return &test.failure
 			}
 			env.RegisterActivityWithOptions(failThreeTimes, activity.RegisterOptions{Name: "FailThreeTimes"})
 
