@@ -43,7 +43,7 @@ func (s *Starter) AuditAndWait(ctx context.Context, onProgress func(audit.Progre
 			return final, err
 		case <-time.After(progressPause):
 		}
-		progress, err := s.auditProgress(ctx, options.ID)
+		progress, err := queryStatus[audit.Progress](ctx, s, options.ID)
 		if err != nil {
 			continue
 		}
@@ -55,15 +55,6 @@ func (s *Starter) AuditAndWait(ctx context.Context, onProgress func(audit.Progre
 	return result, errNoWorker
 }
 
-func (s *Starter) auditProgress(ctx context.Context, workflowID string) (progress audit.Progress, err error) {
-	answer, err := s.deps.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryStatus)
-	if err != nil {
-		return progress, err
-	}
-	err = answer.Get(&progress)
-	return progress, err
-}
-
 // HasOpenWorkflow reports whether an order's workflow is running or waiting.
 func (s *Starter) HasOpenWorkflow(ctx context.Context, orderID string) (bool, error) {
 	status, err := s.runStatus(ctx, fulfillmentID(orderID))
@@ -73,9 +64,5 @@ func (s *Starter) HasOpenWorkflow(ctx context.Context, orderID string) (bool, er
 // EndWait wakes the workflow of an order that was found to be activated, if it has one, so that it ends.
 func (s *Starter) EndWait(ctx context.Context, orderID string) error {
 	trigger := ordering.Trigger{Source: ordering.SourceReconcile, RaisedAt: time.Now()}
-	err := s.deps.Temporal.SignalWorkflow(ctx, fulfillmentID(orderID), "", workflows.SignalProvision, trigger)
-	if noSuchRun(err) {
-		return nil
-	}
-	return err
+	return s.signalIfRunning(ctx, orderID, workflows.SignalProvision, trigger)
 }

@@ -8,6 +8,7 @@ import (
 
 	"go.temporal.io/api/enums/v1"
 	workflowpb "go.temporal.io/api/workflow/v1"
+	"go.temporal.io/api/workflowservice/v1"
 
 	"github.com/kaitsu/kaitsu/workflows"
 )
@@ -64,6 +65,12 @@ func (s *Starter) WorkflowTaskIsFailing(ctx context.Context, workflowID string) 
 
 // pendingWorkflowTask is nil for a workflow that has none, or is not running.
 func (s *Starter) pendingWorkflowTask(ctx context.Context, workflowID string) (*workflowpb.PendingWorkflowTaskInfo, error) {
+	running, err := s.describeIfRunning(ctx, workflowID)
+	return running.GetPendingWorkflowTask(), err
+}
+
+// describeIfRunning is nil for a workflow that is not running.
+func (s *Starter) describeIfRunning(ctx context.Context, workflowID string) (*workflowservice.DescribeWorkflowExecutionResponse, error) {
 	described, err := s.deps.Temporal.DescribeWorkflow(ctx, workflowID, "")
 	if noSuchRun(err) {
 		return nil, nil
@@ -74,7 +81,7 @@ func (s *Starter) pendingWorkflowTask(ctx context.Context, workflowID string) (*
 	if described.Status != enums.WORKFLOW_EXECUTION_STATUS_RUNNING {
 		return nil, nil
 	}
-	return described.RawResponse.GetPendingWorkflowTask(), nil
+	return described.RawResponse, nil
 }
 
 // SubjectID is the id of the order or request that a workflow is for. It names nothing if the workflow is for neither.

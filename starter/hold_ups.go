@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/temporal"
 )
@@ -20,18 +19,12 @@ type HoldUp struct {
 
 // HoldUps says what keeps a workflow from going on, such as a vendor's outage. It needs no worker.
 func (s *Starter) HoldUps(ctx context.Context, subject Subject, failures converter.FailureConverter) ([]HoldUp, error) {
-	described, err := s.deps.Temporal.DescribeWorkflow(ctx, subject.WorkflowID(), "")
-	if noSuchRun(err) {
-		return nil, nil
-	}
+	running, err := s.describeIfRunning(ctx, subject.WorkflowID())
 	if err != nil {
 		return nil, err
 	}
-	if described.Status != enums.WORKFLOW_EXECUTION_STATUS_RUNNING {
-		return nil, nil
-	}
 	var holdUps []HoldUp
-	for _, pending := range described.RawResponse.GetPendingActivities() {
+	for _, pending := range running.GetPendingActivities() {
 		if pending.GetLastFailure() == nil {
 			continue
 		}

@@ -106,8 +106,13 @@ func (s *Starter) PaymentMethodSeen(ctx context.Context, userID string) error {
 
 // tellChanged wakes an order's workflow, if it has one.
 func (s *Starter) tellChanged(ctx context.Context, id string) error {
-	if err := s.deps.Temporal.SignalWorkflow(ctx, fulfillmentID(id), "", workflows.SignalChanged, nil); !noSuchRun(err) {
-		return err
+	return s.signalIfRunning(ctx, id, workflows.SignalChanged, nil)
+}
+
+func (s *Starter) signalIfRunning(ctx context.Context, orderID, signal string, payload any) error {
+	err := s.deps.Temporal.SignalWorkflow(ctx, fulfillmentID(orderID), "", signal, payload)
+	if noSuchRun(err) {
+		return nil
 	}
-	return nil
+	return err
 }

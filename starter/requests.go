@@ -120,11 +120,11 @@ func (s *Starter) requestOptions(request db.Request) client.StartWorkflowOptions
 
 // Step asks a request's workflow what it is doing.
 func (s *Starter) Step(ctx context.Context, request db.Request) (string, error) {
-	progress, err := s.progress(ctx, requestkind.WorkflowID(request))
+	progress, err := queryStatus[workflows.Progress](ctx, s, requestkind.WorkflowID(request))
 	return progress.Step, err
 }
 
-func (s *Starter) progress(ctx context.Context, workflowID string) (progress workflows.Progress, err error) {
+func queryStatus[Progress any](ctx context.Context, s *Starter, workflowID string) (progress Progress, err error) {
 	answer, err := s.deps.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryStatus)
 	if err != nil {
 		return progress, err
