@@ -34,9 +34,12 @@ func (s *step) checkInvoices(ctx context.Context) (last bool, err error) {
 	return len(listed) == 0, nil
 }
 
+// unpaidDays is how long a first invoice may be overdue before it is a finding.
+const unpaidDays = 14
+
 func (s *step) isLongUnpaid(invoice whmcs.Invoice) bool {
 	isOwed := invoice.Status == whmcs.InvoiceUnpaid || invoice.Status == whmcs.InvoiceCollections
-	limit := calendar.Today(s.Business.Zone).AddDays(-s.Business.AuditUnpaidDays)
+	limit := calendar.Today(s.Business.Zone).AddDays(-unpaidDays)
 	return isOwed && invoice.DueDate != "" && invoice.DueDate <= limit
 }
 

@@ -64,8 +64,6 @@ type Business struct {
 	PortingHours calendar.Hours `env:"FREEBIT_PORTING_HOURS"`
 	// AuditLinePercent is the share of lines that an audit asks Freebit about, besides those that it suspects.
 	AuditLinePercent int `env:"KAITSU_AUDIT_LINE_PERCENT" envDefault:"2"`
-	// AuditUnpaidDays is how long a first invoice may be overdue before the audit reports it.
-	AuditUnpaidDays int `env:"KAITSU_AUDIT_UNPAID_DAYS" envDefault:"14"`
 }
 
 // An MNP reservation is valid for this many days after its day of issue.
@@ -82,9 +80,6 @@ func (b Business) Validate() []error {
 	}
 	if b.AuditLinePercent < 0 || b.AuditLinePercent > 100 {
 		problems = append(problems, errors.New("KAITSU_AUDIT_LINE_PERCENT must be from 0 to 100"))
-	}
-	if b.AuditUnpaidDays < 0 {
-		problems = append(problems, errors.New("KAITSU_AUDIT_UNPAID_DAYS must be 0 or more"))
 	}
 	return problems
 }
