@@ -55,10 +55,10 @@ func (a Accounts) Link(ctx context.Context, user db.User, number string) error {
 		return err
 	}
 	if err := a.WHMCS.UpdateCustomerNumber(ctx, user.WHMCSClientID, account.CustomerNumber); err != nil {
-		return errors.Join(ErrWHMCSNotCorrected, fmt.Errorf("write the Customer Number: %w", err))
+		return errors.Join(errWHMCSNotCorrected, fmt.Errorf("write the Customer Number: %w", err))
 	}
 	return nil
 }
 
-// ErrWHMCSNotCorrected comes with the error of a Link that got no further than the database.
-var ErrWHMCSNotCorrected = errors.New("the user is linked, but WHMCS may still have the old Customer Number: run this again")
+// errWHMCSNotCorrected comes with the error of a Link that got no further than the database.
+var errWHMCSNotCorrected = errors.New("the user is linked, but WHMCS may still have the old Customer Number: run this again")

@@ -22,9 +22,9 @@ var (
 		"MNP予約番号の有効期間は15日程度です。携帯電話会社からの通知で日付をご確認ください。")
 )
 
-// CheckActivationTime returns an input.Problem unless at is in the coming year.
+// checkActivationTime returns an input.Problem unless at is in the coming year.
 // Both times must be in the business time zone.
-func CheckActivationTime(at, now time.Time) error {
+func checkActivationTime(at, now time.Time) error {
 	if !at.After(now) {
 		return errNotInFuture
 	}
@@ -34,8 +34,8 @@ func CheckActivationTime(at, now time.Time) error {
 	return nil
 }
 
-// CheckReservationExpiry returns an input.Problem if no MNP reservation could last until expiry.
-func CheckReservationExpiry(expiry, today calendar.Date) error {
+// checkReservationExpiry returns an input.Problem if no MNP reservation could last until expiry.
+func checkReservationExpiry(expiry, today calendar.Date) error {
 	if expiry > today.AddDays(maxReservationDays) {
 		return errExpiryTooFar
 	}

@@ -248,7 +248,7 @@ func (p *planner) readActivation(typed CartActivation) time.Time {
 		p.problems.Add(path, err)
 		return time.Time{}
 	}
-	if err := CheckActivationTime(at, p.terms.Now); err != nil {
+	if err := checkActivationTime(at, p.terms.Now); err != nil {
 		p.problems.Add(path, err)
 		return time.Time{}
 	}

@@ -32,7 +32,7 @@ func ReadReservation(number, expiryDate string, today, neededOn calendar.Date) (
 	if reservation.ExpiryDate < neededOn {
 		problems.Add("expiryDate", errReservationLapses.With(neededOn))
 	}
-	problems.Add("expiryDate", CheckReservationExpiry(reservation.ExpiryDate, today))
+	problems.Add("expiryDate", checkReservationExpiry(reservation.ExpiryDate, today))
 	return reservation, problems.Err()
 }
 

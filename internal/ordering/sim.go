@@ -66,7 +66,7 @@ func (p *planner) readPortIn(prefix string, typed CartMNP) *PortIn {
 	if needed := p.activationDay().AddDays(p.terms.MNPMinDays); portIn.ExpiryDate < needed {
 		p.problems.Add(prefix+"expiryDate", errReservationLapses.With(needed))
 	}
-	p.problems.Add(prefix+"expiryDate", CheckReservationExpiry(portIn.ExpiryDate, p.today))
+	p.problems.Add(prefix+"expiryDate", checkReservationExpiry(portIn.ExpiryDate, p.today))
 	if portIn.DateOfBirth >= p.today {
 		p.problems.Add(prefix+"dateOfBirth", errNotInPast)
 	}
