@@ -3,8 +3,6 @@ package db
 import (
 	"cmp"
 	"context"
-	"strconv"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
@@ -12,8 +10,8 @@ import (
 // WithOriginal fills in an Order's CopiedFrom if it bears a WHMCS id that Kaitsu made for another
 // Order. Salesforce's Clone button copies that id, and it would pass for staff's own billing.
 func (s *Store) WithOriginal(ctx context.Context, seen ordering.Order) (ordering.Order, error) {
-	whmcsOrderID, _ := strconv.Atoi(strings.TrimSpace(seen.WHMCSOrderID)) // text that is no number is not Kaitsu's
-	if whmcsOrderID <= 0 {
+	whmcsOrderID := seen.NamedWHMCSOrder()
+	if whmcsOrderID == 0 {
 		return seen, nil
 	}
 	original, err := take[Order](s.with(ctx).Select("id", "number").Where("whmcs_order_id = ? AND id <> ?", whmcsOrderID, seen.ID))

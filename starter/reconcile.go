@@ -26,7 +26,7 @@ func (s *Starter) CatchUpOrders(ctx context.Context) (report activities.CatchUp,
 
 	// The overlap covers clocks that differ, and transactions that commit after their timestamp.
 	readAt := time.Now()
-	orders, err := s.deps.Salesforce.OrdersToReconcile(ctx, since.Add(-s.deps.Waits.ReconcileInterval/2), firstStart.Truncate(time.Second))
+	orders, err := s.deps.Salesforce.OrdersToReconcile(ctx, since.Add(-s.deps.Waits.ReconcileInterval/2), firstStart)
 	errs := []error{err}
 	for _, order := range orders {
 		result, err := s.syncOrder(ctx, order, readAt, firstStart)

@@ -50,8 +50,7 @@ const (
 // syncOrder stores an Order's changes and tells its workflow, or starts one for an approval that no
 // trigger announced. It never starts an Order from before Kaitsu's first start, so going live bills no old Order.
 func (s *Starter) syncOrder(ctx context.Context, order ordering.Order, readAt, firstStart time.Time) (syncResult, error) {
-	// Salesforce keeps whole seconds.
-	predatesKaitsu := order.CreatedAt.Before(firstStart.Truncate(time.Second))
+	predatesKaitsu := order.WasCreatedBefore(firstStart)
 	before, err := s.deps.Store.Order(ctx, order.ID)
 	if err := db.IgnoreNotFound(err); err != nil {
 		return nothingNew, err

@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -150,7 +149,7 @@ func (s *step) checkOrdersActivatedByHand(ctx context.Context, records []db.Orde
 			continue
 		}
 		record := records[slices.IndexFunc(records, func(record db.Order) bool { return record.ID == order.ID })]
-		lacking, err := s.lackingBilling(ctx, record, strings.TrimSpace(order.WHMCSOrderID))
+		lacking, err := s.lackingBilling(ctx, record, order)
 		if err != nil {
 			return err
 		}
@@ -165,12 +164,12 @@ func (s *step) checkOrdersActivatedByHand(ctx context.Context, records []db.Orde
 }
 
 // lackingBilling says what is wrong with the WHMCS order that staff named, if anything.
-func (s *step) lackingBilling(ctx context.Context, record db.Order, named string) (string, error) {
-	if named == "" && record.PlacedBy != "" {
+func (s *step) lackingBilling(ctx context.Context, record db.Order, seen ordering.Order) (string, error) {
+	if strings.TrimSpace(seen.WHMCSOrderID) == "" && record.PlacedBy != "" {
 		return "it names no WHMCS order", nil
 	}
-	id, _ := strconv.Atoi(named) // a text that is no number is staff's own reference
-	if id <= 0 {
+	id := seen.NamedWHMCSOrder()
+	if id == 0 {
 		return "", nil
 	}
 	listed, err := s.listedBills(ctx, []int{id})

@@ -17,7 +17,7 @@ func (s *step) checkApprovedOrders(ctx context.Context) (last bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	approved, err := s.Salesforce.OrdersToReconcile(ctx, time.Now(), firstStart.Truncate(time.Second))
+	approved, err := s.Salesforce.OrdersToReconcile(ctx, time.Now(), firstStart)
 	if err != nil {
 		return false, err
 	}
@@ -48,7 +48,7 @@ func (s *step) checkApprovedOrders(ctx context.Context) (last bool, err error) {
 func (s *step) unattendedAmong(ctx context.Context, orders []ordering.Order, firstStart time.Time) ([]ordering.Order, error) {
 	var found []ordering.Order
 	for _, order := range orders {
-		if !awaitsKaitsu(order) || order.CreatedAt.Before(firstStart.Truncate(time.Second)) {
+		if !awaitsKaitsu(order) || order.WasCreatedBefore(firstStart) {
 			continue
 		}
 		hasWorkflow, err := s.Workflows.HasOpenWorkflow(ctx, order.ID)

@@ -2,6 +2,7 @@
 package ordering
 
 import (
+	"strconv"
 	"strings"
 	"time"
 
@@ -207,4 +208,19 @@ type Checkout struct {
 func (o Order) RequestID() string {
 	requestID, _, _ := strings.Cut(o.RequestKey, ".")
 	return requestID
+}
+
+// WasCreatedBefore compares whole seconds, which is all that Salesforce keeps.
+func (o Order) WasCreatedBefore(at time.Time) bool {
+	return o.CreatedAt.Before(at.Truncate(time.Second))
+}
+
+// NamedWHMCSOrder is the id of the WHMCS order that the Order names, or 0.
+// Text that is no number is staff's own reference, and names none.
+func (o Order) NamedWHMCSOrder() int {
+	id, err := strconv.Atoi(strings.TrimSpace(o.WHMCSOrderID))
+	if err != nil {
+		return 0
+	}
+	return max(id, 0)
 }

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -32,7 +30,7 @@ func (r *run) recoverOrders(ctx context.Context) error {
 		if err := db.IgnoreNotFound(err); err != nil {
 			return err
 		}
-		if record.ID == "" && order.CreatedAt.Before(firstStart.Truncate(time.Second)) {
+		if record.ID == "" && order.WasCreatedBefore(firstStart) {
 			continue
 		}
 		if err := r.recoverOrder(ctx, order.Normalized(), record, readAt); err != nil {
@@ -168,8 +166,8 @@ type billing struct {
 // provenBilling returns the WHMCS order that an Activated Order names, if Kaitsu made it for that Order.
 // Otherwise it returns the zero billing: staff may have billed it by hand.
 func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.User) (billing, error) {
-	id, _ := strconv.Atoi(strings.TrimSpace(order.WHMCSOrderID)) // a text that is no number is not Kaitsu's
-	if order.Activation != ordering.ActivationActivated || id <= 0 {
+	id := order.NamedWHMCSOrder()
+	if order.Activation != ordering.ActivationActivated || id == 0 {
 		return billing{}, nil
 	}
 	placed, err := r.WHMCS.ClientOrder(ctx, user.WHMCSClientID, id)
