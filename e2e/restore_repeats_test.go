@@ -107,7 +107,7 @@ func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
 	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
 	replica := s.Serve(nil)
 	c := newJourneyIn(t, s)
-	// Aimed by part of the address, these faults outlast Mend.
+	// Aimed by part of the address, a fault outlasts Mend.
 	s.Break(sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes, Match: c.Email[1:]})
 	c.place(drive.VPN())
 	later := c.Place(drive.VPN())
@@ -119,7 +119,6 @@ func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
 	c.Mend()
 	forgotten := harness.AwaitLen(t, c.BillingOrders, 1)[0]
 	require.Empty(t, forgotten.Notes)
-	// Staff have finished nothing by hand, so this one is Kaitsu's although it bears no mark.
 	s.Approve(later)
 	harness.AwaitLen(t, c.BillingOrders, 2)
 	s.Break(sim.Fault{System: sim.Salesforce, Op: "write", Mode: sim.Down, Match: c.id})

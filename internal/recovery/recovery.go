@@ -70,7 +70,7 @@ func (r *Recovery) Run(ctx context.Context, since time.Time, dryRun bool) (Repor
 	current := &run{Recovery: r, since: since, unlinked: map[int]bool{}, Report: Report{DryRun: dryRun, Rebuilt: []Rebuilt{}, Unproven: []Unproven{}}}
 	// Sessions come first, since they need no vendor. Each later part needs the one before it.
 	parts := []func(context.Context) error{
-		current.endSessions, current.recoverLogins, current.recoverOrders, current.recoverTopUps, current.restartWorkflows,
+		current.endSessions, current.recoverLogins, current.recoverOrders, current.recoverTopUps, current.restartUnfinishedWork,
 	}
 	for _, part := range parts {
 		if err := part(upstream.OnlyReading(ctx)); err != nil {
@@ -82,10 +82,6 @@ func (r *Recovery) Run(ctx context.Context, since time.Time, dryRun bool) (Repor
 
 func (r *run) endSessions(ctx context.Context) error {
 	return r.change(func() error { return r.Store.EndAllSessions(ctx) })
-}
-
-func (r *run) restartWorkflows(ctx context.Context) error {
-	return r.change(func() error { return r.Starter.RestartFromRecords(ctx) })
 }
 
 // change is the way to every write, so that a dry run makes none.
