@@ -11,6 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/agnivade/levenshtein"
 	"go.yaml.in/yaml/v3"
 	textunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -275,22 +276,7 @@ func sameName(name string) func(string) bool {
 // nearest picks the candidate that is the fewest edits from typed.
 func nearest(typed string, candidates []string) string {
 	distance := func(candidate string) int {
-		a, b := []rune(strings.ToLower(typed)), []rune(strings.ToLower(candidate))
-		costs := make([]int, len(b)+1)
-		for j := range costs {
-			costs[j] = j
-		}
-		for i := range a {
-			diagonal := costs[0]
-			costs[0] = i + 1
-			for j := range b {
-				if a[i] != b[j] {
-					diagonal++
-				}
-				diagonal, costs[j+1] = costs[j+1], min(diagonal, costs[j]+1, costs[j+1]+1)
-			}
-		}
-		return costs[len(b)]
+		return levenshtein.ComputeDistance(strings.ToLower(typed), strings.ToLower(candidate))
 	}
 	return slices.MinFunc(candidates, func(a, b string) int { return distance(a) - distance(b) })
 }
