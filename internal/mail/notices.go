@@ -1,8 +1,6 @@
 package mail
 
 import (
-	"time"
-
 	"github.com/kaitsu/kaitsu/internal/calendar"
 )
 
@@ -53,14 +51,5 @@ type noticeDetails struct {
 }
 
 func (n Notice) details(language string) noticeDetails {
-	shown := noticeDetails{Reason: n.Reason, Tracking: oneLine(n.Tracking), PortIn: n.PortIn}
-	if n.Date == "" {
-		return shown
-	}
-	layout := "2 January 2006"
-	if language == japanese {
-		layout = "2006年1月2日"
-	}
-	shown.Date = n.Date.Time(time.UTC).Format(layout)
-	return shown
+	return noticeDetails{Reason: n.Reason, Tracking: oneLine(n.Tracking), Date: longDate(n.Date, language), PortIn: n.PortIn}
 }
