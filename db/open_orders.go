@@ -4,8 +4,6 @@ import (
 	"errors"
 
 	"gorm.io/gorm"
-
-	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
 // ErrTooManyOpenOrders means that a cart would take its user over the request's MaxOpenOrders.
@@ -22,8 +20,7 @@ func checkOpenOrders(tx *gorm.DB, request Request) error {
 		return err
 	}
 	var stored int64
-	err = tx.Model(&Order{}).Where("placed_by = ? AND status NOT IN ? AND NOT handled_elsewhere",
-		request.UserID, []ordering.Status{ordering.StatusActivated, ordering.StatusCancelled}).Count(&stored).Error
+	err = openOrders(tx).Where("placed_by = ?", request.UserID).Count(&stored).Error
 	if err != nil {
 		return err
 	}
