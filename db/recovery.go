@@ -6,6 +6,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/google/uuid"
 	"gorm.io/gorm"
 )
 
@@ -30,6 +31,18 @@ func (s *Store) LastClientBefore(ctx context.Context, at time.Time) (id int, err
 // UserByClient returns the user of a WHMCS client, or ErrNotFound.
 func (s *Store) UserByClient(ctx context.Context, clientID int) (User, error) {
 	return take[User](s.with(ctx).Where("whmcs_client_id = ? AND whmcs_client_id <> 0", clientID))
+}
+
+// UserOfLostRequest returns the user whom a request's id points to. It returns ErrNotFound if the id points to nobody.
+func (s *Store) UserOfLostRequest(ctx context.Context, requestID string) (User, error) {
+	id, err := uuid.Parse(requestID)
+	if err != nil {
+		return User{}, ErrNotFound
+	}
+	if id.Version() != keyedIDVersion {
+		return User{}, ErrNotFound
+	}
+	return take[User](s.with(ctx).Where("id LIKE ?", "%"+userPart(id.String())))
 }
 
 // RestoreUser stores a user under the id that they had.

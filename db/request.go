@@ -2,6 +2,8 @@ package db
 
 import (
 	"context"
+	"crypto/sha256"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -145,10 +147,20 @@ func (r Request) Remedy() string {
 	return r.ErrorCode.Remedy()
 }
 
+// An id that is made from a key is a UUID of a version of its own, and ends as its user's id does.
+// An Order bears that id, and so still shows who placed it after staff have moved it.
+const (
+	keyedIDVersion = 8
+	userPartLength = 12
+)
+
 // idFromKey is the same for every repeat of a request that has an IdempotencyKey.
 func (r Request) idFromKey() string {
-	return uuid.NewSHA1(uuid.NameSpaceURL, []byte(r.UserID+"/"+r.BodyHash+"/"+r.IdempotencyKey)).String()
+	id := uuid.NewHash(sha256.New(), uuid.Nil, []byte(r.UserID+"/"+r.BodyHash+"/"+r.IdempotencyKey), keyedIDVersion).String()
+	return strings.TrimSuffix(id, userPart(id)) + userPart(r.UserID)
 }
+
+func userPart(id string) string { return id[max(len(id)-userPartLength, 0):] }
 
 func (r Request) accepted(ctx context.Context) Request {
 	r.ID = uuid.NewString()

@@ -79,8 +79,10 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	refused.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
 	topUpID := refused.begin("topup", oneGigabyte)
 	refused.AwaitFault(sim.Down)
+	moved := newJourneyIn(t, s)
 	backup := s.BackUp()
 
+	moved.place(drive.VPN()).edit(drive.Fields{"AccountId": refused.ID})
 	for _, j := range []*journey{fibre, discounted} {
 		j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
 		j.approve().AwaitFault(sim.Down)
@@ -91,7 +93,7 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
 	s.AwaitWorkflow("topup-" + topUpID)
 
-	restoreAndRecover(t, s, backup, fibre.Customer, discounted.Customer, refused.Customer)
+	restoreAndRecover(t, s, backup, fibre.Customer, discounted.Customer, refused.Customer, moved.Customer)
 
 	for _, j := range []*journey{fibre, discounted} {
 		j.awaitStatus(apiclient.OrderStatusActivated)
@@ -99,6 +101,8 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	}
 	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
 	assert.Equal(t, topUpBooks{Invoices: []string{"550 Paid"}, Charges: []int{550}, Credits: []int{550}}, refused.books())
+	moved.approve().awaitStaffTold(ordering.CodeCustomerNotMapped)
+	assert.Len(t, refused.BillingOrders(), 1, "nobody is billed for an Order that was moved to their Account")
 	assert.Empty(t, runAudit(t, s).Findings)
 }
 

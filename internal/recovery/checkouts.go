@@ -36,7 +36,7 @@ func (r *run) recoverCheckout(ctx context.Context, placed []ordering.Order) erro
 	if !errors.Is(err, db.ErrNotFound) {
 		return err
 	}
-	user, err := r.userOfAccount(ctx, first.AccountID)
+	user, err := r.whoPlaced(ctx, first)
 	if err != nil {
 		return db.IgnoreNotFound(err)
 	}
@@ -48,4 +48,13 @@ func (r *run) recoverCheckout(ctx context.Context, placed []ordering.Order) erro
 		request.Result.OrderIDs = append(request.Result.OrderIDs, order.ID)
 	}
 	return r.change(func() error { return r.Store.RestoreRequest(ctx, request) })
+}
+
+// whoPlaced goes by the Order's Account only if its request does not say. Staff may have moved the Order since, or merged the Account.
+func (r *run) whoPlaced(ctx context.Context, order ordering.Order) (db.User, error) {
+	user, err := r.Store.UserOfLostRequest(ctx, order.RequestID())
+	if errors.Is(err, db.ErrNotFound) {
+		return r.userOfAccount(ctx, order.AccountID)
+	}
+	return user, err
 }

@@ -48,7 +48,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 	if err != nil {
 		return err
 	}
-	user, err := r.userOfAccount(ctx, order.AccountID)
+	user, err := r.whoPlaced(ctx, order)
 	if err := db.IgnoreNotFound(err); err != nil {
 		return err
 	}

@@ -41,8 +41,10 @@ type Order struct {
 	Held Span
 	// ChangedByStaffAt is when staff changed the order in Salesforce or WHMCS, other than by approving it.
 	ChangedByStaffAt time.Time
-	// Deleted means that staff deleted the Order, and Withdrawn that Kaitsu accepted the customer's withdrawal.
-	Deleted, Withdrawn bool
+	// Deleted means that staff deleted the Order.
+	Deleted bool
+	// WithdrawnAt is when Kaitsu accepted the customer's withdrawal, if it did.
+	WithdrawnAt time.Time
 }
 
 // Request is a top-up, reissue or cancellation request that the API accepted.

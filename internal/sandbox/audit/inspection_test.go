@@ -153,6 +153,7 @@ func TestEachViolationIsReported(t *testing.T) {
 		Leftover: {
 			"a WHMCS order for one under review": func(f *file) { bill(f, 2, "sfOrderId="+waitingOrder) },
 			"a line for one under review":        func(f *file) { f.lines[waitingEID] = []freebitsim.Line{{}} },
+			"an activation after a withdrawal":   func(f *file) { f.orders[0].WithdrawnAt = noon },
 			"an open invoice":                    func(f *file) { f.invoices = append(f.invoices, drive.Invoice{ID: 24, Status: "Unpaid"}) },
 			"a charge that was kept":             func(f *file) { f.credits = nil },
 		},

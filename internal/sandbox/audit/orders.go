@@ -71,7 +71,8 @@ func restsWithReason(shown apiclient.Order, record drive.Order) bool {
 
 func (h *inspection) activatedOrder(order orderFile, record drive.Order) {
 	shown := order.shown
-	if order.Withdrawn {
+	// A restore loses a withdrawal that Salesforce does not show.
+	if !order.WithdrawnAt.IsZero() && !h.history.Forgotten.holds(order.WithdrawnAt) {
 		h.report(Leftover, "order %s is Activated, although its withdrawal was accepted", order.ID)
 	}
 	if record.Status == drive.Cancelled || record.AccountID != h.accountID {

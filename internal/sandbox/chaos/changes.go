@@ -236,8 +236,11 @@ func (t *traveller) withdraw(ctx context.Context, id string) error {
 	if drive.IsRefusedWith(err, http.StatusConflict) {
 		return nil
 	}
-	t.receipt(id).Withdrawn = err == nil
-	return err
+	if err != nil {
+		return err
+	}
+	t.receipt(id).WithdrawnAt = time.Now()
+	return nil
 }
 
 func daysFromNow(days int) string { return time.Now().AddDate(0, 0, days).Format(time.DateOnly) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -37,6 +38,8 @@ type item struct {
 	Since          time.Time `json:"since"`
 	Detail         string    `json:"detail"`
 }
+
+var markedOrder = regexp.MustCompile(`mark for Order (\w+)`)
 
 func (i item) isFinding() bool { return strings.HasPrefix(i.ID, "audit/") }
 
@@ -127,6 +130,10 @@ func (o *operator) round(ctx context.Context) error {
 	var following errgroup.Group
 	following.SetLimit(remediesAtOnce)
 	for _, i := range open.Items {
+		if named := markedOrder.FindStringSubmatch(i.Detail); named != nil {
+			// Kaitsu may have no record of it.
+			i.OrderID = named[1]
+		}
 		if message, due := o.messageToActOn(i, notices); due {
 			following.Go(func() error {
 				o.follow(ctx, i, message)
@@ -202,7 +209,7 @@ func (o *operator) isExplained(i item) bool {
 		return true
 	}
 	if i.OrderID == "" {
-		return o.orders.wasBeforeRestore(i.Since)
+		return o.orders.wasAroundRestore(i.Since)
 	}
 	note := o.orders.note(i.OrderID)
 	return note.hasMishap || o.orders.wasBeforeRestore(note.placedAt)

@@ -7,6 +7,8 @@ import (
 	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
 
+const repeatsEndAfter = 5 * time.Minute
+
 // orderNote is what an operator could learn of an order by asking its customer, or the colleague who changed it.
 type orderNote struct {
 	placedAt  time.Time
@@ -67,4 +69,9 @@ func (b *orderBook) wasBeforeRestore(at time.Time) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return at.Before(b.restoredAt)
+}
+
+// wasAroundRestore allows for the time that customers take to sign in again, and to repeat what was lost.
+func (b *orderBook) wasAroundRestore(at time.Time) bool {
+	return b.wasBeforeRestore(at.Add(-repeatsEndAfter))
 }
