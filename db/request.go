@@ -63,8 +63,8 @@ type Request struct {
 	Result      RequestResult `gorm:"serializer:json"`
 	ErrorCode   ordering.Code
 	ErrorDetail string `gorm:"serializer:sealed"`
-	// StoppedAt is when the ErrorCode or its detail last changed. It is nil if the first release set them.
-	StoppedAt  *time.Time
+	// ErrorSince is when the ErrorCode or its detail last changed. It is nil if the first release set them.
+	ErrorSince *time.Time
 	CreatedAt  time.Time
 	FinishedAt *time.Time
 }

@@ -205,7 +205,7 @@ func (s *Store) UpdateRequest(ctx context.Context, id string, change func(*Reque
 		before := request
 		change(&request)
 		if request.ErrorCode != before.ErrorCode || request.ErrorDetail != before.ErrorDetail {
-			request.StoppedAt = new(now())
+			request.ErrorSince = new(now())
 		}
 		if request.HasEnded() {
 			request.FinishedAt = new(now())

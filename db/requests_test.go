@@ -106,12 +106,12 @@ func TestEachNewStopOfARequestHasItsOwnTime(t *testing.T) {
 	longAgo := time.Date(2020, time.January, 1, 0, 0, 0, 0, time.UTC)
 	stoppedAt := func(detail string) time.Time {
 		stopped, err := store.UpdateRequest(t.Context(), request.ID, func(r *db.Request) {
-			r.StoppedAt = &longAgo
+			r.ErrorSince = &longAgo
 			r.ErrorCode = ordering.CodeOutcomeUnknown
 			r.ErrorDetail = detail
 		})
 		require.NoError(t, err)
-		return *stopped.StoppedAt
+		return *stopped.ErrorSince
 	}
 
 	assert.NotEqual(t, longAgo, stoppedAt("the charge is in doubt"))

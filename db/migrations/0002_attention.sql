@@ -34,6 +34,6 @@ CREATE INDEX operator_actions_subject ON operator_actions (subject);
 
 ALTER TABLE orders ADD COLUMN closed_at TIMESTAMPTZ;
 CREATE INDEX orders_number ON orders (number);
-ALTER TABLE requests ADD COLUMN stopped_at TIMESTAMPTZ;
+ALTER TABLE requests ADD COLUMN error_since TIMESTAMPTZ;
 CREATE INDEX requests_user ON requests (user_id, created_at);
 CREATE INDEX IF NOT EXISTS sim_lines_order ON sim_lines (order_id);

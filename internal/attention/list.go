@@ -180,7 +180,7 @@ func stuckRequest(request db.Request) Item {
 	item := aboutRequest(request)
 	item.Cause = cmp.Or(request.ErrorCode, ordering.CauseHeldUp)
 	item.Detail = request.ErrorDetail
-	item.Since = *cmp.Or(request.StoppedAt, &request.CreatedAt)
+	item.Since = *cmp.Or(request.ErrorSince, &request.CreatedAt)
 	item.ID = stopID(request.ID, item)
 	return item
 }
