@@ -18,8 +18,12 @@ import (
 
 // checkSIMBeforeBilling saves an invoice that would have to be cancelled. An outage at Freebit
 // does not hold billing up, since the check is made again before the line is opened.
-func (a *Activities) checkSIMBeforeBilling(ctx context.Context, record db.Order) error {
-	err := a.checkSIMIsFree(ctx, record, func(freebit.Line) bool { return false })
+func (a *Activities) checkSIMBeforeBilling(ctx context.Context, record db.Order, sim *ordering.SIM) error {
+	// An attempt that a restore has lost may have opened the line. ActivateSIM asks an operator about that.
+	mayBeOwn := func(line freebit.Line) bool {
+		return record.HasLostAttempts && sim != nil && line.MayBeFor(*sim)
+	}
+	err := a.checkSIMIsFree(ctx, record, mayBeOwn)
 	if upstream.KindOf(err) != "" {
 		return nil
 	}

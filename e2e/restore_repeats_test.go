@@ -80,8 +80,12 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	topUpID := refused.begin("topup", oneGigabyte)
 	refused.AwaitFault(sim.Down)
 	moved := newJourneyIn(t, s)
+	edited := newJourneyIn(t, s)
 	backup := s.BackUp()
 
+	edited.place(drive.VPN()).approve().awaitActivated()
+	edited.Break(sim.Fault{System: sim.PubSub, Mode: sim.Drop})
+	edited.editLine("VPN-USA", drive.Fields{"Quantity": 2})
 	moved.place(drive.VPN()).edit(drive.Fields{"AccountId": refused.ID})
 	for _, j := range []*journey{fibre, discounted} {
 		j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
@@ -101,6 +105,7 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	}
 	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
 	assert.Equal(t, topUpBooks{Invoices: []string{"550 Paid"}, Charges: []int{550}, Credits: []int{550}}, refused.books())
+	edited.awaitCase("but is still billed as 1 ×")
 	moved.approve().awaitStaffTold(ordering.CodeCustomerNotMapped)
 	assert.Len(t, refused.BillingOrders(), 1, "nobody is billed for an Order that was moved to their Account")
 	assert.Empty(t, runAudit(t, s).Findings)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -14,6 +15,14 @@ func (l Line) IsFor(sim ordering.SIM) bool {
 		return l.CardNumber == sim.CardNumber
 	}
 	return l.EID == sim.EID
+}
+
+// MayBeFor is IsFor for a SIM whose EID may be masked. It compares as much as is known.
+func (l Line) MayBeFor(sim ordering.SIM) bool {
+	if sim.Type == ordering.ESIM && input.IsMasked(sim.EID) {
+		return input.Mask(l.EID) == input.Mask(sim.EID)
+	}
+	return l.IsFor(sim)
 }
 
 // IsForAnother reports whether Freebit shows the line on some other EID or card. A line that shows

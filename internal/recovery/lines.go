@@ -166,16 +166,8 @@ func (l linkedLines) objection(line freebit.Line, sim ordering.SIM, service whmc
 	case input.Mask(service.Field(whmcs.FieldICCID)) == input.Mask(line.ICCID):
 		// A reissue moves a line to another phone than the Order's, and writes its ICCID here.
 		return ""
-	case !isOnSIM(line, sim):
+	case !line.MayBeFor(sim):
 		return "Freebit does not show it on the Order's EID or card"
 	}
 	return ""
-}
-
-// isOnSIM compares as much of the EID as is known.
-func isOnSIM(line freebit.Line, sim ordering.SIM) bool {
-	if sim.Type == ordering.ESIM && input.IsMasked(sim.EID) {
-		return input.Mask(line.EID) == input.Mask(sim.EID)
-	}
-	return line.IsFor(sim)
 }

@@ -1,6 +1,7 @@
 package recovery
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -65,7 +66,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 			record.PlacedBy = user.ID
 		}
 		if lacksActivation {
-			r.recordActivation(record, order, billed)
+			r.recordActivation(record, order, user, billed)
 		}
 		return nil
 	}
@@ -151,16 +152,29 @@ func (b billing) wasMadeFor(order ordering.Order) bool {
 		return slices.Contains(marks, order.ID)
 	}
 	for _, line := range order.Lines {
-		want = append(want, slices.Repeat([]int{line.Product.WHMCSProductID}, line.Quantity)...)
+		want = append(want, line.Product.WHMCSProductID)
 	}
 	slices.Sort(have)
 	slices.Sort(want)
-	return order.Attempts > 0 && order.CopiedFrom == "" && slices.Equal(have, want)
+	// Staff may have edited a quantity since.
+	hasItsProducts := slices.Equal(slices.Compact(have), slices.Compact(want))
+	return order.Attempts > 0 && order.CopiedFrom == "" && hasItsProducts
 }
 
-func (r *run) recordActivation(record *db.Order, order ordering.Order, billed billing) {
+// recordActivation records what was billed, and for whom. What staff have changed on the Order since then
+// differs from the record, and the next reconcile tells them so.
+func (r *run) recordActivation(record *db.Order, order ordering.Order, user db.User, billed billing) {
+	record.AccountID = cmp.Or(user.AccountID, record.AccountID)
+	record.SetReview(ordering.ReviewApproved)
+	record.AdoptBilling(billed.order.ClientID, billed.order.ID, billed.order.InvoiceID, billed.itemsOf(order))
+	record.Activate()
+	record.BeginInstallments(order.InstallmentMonths(), billed.services[0].Registered.Time(r.Zone))
+}
+
+// itemsOf gives each of the Order's lines its services, and leaves out the units that have none.
+func (b billing) itemsOf(order ordering.Order) []db.OrderItem {
 	items := db.ItemsOf(order.Lines)
-	unmatched := slices.Clone(billed.services)
+	unmatched := slices.Clone(b.services)
 	for i, line := range order.Lines {
 		for range line.Quantity {
 			match := slices.IndexFunc(unmatched, func(service whmcs.Service) bool { return service.ProductID == line.Product.WHMCSProductID })
@@ -169,8 +183,7 @@ func (r *run) recordActivation(record *db.Order, order ordering.Order, billed bi
 				unmatched = slices.Delete(unmatched, match, match+1)
 			}
 		}
+		items[i].Quantity = len(items[i].ServiceIDs)
 	}
-	record.AdoptBilling(billed.order.ClientID, billed.order.ID, billed.order.InvoiceID, items)
-	record.Activate()
-	record.BeginInstallments(order.InstallmentMonths(), billed.services[0].Registered.Time(r.Zone))
+	return slices.DeleteFunc(items, func(item db.OrderItem) bool { return item.Quantity == 0 })
 }

@@ -63,14 +63,20 @@ func (h *inspection) between(what string, found, finished, doubtful int) {
 func (h *inspection) signup() {
 	h.between("WHMCS clients", len(h.clients), 1, 0)
 	opened := map[[2]string]bool{}
-	// A message to operators may come twice, also as a Case.
-	for _, c := range where(h.cases, func(c drive.Case) bool { return causeIn(c.Subject) == "" }) {
+	for _, c := range where(h.cases, h.isOpenedOnce) {
 		if text := [2]string{c.Subject, withoutCorrelation.ReplaceAllString(c.Description, "")}; opened[text] {
 			h.report(Duplicate, "Case %q was opened again as %s", c.Subject, c.CaseNumber)
 		} else {
 			opened[text] = true
 		}
 	}
+}
+
+// isOpenedOnce is false for a message to operators, which may come twice, and for a Case that a restore has made Kaitsu forget.
+func (h *inspection) isOpenedOnce(c drive.Case) bool {
+	openedAt, err := openingOf(c)
+	wasForgotten := err == nil && h.history.Forgotten.holds(openedAt)
+	return causeIn(c.Subject) == "" && !wasForgotten
 }
 
 var (

@@ -50,13 +50,18 @@ func ReadNotices(ctx context.Context, driver *drive.Driver) ([]Notice, error) {
 		}
 	}
 	for _, opened := range cases {
-		created, err := time.Parse("2006-01-02T15:04:05.000-0700", opened.CreatedDate)
+		at, err := openingOf(opened)
 		if err != nil {
 			return nil, err
 		}
-		// Salesforce drops the part of a second, and a Case must not seem older than its cause.
-		notices = append(notices, Notice{At: created.Add(time.Second), Cause: causeIn(opened.Subject), Text: opened.Subject + "\n" + opened.Description})
+		notices = append(notices, Notice{At: at, Cause: causeIn(opened.Subject), Text: opened.Subject + "\n" + opened.Description})
 	}
 	slices.SortStableFunc(notices, func(a, b Notice) int { return a.At.Compare(b.At) })
 	return notices, nil
+}
+
+// openingOf rounds up, since Salesforce drops the part of a second, and a Case must not seem older than its cause.
+func openingOf(c drive.Case) (time.Time, error) {
+	created, err := time.Parse("2006-01-02T15:04:05.000-0700", c.CreatedDate)
+	return created.Add(time.Second), err
 }
