@@ -8,8 +8,6 @@ import (
 	"go.temporal.io/sdk/client"
 
 	"github.com/kaitsu/kaitsu/internal/audit"
-	"github.com/kaitsu/kaitsu/internal/ordering"
-	"github.com/kaitsu/kaitsu/workflows"
 )
 
 const (
@@ -59,10 +57,4 @@ func (s *Starter) AuditAndWait(ctx context.Context, onProgress func(audit.Progre
 func (s *Starter) HasOpenWorkflow(ctx context.Context, orderID string) (bool, error) {
 	status, err := s.runStatus(ctx, fulfillmentID(orderID))
 	return isOpen(status), err
-}
-
-// EndWait wakes the workflow of an order that was found to be activated, if it has one, so that it ends.
-func (s *Starter) EndWait(ctx context.Context, orderID string) error {
-	trigger := ordering.Trigger{Source: ordering.SourceReconcile, RaisedAt: time.Now()}
-	return s.signalIfRunning(ctx, orderID, workflows.SignalProvision, trigger)
 }

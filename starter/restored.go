@@ -5,13 +5,25 @@ package starter
 import (
 	"context"
 	"strings"
+	"time"
 
 	"go.temporal.io/api/enums/v1"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/requestkind"
 	"github.com/kaitsu/kaitsu/workflows"
 )
+
+// FollowUpActivation is for an order that was found to be activated. It wakes the order's workflow, if it has one,
+// so that it ends. It then reads the Order, so that staff hear of any change that they have made since.
+func (s *Starter) FollowUpActivation(ctx context.Context, orderID string) error {
+	trigger := ordering.Trigger{Source: ordering.SourceReconcile, RaisedAt: time.Now()}
+	if err := s.signalIfRunning(ctx, orderID, workflows.SignalProvision, trigger); err != nil {
+		return err
+	}
+	return s.refresh(ctx, []string{orderID})
+}
 
 // RestartFromRecords replaces the open run of each unfinished order and request. The old run would go on from
 // steps that the database has forgotten. The new one starts at the top, and finds at the vendors what was done.

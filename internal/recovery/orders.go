@@ -108,7 +108,7 @@ func (r *run) endWork(ctx context.Context, orderID string) error {
 	if err := r.Store.AbandonWrites(ctx, orderID); err != nil {
 		return err
 	}
-	return r.Starter.EndWait(ctx, orderID)
+	return r.Starter.FollowUpActivation(ctx, orderID)
 }
 
 // billing is a WHMCS order with its services, oldest first.
@@ -162,7 +162,7 @@ func (b billing) wasMadeFor(order ordering.Order) bool {
 }
 
 // recordActivation records what was billed, and for whom. What staff have changed on the Order since then
-// differs from the record, and the next reconcile tells them so.
+// differs from the record, and they get a Case about it.
 func (r *run) recordActivation(record *db.Order, order ordering.Order, user db.User, billed billing) {
 	record.AccountID = cmp.Or(user.AccountID, record.AccountID)
 	record.SetReview(ordering.ReviewApproved)
