@@ -77,18 +77,15 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		}
 		r.notef("order", order.ID, "%s is %s, with WHMCS order %d", order.Number, record.Status, record.WHMCSOrderID)
 	}
-	if billed.order.ID == 0 {
-		return nil
-	}
-	if order.NeedsSIM() {
-		if err := r.recoverLine(ctx, order, record, billed.services); err != nil {
+	if lacksActivation {
+		if err := r.change(func() error { return r.endWork(ctx, order.ID) }); err != nil {
 			return err
 		}
 	}
-	if !lacksActivation {
+	if billed.order.ID == 0 || !order.NeedsSIM() {
 		return nil
 	}
-	return r.change(func() error { return r.endWork(ctx, order.ID) })
+	return r.recoverLine(ctx, order, record, billed.services)
 }
 
 // store returns the record as changed. In a dry run only the copy changes.

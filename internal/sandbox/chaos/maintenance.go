@@ -96,7 +96,12 @@ func (s *saboteur) restore(ctx context.Context) error {
 	return nil
 }
 
+// recover runs the command again until it finishes, as its error says to.
 func (r *rig) recover(ctx context.Context) error {
-	_, err := r.run(ctx, "recover", "--since", r.history.Forgotten.From.Format(time.RFC3339))
-	return err
+	ctx, cancel := context.WithTimeout(ctx, journeyPatience)
+	defer cancel()
+	return poll(ctx, func() error {
+		_, err := r.run(ctx, "recover", "--since", r.history.Forgotten.From.Format(time.RFC3339))
+		return err
+	})
 }
