@@ -87,27 +87,44 @@ func simEdits(ctx context.Context, store *db.Store, record db.Order, seen orderi
 	if seen.SIM == nil {
 		return nil, nil
 	}
-	write, err := store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	opened, err := openedSIM(ctx, store, record)
 	if err != nil {
-		return nil, err
+		return nil, db.IgnoreNotFound(err)
 	}
-	if write.State != db.WriteDone {
-		return nil, nil
-	}
-	var sent intent[activationPlan]
-	if err := json.Unmarshal(write.Intent, &sent); err != nil {
-		return nil, err
-	}
-
-	opened := sent.Plan.SIM
 	var edits []string
-	if seen.SIM.Type != opened.Type || seen.SIM.Numbers() != opened.Numbers() {
+	if seen.SIM.Type != opened.simType || seen.SIM.Numbers() != opened.numbers {
 		edits = append(edits, "The SIM type, card or port-in number is not the one that the line was opened with at Freebit.")
 	}
-	if wasTypedByStaff(seen.SIM.EID) && seen.SIM.EID != opened.EID {
+	if wasTypedByStaff(seen.SIM.EID) && seen.SIM.EID != opened.eid {
 		edits = append(edits, fmt.Sprintf("The EID is %s, but the line was not opened on it. The customer can move it by reissuing the eSIM.", input.Mask(seen.SIM.EID)))
 	}
 	return edits, nil
+}
+
+// simOfLine is what a line was opened with.
+type simOfLine struct {
+	simType ordering.SIMType
+	numbers ordering.SIMNumbers
+	eid     string
+}
+
+// openedSIM goes by the journal or, for an order that was rebuilt after a restore, by its line.
+// It returns db.ErrNotFound if there is neither.
+func openedSIM(ctx context.Context, store *db.Store, record db.Order) (simOfLine, error) {
+	write, err := store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	if err != nil {
+		return simOfLine{}, err
+	}
+	if write.State != db.WriteDone {
+		line, err := store.SIMLine(ctx, record.MainServiceID())
+		return simOfLine{simType: line.Type, numbers: record.SIMNumbers, eid: line.Identity.EID}, err
+	}
+	var sent intent[activationPlan]
+	if err := json.Unmarshal(write.Intent, &sent); err != nil {
+		return simOfLine{}, err
+	}
+	sim := sent.Plan.SIM
+	return simOfLine{simType: sim.Type, numbers: sim.Numbers(), eid: sim.EID}, nil
 }
 
 // RecheckOrder reads an Order afresh. It writes the true activation status over a wrong one, and opens

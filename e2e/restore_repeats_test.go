@@ -30,6 +30,15 @@ func restoreAndRecover(t *testing.T, s *harness.Sandbox, backup harness.Backup, 
 	}
 }
 
+// restoreWhileStopped runs recover before any worker, as the procedure says to.
+func restoreWhileStopped(t *testing.T, s *harness.Sandbox, replica *harness.Replica, backup harness.Backup) {
+	t.Helper()
+	replica.Kill()
+	backup.Restore()
+	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
+	s.Serve(nil)
+}
+
 // sendUntilAnswered repeats a request under one key, as a front end does.
 func sendUntilAnswered(t *testing.T, c *harness.Customer, path string, body any) harness.Reply {
 	t.Helper()
@@ -134,10 +143,7 @@ func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
 	require.NoError(t, s.Sim.ClearFaults(t.Context(), c.Email[1:]))
 	activated := c.Await(later, apiclient.OrderStatusActivated)
 
-	replica.Kill()
-	backup.Restore()
-	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
-	s.Serve(nil)
+	restoreWhileStopped(t, s, replica, backup)
 	require.NoError(t, c.LogIn(t.Context()))
 
 	assert.Equal(t, activated.WHMCSOrderID, c.Order(later).WHMCSOrderID)
@@ -149,4 +155,39 @@ func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
 	harness.Await(t, func() int { return resolve(forgotten.ID).Code }, func(code int) bool { return code == 0 })
 	assert.Equal(t, forgotten.ID, c.awaitStatus(apiclient.OrderStatusActivated).WHMCSOrderID)
 	assert.Len(t, c.BillingOrders(), 2)
+}
+
+func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	unbilled := newJourneyIn(t, s)
+	unbilled.place(drive.ESIM(unbilled.EID))
+	unbilled.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
+	unbilled.approve().AwaitFault(sim.Down)
+	paid := newJourneyIn(t, s)
+	paid.place(drive.ESIM(paid.EID))
+	rebuilt := newJourneyIn(t, s)
+	rebuilt.place(drive.ESIM(rebuilt.EID))
+	backup := s.BackUp()
+
+	// Its line opens, and staff then cancel its WHMCS order. Aimed by part of the address, the fault outlasts Mend.
+	s.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down, Match: unbilled.Email[1:]})
+	unbilled.Mend()
+	line := harness.AwaitLen(t, unbilled.Lines, 1)[0]
+	billingStaff{t, s}.cancelOrder(harness.Only(t, unbilled.BillingOrders()).ID)
+	// It is paid for and refused, and its undo gets as far as the credit.
+	s.Break(sim.Fault{System: sim.WHMCS, Op: "AddCredit", Mode: sim.Down, Match: paid.Email[1:]})
+	require.NoError(t, s.Sim.PayInvoice(t.Context(), paid.holdBeforeFreebit().InvoiceID))
+	s.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Refuse, Match: paid.EID[1:]})
+	paid.Mend()
+	paid.awaitCalls(sim.WHMCS, "AddCredit", 1)
+	rebuilt.approve().awaitLineActivated()
+
+	restoreWhileStopped(t, s, replica, backup)
+
+	harness.AwaitLen(t, paid.Credits, 1)
+	s.AwaitAlert(unbilled.id, ordering.CodeOutcomeUnknown)
+	assert.Equal(t, line.Account, harness.Only(t, unbilled.Lines()).Account)
+	rebuilt.edit(drive.Fields{"EID__c": drive.NewEID()}).awaitCase("the line was not opened on it")
 }

@@ -4,6 +4,7 @@ package starter
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -51,6 +52,26 @@ func (s *Starter) restartRun(ctx context.Context, workflowID string) error {
 	return s.restartRequest(ctx, request)
 }
 
+// undoSteps go by WHMCS's own ids, so they need nothing that the database has forgotten.
+var undoSteps = []string{"CancelOrder", "CancelInvoice", "AddCredit"}
+
+// isUndoing reports whether a run is taking billing back. Such a run must go on: a new one would pass
+// over the cancelled WHMCS order, and leave its invoice open or its payment kept.
+func (s *Starter) isUndoing(ctx context.Context, workflowID string) (bool, error) {
+	var lastStep string
+	events := s.deps.Temporal.GetWorkflowHistory(ctx, workflowID, "", false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
+	for events.HasNext() {
+		event, err := events.Next()
+		if err != nil {
+			return false, err
+		}
+		if scheduled := event.GetActivityTaskScheduledEventAttributes(); scheduled != nil {
+			lastStep = scheduled.GetActivityType().GetName()
+		}
+	}
+	return slices.Contains(undoSteps, lastStep), nil
+}
+
 func (s *Starter) restartOrder(ctx context.Context, id string) error {
 	record, err := s.deps.Store.Order(ctx, id)
 	if err := db.IgnoreNotFound(err); err != nil {
@@ -58,6 +79,13 @@ func (s *Starter) restartOrder(ctx context.Context, id string) error {
 	}
 	if record.IsFinal() {
 		// Its run may still have the customer's mail to send.
+		return nil
+	}
+	undoing, err := s.isUndoing(ctx, fulfillmentID(id))
+	if err != nil {
+		return err
+	}
+	if undoing {
 		return nil
 	}
 	_, err = s.signalOrderRun(ctx, id, workflows.SignalChanged, nil, enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING)
@@ -71,6 +99,13 @@ func (s *Starter) restartRequest(ctx context.Context, request db.Request) error 
 		return err
 	}
 	if stored.FinishedAt != nil {
+		return nil
+	}
+	undoing, err := s.isUndoing(ctx, requestkind.WorkflowID(request))
+	if err != nil {
+		return err
+	}
+	if undoing && stored.ID != "" {
 		return nil
 	}
 	request.CorrelationID = stored.CorrelationID

@@ -102,7 +102,10 @@ func (r *Recovery) LinkLine(ctx context.Context, serviceID int, phoneNumber stri
 		return db.SIMLine{}, fmt.Errorf("line %s cannot be this service's: %s", input.Mask(phoneNumber), objection)
 	}
 	line := simLine(record.ID, serviceID, order.SIM.Type, found)
-	return line, r.storeLine(ctx, line)
+	if err := r.storeLine(ctx, line); err != nil {
+		return db.SIMLine{}, err
+	}
+	return line, r.Starter.FollowUpActivation(ctx, record.ID)
 }
 
 func simLine(orderID string, serviceID int, simType ordering.SIMType, line freebit.Line) db.SIMLine {

@@ -78,14 +78,20 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		r.notef("order", order.ID, "%s is %s, with WHMCS order %d", order.Number, record.Status, record.WHMCSOrderID)
 	}
 	if lacksActivation {
-		if err := r.change(func() error { return r.endWork(ctx, order.ID) }); err != nil {
+		// The backup may show writes as under way.
+		if err := r.change(func() error { return r.Store.AbandonWrites(ctx, order.ID) }); err != nil {
 			return err
 		}
 	}
-	if billed.order.ID == 0 || !order.NeedsSIM() {
+	if billed.order.ID == 0 {
 		return nil
 	}
-	return r.recoverLine(ctx, order, record, billed.services)
+	if order.NeedsSIM() {
+		if err := r.recoverLine(ctx, order, record, billed.services); err != nil {
+			return err
+		}
+	}
+	return r.change(func() error { return r.Starter.FollowUpActivation(ctx, order.ID) })
 }
 
 // store returns the record as changed. In a dry run only the copy changes.
@@ -98,14 +104,6 @@ func (r *run) store(ctx context.Context, id string, record db.Order, change func
 	}
 	err := change(&record)
 	return record, err
-}
-
-// endWork stops what the backup shows as under way for an order that has in truth been activated.
-func (r *run) endWork(ctx context.Context, orderID string) error {
-	if err := r.Store.AbandonWrites(ctx, orderID); err != nil {
-		return err
-	}
-	return r.Starter.FollowUpActivation(ctx, orderID)
 }
 
 // billing is a WHMCS order with its services, oldest first.

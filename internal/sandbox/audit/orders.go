@@ -78,7 +78,8 @@ func (h *inspection) activatedOrder(order orderFile, record drive.Order) {
 	if record.Status == drive.Cancelled || record.AccountID != h.accountID {
 		h.reportOn(order, Mismatch, "order %s is Activated, and its Order is %s on Account %s", order.ID, record.Status, record.AccountID)
 	}
-	if record.Activation != "Activated" || record.WHMCSOrderID != strconv.Itoa(shown.WHMCSOrderID) || record.ICCID != shown.MaskedICCID {
+	sameICCID := record.ICCID == shown.MaskedICCID || h.showsReissuedProfile(order)
+	if record.Activation != "Activated" || record.WHMCSOrderID != strconv.Itoa(shown.WHMCSOrderID) || !sameICCID {
 		h.report(Mismatch, "order %s is Activated as WHMCS order %d with ICCID %q in the API, and %s as %q with %q in Salesforce",
 			order.ID, shown.WHMCSOrderID, shown.MaskedICCID, record.Activation, record.WHMCSOrderID, record.ICCID)
 	}
@@ -111,6 +112,13 @@ func (h *inspection) activatedOrder(order orderFile, record drive.Order) {
 	if len(named) != len(services) || !slices.Equal(named, slices.Sorted(slices.Values(shown.WHMCSServiceIDs))) {
 		h.reportOn(order, Mismatch, "order %s has services %v in Salesforce, %v in the API, and %d in WHMCS", order.ID, named, shown.WHMCSServiceIDs, len(services))
 	}
+}
+
+// showsReissuedProfile is true of an order that was rebuilt after a reissue. Salesforce keeps the first ICCID.
+func (h *inspection) showsReissuedProfile(order orderFile) bool {
+	return slices.ContainsFunc(h.lines[order.SIM], func(line freebitsim.Line) bool {
+		return line.Reissues > 0 && endsLike(line.ICCID, order.shown.MaskedICCID)
+	})
 }
 
 func (h *inspection) servicesOf(billingOrderID int) []drive.Service {
