@@ -56,10 +56,11 @@ func TestAReissueGivesANewProfile(t *testing.T) {
 	mail := u.AwaitMail("Your new eSIM")
 	assert.Contains(t, mail.Text, reissued.MaskedICCID)
 	notes := strings.Split(u.service().Notes, "\n")
-	require.Len(t, notes, 2)
+	require.Len(t, notes, 3)
 	assert.Equal(t, staffNote, notes[0])
+	assert.Contains(t, notes[1], "Kaitsu asked Freebit for reissue")
 	for _, words := range []string{"Reset my phone", "sfOrderId=" + u.order.SFOrderID, "correlationId=" + mail.CorrelationID} {
-		assert.Contains(t, notes[1], words)
+		assert.Contains(t, notes[2], words)
 	}
 	for _, secret := range []string{line.ICCID, u.EID, strings.TrimPrefix(secondCode, "LPA:")} {
 		assert.NotContains(t, notes[1]+mail.Text+mail.HTML, secret)

@@ -166,7 +166,6 @@ func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
 	unbilled.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
 	unbilled.approve().AwaitFault(sim.Down)
 	paid := newJourneyIn(t, s)
-	paid.place(drive.ESIM(paid.EID))
 	rebuilt := newJourneyIn(t, s)
 	rebuilt.place(drive.ESIM(rebuilt.EID))
 	backup := s.BackUp()
