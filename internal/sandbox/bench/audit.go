@@ -95,10 +95,13 @@ func (b *bench) activateESIM(ctx context.Context, s *shop) (order apiclient.Orde
 	return order, errors.Join(err, server.Stop(stopGrace))
 }
 
-// copyOrder copies a shop's only order in WHMCS and in the database, under the next ids. The copies share one line at Freebit.
+// copyOrder copies a shop's only order in WHMCS, Salesforce and the database, under the next ids. The copies share one line at Freebit.
 func (s *shop) copyOrder(ctx context.Context, order apiclient.Order, copies int) error {
 	markOf := func(n int) string { return fmt.Sprintf(copyID, n+1) }
 	if err := s.Simulators.WHMCS.CopyOrder(order.WHMCSOrderID, copies, order.SFOrderID, markOf); err != nil {
+		return err
+	}
+	if err := s.Simulators.Salesforce.CopyOrder(order.SFOrderID, copies, markOf); err != nil {
 		return err
 	}
 	database, err := sql.Open("sqlite", strings.TrimPrefix(s.Env["DATABASE_URL"], "sqlite:")+"?_pragma=busy_timeout(15000)")
