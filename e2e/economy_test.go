@@ -34,7 +34,11 @@ func TestVendorCallsAreFew(t *testing.T) {
 	harness.Await(t, func() []string { return since(time.Time{}, sim.Salesforce) }, func(operations []string) bool {
 		return strings.Contains(strings.Join(operations, " "), "query:Order")
 	})
-	first := c.Activate(drive.VPN()).SFOrderID
+	// An order that is activated before its receipt has gone gets none.
+	first := c.Place(drive.VPN())
+	harness.AwaitLen(t, c.Mail, 2)
+	s.Approve(first)
+	c.Await(first, apiclient.OrderStatusActivated)
 	s.AwaitWorkflow("fulfill-" + first)
 	withoutReconcile(t, s)
 	sentinel := c.Place(drive.VPN())
@@ -48,7 +52,11 @@ func TestVendorCallsAreFew(t *testing.T) {
 	assert.Empty(t, since(began, sim.Salesforce), "a cached catalog or an order read called Salesforce")
 	assert.Empty(t, since(began, sim.WHMCS), "a cached catalog or an order read called WHMCS")
 
-	s.AwaitWorkflow("fulfill-" + c.Activate(drive.VPN()).SFOrderID)
+	measured := c.Place(drive.VPN())
+	harness.AwaitLen(t, c.Mail, 5)
+	s.Approve(measured)
+	c.Await(measured, apiclient.OrderStatusActivated)
+	s.AwaitWorkflow("fulfill-" + measured)
 	// Events are handled in turn, so once this edit shows, the order's own have caused all that they will.
 	s.Edit(sentinel, drive.Fields{"Status": drive.Rejected})
 	c.Await(sentinel, apiclient.OrderStatusCancelled)

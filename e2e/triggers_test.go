@@ -159,6 +159,7 @@ func checkOneAttemptThatActivates(t *testing.T, s *harness.Sandbox, triggers []o
 	t.Helper()
 	c := s.Customer()
 	id := c.Place(drive.ESIM(c.EID))
+	c.AwaitMail(receivedSubject)
 	approveEveryWay(t, s, c, id, triggers)
 	c.Await(id, apiclient.OrderStatusActivated)
 	s.AwaitWorkflow("fulfill-" + id)

@@ -106,7 +106,7 @@ func TestAScheduledOrder(t *testing.T) {
 
 		later := j.moveTo(90 * 24 * time.Hour)
 		j.pressRetry().awaitProgress(func(progress workflows.Progress) bool {
-			return strings.Contains(progress.Step, later.Format(time.DateOnly))
+			return strings.Contains(progress.Step, later.In(businessZone).Format(time.DateOnly))
 		})
 		assert.WithinDuration(t, later, *j.Order(j.id).ScheduledAt, 0)
 		j.assertNeverBilled()
