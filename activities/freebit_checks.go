@@ -18,11 +18,9 @@ import (
 
 // checkSIMBeforeBilling saves an invoice that would have to be cancelled. An outage at Freebit
 // does not hold billing up, since the check is made again before the line is opened.
-func (a *Activities) checkSIMBeforeBilling(ctx context.Context, record db.Order, sim *ordering.SIM) error {
+func (a *Activities) checkSIMBeforeBilling(ctx context.Context, record db.Order) error {
 	// An attempt that a restore has lost may have opened the line. ActivateSIM asks an operator about that.
-	mayBeOwn := func(line freebit.Line) bool {
-		return record.HasLostAttempts && sim != nil && line.MayBeFor(*sim)
-	}
+	mayBeOwn := func(freebit.Line) bool { return record.HasLostAttempts }
 	err := a.checkSIMIsFree(ctx, record, mayBeOwn)
 	if upstream.KindOf(err) != "" {
 		return nil

@@ -31,7 +31,7 @@ func (a *Activities) CheckOrder(ctx context.Context, order ordering.Order) error
 }
 
 func (a *Activities) checkBeforeBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User) error {
-	if err := a.checkSIMBeforeBilling(ctx, record, order.SIM); err != nil {
+	if err := a.checkSIMBeforeBilling(ctx, record); err != nil {
 		return err
 	}
 	// The card comes last, so that a customer is asked for one only when nothing else is wrong.

@@ -162,7 +162,7 @@ func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
 	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
 	replica := s.Serve(nil)
 	unbilled := newJourneyIn(t, s)
-	unbilled.place(drive.ESIM(unbilled.EID))
+	unbilled.place(drive.PortIn(unbilled.EID, drive.NewMobileNumber()))
 	unbilled.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
 	unbilled.approve().AwaitFault(sim.Down)
 	paid := newJourneyIn(t, s)
