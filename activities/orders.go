@@ -29,7 +29,8 @@ func (a *Activities) changeOpenOrder(ctx context.Context, id string, change func
 		change(record)
 		return nil
 	})
-	return err
+	// A restore has lost the record, and the Order has been deleted.
+	return ifNotFound(err, errOvertaken)
 }
 
 // wantedOrder returns an order's record, unless it has been called off or is being undone.

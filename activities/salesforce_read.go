@@ -88,6 +88,10 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 	if err != nil {
 		return OrderFacts{}, errors.Join(err, a.noteHeldUp(ctx, in))
 	}
+	if in.Peek && record.IsActivated() {
+		// A Reset has brought back a stop that is over.
+		return OrderFacts{}, errOvertaken
+	}
 	billing, err := a.deps.Store.Write(ctx, orderWriteID(record, kindAddOrder))
 	if err != nil {
 		return OrderFacts{}, err

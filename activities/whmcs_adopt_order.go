@@ -134,6 +134,11 @@ func checkAdoptable(ctx context.Context, j *journal[billingPlan], plan billingPl
 	if ownStands && j.effect.ID != id {
 		return effect{}, cannotAdopt("WHMCS order %s bills this Order already: cancel it first", j.effect.ID)
 	}
+	marked := slices.IndexFunc(candidates, func(e effect) bool { return !e.Lookalike })
+	if candidates[found].Lookalike && marked >= 0 {
+		// Kaitsu made it, and a restore has forgotten that.
+		return effect{}, cannotAdopt("WHMCS order %s bears this Order's mark: cancel order %s, and name that one", candidates[marked].ID, id)
+	}
 	taken, err := j.madeByRivals(ctx)
 	if err != nil {
 		return effect{}, err

@@ -190,3 +190,18 @@ func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
 	assert.Equal(t, line.Account, harness.Only(t, unbilled.Lines()).Account)
 	rebuilt.edit(drive.Fields{"EID__c": drive.NewEID()}).awaitCase("the line was not opened on it")
 }
+
+func TestAnOrderByHandIsNotAdoptedBesideOneThatKaitsuHasForgotten(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	j := newJourney(t)
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.Refuse, Count: 1})
+	j.typeIn(nil, "VPN-USA").approve().awaitStop(ordering.CodeBillingRejected)
+	staff := billingStaff{t, s}
+	forgotten := staff.addVPN(j.ClientID, ordering.NotesMark+j.id)
+	byHand := staff.addVPN(j.ClientID, "")
+
+	refused := s.RunWith(nil, "orders", "resolve", j.id, "--whmcs-order-id", strconv.Itoa(byHand))
+
+	assert.Contains(t, refused.Stderr, "WHMCS order "+strconv.Itoa(forgotten)+" bears this Order's mark")
+}

@@ -148,6 +148,7 @@ func (t *traveller) clone(ctx context.Context, id string) error {
 
 func (t *traveller) deleteInSalesforce(ctx context.Context, id string) error {
 	t.receipt(id).Deleted = true
+	t.orders.change(id, func(note *orderNote) { note.deleted = true })
 	return t.driver.Salesforce.Delete(ctx, "Order", id)
 }
 

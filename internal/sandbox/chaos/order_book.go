@@ -18,8 +18,9 @@ type orderNote struct {
 	sim string
 	// formerSIM is the one that was ordered, if staff have typed another.
 	formerSIM string
-	// billedByHand is the WHMCS order that an operator has entered for it, and namedBilling one that they have found for it.
-	billedByHand, namedBilling int
+	// namedBilling is the WHMCS order that an operator has found or entered for it, if any.
+	namedBilling int
+	deleted      bool
 	// promotion is the order's promo code, with the terms that the customer saw.
 	promotion whmcssim.Promotion
 	// hasMishap means that the campaign does something to the order that may stop it.

@@ -113,7 +113,8 @@ func (o *operator) reopenClient(ctx context.Context, i item) error {
 	return o.retry(ctx, i)
 }
 
-// mendBilling enters a WHMCS order by hand if staff have ended the one that a live line was opened with.
+// mendBilling enters a WHMCS order by hand if staff have ended the one that a live line was opened with,
+// unless the client has another for it already.
 func (o *operator) mendBilling(ctx context.Context, i item) error {
 	shown, err := o.show(ctx, i)
 	if err != nil {
@@ -129,14 +130,17 @@ func (o *operator) mendBilling(ctx context.Context, i item) error {
 		return o.reopenClient(ctx, i)
 	}
 
-	if o.orders.note(i.OrderID).billedByHand == 0 {
-		id, err := o.billByHand(ctx, i.OrderID, clientID)
+	id, err := o.findBilling(ctx, i.OrderID)
+	if err != nil {
+		return err
+	}
+	if id == 0 {
+		id, err = o.billByHand(ctx, i.OrderID, clientID)
 		if err != nil {
 			return err
 		}
-		o.orders.change(i.OrderID, func(note *orderNote) { note.billedByHand = id })
 	}
-	_, err = o.run(ctx, "orders", "resolve", i.OrderID, "--whmcs-order-id", o.typed(strconv.Itoa(o.orders.note(i.OrderID).billedByHand)))
+	_, err = o.run(ctx, "orders", "resolve", i.OrderID, "--whmcs-order-id", o.typed(strconv.Itoa(id)))
 	return err
 }
 

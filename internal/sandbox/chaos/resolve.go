@@ -24,7 +24,8 @@ type standing struct {
 
 func (s standing) writeInDoubt() string {
 	for _, write := range s.Writes {
-		if write.State == "sent" {
+		// Mail is simply sent again.
+		if write.State == "sent" && write.Kind != "send-mail" {
 			return write.Kind
 		}
 	}
@@ -109,28 +110,39 @@ func (o *operator) resolveLineAction(ctx context.Context, i item, kind string) e
 	return o.answer(ctx, i, lines[0].ICCID != known.ICCID)
 }
 
-// resolveBilling names a WHMCS order with the Order's products that bills none of the customer's other orders.
 func (o *operator) resolveBilling(ctx context.Context, i item) error {
-	// Two orders that are alike must not both be given the same one.
-	o.matching.Lock()
-	defer o.matching.Unlock()
-	clientID := o.orders.note(i.OrderID).clientID
-	candidates, err := billingLike(ctx, o.Driver, clientID, i.OrderID)
+	id, err := o.findBilling(ctx, i.OrderID)
 	if err != nil {
 		return err
 	}
-	for _, other := range o.orders.othersOf(i.OrderID) {
+	if id == 0 {
+		return o.answer(ctx, i, false)
+	}
+	return o.answer(ctx, i, true, "--whmcs-order-id", o.typed(strconv.Itoa(id)))
+}
+
+// findBilling returns a live WHMCS order with the Order's products that bills none of the customer's other orders, or 0.
+func (o *operator) findBilling(ctx context.Context, orderID string) (int, error) {
+	// Two orders that are alike must not both be given the same one.
+	o.matching.Lock()
+	defer o.matching.Unlock()
+	candidates, err := billingLike(ctx, o.Driver, o.orders.note(orderID).clientID, orderID)
+	if err != nil {
+		return 0, err
+	}
+	for _, other := range o.orders.othersOf(orderID) {
+		// Kaitsu may not know a deleted order, which then has no billing on record.
 		shown, err := o.show(ctx, item{OrderID: other})
-		if err != nil {
-			return err
+		if err != nil && !o.orders.note(other).deleted {
+			return 0, err
 		}
 		candidates = slices.DeleteFunc(candidates, func(id int) bool { return id == shown.WHMCSOrderID || id == o.orders.note(other).namedBilling })
 	}
 	if len(candidates) == 0 {
-		return o.answer(ctx, i, false)
+		return 0, nil
 	}
-	o.orders.change(i.OrderID, func(note *orderNote) { note.namedBilling = candidates[0] })
-	return o.answer(ctx, i, true, "--whmcs-order-id", o.typed(strconv.Itoa(candidates[0])))
+	o.orders.change(orderID, func(note *orderNote) { note.namedBilling = candidates[0] })
+	return candidates[0], nil
 }
 
 // billingLike lists the client's live WHMCS orders that have an Order's products and no other Order's mark, newest first.
