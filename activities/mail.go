@@ -22,6 +22,8 @@ func (a *Activities) SendMail(ctx context.Context, message mail.Message) error {
 	if outOfDate {
 		return nil
 	}
+	// A send that outlasts a local activity's few seconds is seen through: one that was cut off could go twice.
+	ctx = context.WithoutCancel(ctx)
 	// The plan is empty to keep reset tokens out of the journal.
 	_, err = vendorWrite[struct{}]{
 		kind: kindSendMail, fallbacks: 2,

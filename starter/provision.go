@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
@@ -59,36 +60,54 @@ func (s *Starter) provision(ctx context.Context, id string, trigger ordering.Tri
 	if record.HasAnswered(trigger) {
 		return nil, nil
 	}
-	return s.signalOrder(ctx, id, workflows.SignalProvision, trigger)
+	return s.signalWithStart(ctx, startOf(id, record, workflows.SignalProvision), workflows.SignalProvision, trigger)
 }
 
 func (s *Starter) signalOrder(ctx context.Context, id, signal string, payload any) (client.WorkflowRun, error) {
-	return s.signalOrderRun(ctx, id, signal, payload, enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING)
+	record, err := s.deps.Store.Order(ctx, id)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return nil, err
+	}
+	return s.signalWithStart(ctx, startOf(id, record, signal), signal, payload)
 }
 
-// signalOrderRun is signalOrder with a choice of what becomes of an open run.
-func (s *Starter) signalOrderRun(ctx context.Context, id, signal string, payload any, ifOpen enums.WorkflowIdConflictPolicy) (client.WorkflowRun, error) {
-	in := workflows.FulfillOrderInput{OrderID: id}
-	attributes := []temporal.SearchAttributeUpdate{workflows.SFOrderIDKey.ValueSet(id)}
-	if signal == workflows.SignalChanged {
-		// A change is no retry. If Temporal has lost the workflow of an order that had stopped, the new one starts stopped.
-		record, err := s.deps.Store.Order(ctx, id)
-		if err := db.IgnoreNotFound(err); err != nil {
-			return nil, err
-		}
-		if record.IsStopped() {
-			failure := ordering.Failure{Code: record.ErrorCode, Detail: record.ErrorDetail, FoundAt: *record.StoppedAt}
-			in.Stop = &workflows.Stop{Failure: failure, At: *record.StoppedAt}
-			attributes = append(attributes, workflows.OrderStatusKey.ValueSet(string(record.Status)), workflows.ErrorCodeKey.ValueSet(string(record.ErrorCode)))
-		}
+// orderStart is how an order's workflow begins, if a signal finds none open.
+type orderStart struct {
+	input      workflows.FulfillOrderInput
+	attributes []temporal.SearchAttributeUpdate
+	// ifOpen is what becomes of a run that is open.
+	ifOpen enums.WorkflowIdConflictPolicy
+}
+
+// startOf takes the zero record for an Order that is not stored.
+func startOf(id string, record db.Order, signal string) orderStart {
+	start := orderStart{
+		input:      workflows.FulfillOrderInput{OrderID: id},
+		attributes: []temporal.SearchAttributeUpdate{workflows.SFOrderIDKey.ValueSet(id)},
+		ifOpen:     enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
 	}
+	switch {
+	case signal == workflows.SignalChanged && record.IsStopped():
+		// A change is no retry. If Temporal has lost the workflow of an order that had stopped, the new one starts stopped.
+		failure := ordering.Failure{Code: record.ErrorCode, Detail: record.ErrorDetail, FoundAt: *record.StoppedAt}
+		start.input.Stop = &workflows.Stop{Failure: failure, At: *record.StoppedAt}
+		start.attributes = append(start.attributes, workflows.OrderStatusKey.ValueSet(string(record.Status)), workflows.ErrorCodeKey.ValueSet(string(record.ErrorCode)))
+	case signal == workflows.SignalProvision && !record.MustWait(time.Now()):
+		// Most runs come to this status at once. Starting with it spares Temporal a write to its search index.
+		start.attributes = append(start.attributes, workflows.OrderStatusKey.ValueSet(string(ordering.StatusActivating)))
+	}
+	return start
+}
+
+func (s *Starter) signalWithStart(ctx context.Context, start orderStart, signal string, payload any) (client.WorkflowRun, error) {
+	id := start.input.OrderID
 	return s.deps.Temporal.SignalWithStartWorkflow(correlated(ctx), fulfillmentID(id), signal, payload, client.StartWorkflowOptions{
 		TaskQueue:                s.deps.TaskQueue,
 		StaticSummary:            "Bill and activate Salesforce Order " + id,
 		StaticDetails:            workflows.OperatorGuide,
-		WorkflowIDConflictPolicy: ifOpen,
-		TypedSearchAttributes:    temporal.NewSearchAttributes(attributes...),
-	}, flow.FulfillOrder, in)
+		WorkflowIDConflictPolicy: start.ifOpen,
+		TypedSearchAttributes:    temporal.NewSearchAttributes(start.attributes...),
+	}, flow.FulfillOrder, start.input)
 }
 
 // PaymentMethodSeen wakes a user's paused orders, which would otherwise find the card at their next look.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -105,7 +106,13 @@ func (s *Starter) startOrWithdraw(ctx context.Context, request db.Request) error
 
 // startRequest is harmless to repeat: an open run is kept, and a new one finds its steps done.
 func (s *Starter) startRequest(ctx context.Context, request db.Request) error {
-	_, err := s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), s.requestOptions(request),
+	return s.executeRequest(ctx, request, enums.WORKFLOW_ID_CONFLICT_POLICY_UNSPECIFIED)
+}
+
+func (s *Starter) executeRequest(ctx context.Context, request db.Request, ifOpen enums.WorkflowIdConflictPolicy) error {
+	options := s.requestOptions(request)
+	options.WorkflowIDConflictPolicy = ifOpen
+	_, err := s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), options,
 		requestkind.Of(request).Workflow, workflows.RequestInput{RequestID: request.ID})
 	return err
 }

@@ -88,7 +88,9 @@ func (s *Starter) restartOrder(ctx context.Context, id string) error {
 	if undoing {
 		return nil
 	}
-	_, err = s.signalOrderRun(ctx, id, workflows.SignalChanged, nil, enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING)
+	start := startOf(id, record, workflows.SignalChanged)
+	start.ifOpen = enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
+	_, err = s.signalWithStart(ctx, start, workflows.SignalChanged, nil)
 	return err
 }
 
@@ -109,11 +111,7 @@ func (s *Starter) restartRequest(ctx context.Context, request db.Request) error 
 		return nil
 	}
 	request.CorrelationID = stored.CorrelationID
-	options := s.requestOptions(request)
-	options.WorkflowIDConflictPolicy = enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
-	_, err = s.deps.Temporal.ExecuteWorkflow(requestContext(ctx, request), options,
-		requestkind.Of(request).Workflow, workflows.RequestInput{RequestID: request.ID})
-	return err
+	return s.executeRequest(ctx, request, enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING)
 }
 
 // recordLostFailure ends a request whose run has ended in failure, and reports whether it did.

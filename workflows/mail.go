@@ -27,9 +27,15 @@ func (d *display) sendMail(ctx workflow.Context, message mail.Message) error {
 	return d.deliver(ctx, act.SendMail, message)
 }
 
+// deliver tries inside the workflow task first, which spares Temporal an activity and a write to its
+// search index. The try has its own line in the Web UI, and one that fails goes on as an ordinary activity.
 func (d *display) deliver(ctx workflow.Context, send func(context.Context, mail.Message) error, message mail.Message) error {
 	d.setStep(ctx, "Sending mail")
-	err := do(ctx, send, message)
+	run := do[mail.Message]
+	if triesMailLocally(ctx) {
+		run = doLocal[mail.Message]
+	}
+	err := run(ctx, send, message)
 	d.setStep(ctx, "Done")
 	if refusal := activities.FailureOf(err); refusal != nil {
 		d.showProgress(ctx, d.progress.Status, *refusal)

@@ -49,7 +49,7 @@ func withStopSummary(ctx workflow.Context, code ordering.Code) workflow.Context 
 	return workflow.WithLocalActivityOptions(workflow.WithActivityOptions(ctx, full), local)
 }
 
-// get runs an activity, with its own line in the Web UI. Every vendor write goes through get or do.
+// get runs an activity, with its own line in the Web UI. Every write to Salesforce, WHMCS or Freebit goes through get or do.
 func get[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
 	err = workflow.ExecuteActivity(ctx, activity, in).Get(ctx, &out)
 	return out, err
@@ -60,7 +60,7 @@ func do[In any](ctx workflow.Context, activity func(context.Context, In) error, 
 	return workflow.ExecuteActivity(ctx, activity, in).Get(ctx, nil)
 }
 
-// getLocal is for reads and database updates. It tries once inside the workflow task, which costs
+// getLocal is for reads, database updates and mail. It tries once inside the workflow task, which costs
 // a fraction of an activity, and runs an ordinary one only if that did not give an answer.
 func getLocal[In, Out any](ctx workflow.Context, activity func(context.Context, In) (Out, error), in In) (out Out, err error) {
 	if err = workflow.ExecuteLocalActivity(ctx, activity, in).Get(ctx, &out); worthRetrying(err) {

@@ -49,3 +49,8 @@ func startsNotices(ctx workflow.Context) bool {
 func renewsStaleReads(ctx workflow.Context) bool {
 	return workflow.GetVersion(ctx, "renew-stale-read", workflow.DefaultVersion, 1) == 1
 }
+
+// triesMailLocally gates a mail's first try as a local activity.
+func triesMailLocally(ctx workflow.Context) bool {
+	return workflow.GetVersion(ctx, "local-mail", workflow.DefaultVersion, 1) == 1
+}

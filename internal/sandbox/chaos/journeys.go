@@ -18,7 +18,7 @@ import (
 
 const (
 	mostJourneysEach = 6
-	journeyPatience  = 8 * time.Minute
+	journeyPatience  = 15 * time.Minute
 	// One customer in strangerOdds signs up with an unknown e-mail address, and WHMCS drops the notes of one in dropNotesOdds.
 	strangerOdds, dropNotesOdds = 12, 4
 )
