@@ -20,6 +20,7 @@ type discount struct {
 
 // discountFor returns a Failure unless the customer can have the discount that they were shown.
 // It is needed because WHMCS ignores a code that has lapsed, and bills the full price.
+// The agreed terms come with a Failure too, since billing that a restore has forgotten is checked against them.
 func (a *Activities) discountFor(ctx context.Context, order ordering.Order, record db.Order, clientID int) (discount, error) {
 	if order.PromoCode == "" {
 		return discount{}, nil
@@ -42,7 +43,7 @@ func (a *Activities) discountFor(ctx context.Context, order ordering.Order, reco
 		return discount{agreed: agreed}, fault
 	}
 	if !agreed.Discount.FitsInAPrice() {
-		return discount{}, ordering.Fail(ordering.CodePromoCodeInvalid,
+		return discount{agreed: agreed}, ordering.Fail(ordering.CodePromoCodeInvalid,
 			"Promo code %s was used by WHMCS order %d, which Kaitsu cancelled. The customer is still owed the discount: allow the code one more use.", order.PromoCode, undoneID)
 	}
 	return discount{agreed: agreed, inPrice: true}, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -51,16 +50,11 @@ func isCalledOff(order whmcs.Order) bool {
 // couldHaveMade goes by the Order's id in the notes or a custom field. WHMCS may keep neither,
 // so an order with no mark at all is matched by its products.
 func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Service) (ours, marked bool) {
-	if strings.Contains(order.Notes, ordering.NotesMark) {
-		return strings.Contains(order.Notes, ordering.NotesMark+plan.SFOrderID), true
+	if named, marked := whmcs.MarkedFor(plan.SFOrderID, order, services); marked {
+		return named, true
 	}
 	var have, want []int
 	for _, service := range services {
-		for _, field := range service.Fields {
-			if strings.EqualFold(field.Name, whmcs.FieldOrder) && field.Value != "" {
-				return field.Value == plan.SFOrderID, true
-			}
-		}
 		have = append(have, service.ProductID)
 	}
 	for _, unit := range plan.Order.Lines {

@@ -137,14 +137,12 @@ func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.U
 
 // wasMadeFor goes by Kaitsu's mark. Where WHMCS has kept none, it goes by Kaitsu's count of attempts and the products.
 func (b billing) wasMadeFor(order ordering.Order) bool {
-	marks := []string{b.order.SFOrderID()}
+	if named, marked := whmcs.MarkedFor(order.ID, b.order, b.services); marked {
+		return named
+	}
 	var have, want []int
 	for _, service := range b.services {
-		marks = append(marks, service.SFOrderID())
 		have = append(have, service.ProductID)
-	}
-	if slices.ContainsFunc(marks, func(mark string) bool { return mark != "" }) {
-		return slices.Contains(marks, order.ID)
 	}
 	for _, line := range order.Lines {
 		want = append(want, line.Product.WHMCSProductID)

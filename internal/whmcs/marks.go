@@ -59,6 +59,20 @@ func (o Order) SFOrderID() string { return markIn(orderMark, o.Notes) }
 // SFOrderID is the Salesforce Order that the service's custom field names, if any.
 func (s Service) SFOrderID() string { return markIn(orderInField, s.Field(FieldOrder)) }
 
+// MarkedFor reports whether an order's notes, or else a field of its services, name a Salesforce Order.
+// marked is false if WHMCS has kept no mark at all.
+func MarkedFor(sfOrderID string, order Order, services []Service) (named, marked bool) {
+	if strings.Contains(order.Notes, ordering.NotesMark) {
+		return strings.Contains(order.Notes, ordering.NotesMark+sfOrderID), true
+	}
+	for _, service := range services {
+		if mark := service.Field(FieldOrder); mark != "" {
+			return mark == sfOrderID, true
+		}
+	}
+	return false, false
+}
+
 // Field is the value of the custom field with a name. It is empty if the product has no such field.
 func (s Service) Field(name string) string {
 	for _, field := range s.Fields {
