@@ -80,7 +80,7 @@ func (j *journal[Plan]) checkEarlierSend(ctx context.Context) error {
 		return j.finishFromResolution(ctx)
 	}
 	if time.Now().Before(*j.entry.SettledAt) {
-		return notYet{"waiting for a write with no reply to settle", time.Until(*j.entry.SettledAt)}
+		return notYet{"waiting for a write with no reply to settle", j.pauseToSettle()}
 	}
 
 	found, err := j.lookUp(ctx)
@@ -103,6 +103,15 @@ func (j *journal[Plan]) checkEarlierSend(ctx context.Context) error {
 	}
 	j.a.giveUp(&j.entry)
 	return j.save(ctx)
+}
+
+// pauseToSettle is short for a write with no settle time: it is only waiting for its sender, who may finish at any moment.
+func (j *journal[Plan]) pauseToSettle() time.Duration {
+	left := time.Until(*j.entry.SettledAt)
+	if j.write.settle == 0 {
+		return min(left, j.a.deps.Waits.PollInterval)
+	}
+	return left
 }
 
 // lookUp lists what matches the plan, less what existed before and what rival writes made.

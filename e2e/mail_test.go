@@ -110,6 +110,20 @@ func TestAMailOutageDelaysNothingElse(t *testing.T) {
 	harness.AwaitLen(t, c.Mail, 3)
 }
 
+func TestASlowMailServerGetsEachMailOnce(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t).place(drive.VPN())
+	j.AwaitMail(receivedSubject)
+	// This outlasts the local try, and not the call's own timeout.
+	j.Break(sim.Fault{System: sim.Mail, Mode: sim.Slow, Seconds: 7.5, Count: 1})
+
+	j.approve().awaitStatus(apiclient.OrderStatusActivated)
+	j.s.AwaitWorkflow(j.workflowID())
+
+	assert.Len(t, j.activationMail(), 1)
+	assert.Len(t, j.Calls(sim.Mail, ""), 3, "the welcome, the receipt, and this one")
+}
+
 func TestAMailThatIsRefusedIsReportedAndFailsNoOrder(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
