@@ -163,6 +163,27 @@ func TestOnlyATriggerRaisedAfterTheStopIsARetry(t *testing.T) {
 	assert.True(t, order.IsRetry(retry))
 }
 
+func TestMoreAttemptsInSalesforceMeanARestoreUnlessTheOrderIsAClone(t *testing.T) {
+	t.Parallel()
+	for copiedFrom, lost := range map[string]bool{"": true, "00000101": false} {
+		order := db.NewOrder("801000000000001AAA", placedAt)
+
+		order.Mirror(ordering.Order{Review: ordering.ReviewApproved, Attempts: 2, CopiedFrom: copiedFrom}, placedAt)
+
+		assert.Equal(t, lost, order.HasLostAttempts, "copied from %q", copiedFrom)
+	}
+}
+
+func TestAnOrderThatIsClosedAsActivatedHasItsInstalmentsWatched(t *testing.T) {
+	t.Parallel()
+	order := db.NewOrder("801000000000001AAA", placedAt)
+	order.Items = []db.OrderItem{{SKU: "INTERNET-INSTALL-12M"}, {SKU: "INTERNET-GOLD"}}
+
+	order.Close(true, placedAt)
+
+	assert.Equal(t, new(placedAt.AddDate(1, 0, 0)), order.InstallmentsEndAt)
+}
+
 func TestAHeldOrderIsDueOnlyOnceItsHoldIsCleared(t *testing.T) {
 	t.Parallel()
 	const week = 7 * 24 * time.Hour

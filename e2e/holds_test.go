@@ -130,6 +130,22 @@ func TestAHoldClearedBeforeApprovalCountsAndAnESIMNeedsNoDelivery(t *testing.T) 
 	assert.Equal(t, "Identity", harness.Only(t, order.Holds).Name)
 }
 
+func TestAHoldThatIsReopenedAfterBillingKeepsTheLineClosed(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.place(apiclient.CartItem{SKU: "SIM-VOICE-20GB", SIM: &apiclient.CartSIM{Type: "eSIM", EID: j.EID}})
+	clearHold(t, j.s, j.id, drive.IdentityVerifiedAt)
+	j.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.Down})
+	j.approve().AwaitFault(sim.Down)
+
+	j.edit(drive.Fields{drive.IdentityVerifiedAt: nil})
+
+	assert.Contains(t, j.awaitStop(ordering.CodeOrderInvalid).ErrorMessage, "Identity")
+	j.Mend()
+	j.assertNothingLive()
+	assert.Empty(t, j.Lines())
+}
+
 func TestAHeldOrderCanBeCancelled(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)

@@ -124,6 +124,13 @@ func TestNoOrderOrRequestIsStuckForEver(t *testing.T) {
 			byHand := j.billVPNByHand("")
 			assert.Contains(t, complaint(t, j.s, "orders", "resolve", j.id, "--whmcs-order-id", byHand), "its date")
 		},
+		"resolve adopts nothing while Kaitsu's own billing is being undone": func(t *testing.T, j *journey) {
+			j.refuse(sim.WHMCS, "CancelOrder").holdBeforeFreebit()
+			j.signal(workflows.SignalCancel, nil).awaitStop(ordering.CodeUndoFailed)
+
+			byHand := j.addInWHMCS(drive.Params{"pid[0]": "201", "billingcycle[0]": "monthly", "pid[1]": "211", "billingcycle[1]": "onetime"})
+			assert.Contains(t, complaint(t, j.s, "orders", "resolve", j.id, "--whmcs-order-id", byHand), "take back its own billing")
+		},
 		"resolve takes no other Order's billing for an AddOrder in doubt": func(t *testing.T, j *journey) {
 			others := strconv.Itoa(j.Activate(drive.VPN()).WHMCSOrderID)
 			j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.LoseReply, Count: 1})

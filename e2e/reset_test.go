@@ -36,6 +36,21 @@ func TestAResetDoesNothingTwice(t *testing.T) {
 		j.awaitLineActivated()
 	})
 
+	t.Run("of a run whose stop an edit ended", func(t *testing.T) {
+		t.Parallel()
+		j := newJourney(t)
+		j.place(drive.PortIn(j.EID, drive.NewMobileNumber())).edit(drive.Fields{"MNP_Expiry_Date__c": businessDay(-2)})
+		j.approve().awaitStop(ordering.CodeMNPReservationExpired)
+		j.AwaitMail("reservation has expired")
+		run := j.run()
+		j.edit(drive.Fields{"MNP_Expiry_Date__c": businessDay(9)}).awaitStatus(apiclient.OrderStatusActivated)
+		j.s.AwaitWorkflow(j.workflowID())
+
+		j.resetEverywhere(run)
+
+		assert.Len(t, j.Lines(), 1)
+	})
+
 	t.Run("of a run that paused, was undone and was retried", func(t *testing.T) {
 		t.Parallel()
 		j := newJourney(t)

@@ -54,22 +54,27 @@ func TestARepeatOfWhatARestoreLostIsNotDoneAgain(t *testing.T) {
 	s := harness.Private(t, harness.Options{OwnPostgres: true})
 	u := esimSubscriber(t, s)
 	u.SaveAddress()
-	sendAll := func() (orderID, topUpID, reissueID string) {
-		placed := sendUntilAnswered(t, u.Customer, "/orders", drive.Cart(drive.Internet())).Expect(http.StatusCreated)
+	sendAll := func() (orderIDs []string, topUpID, reissueID string) {
+		placed := sendUntilAnswered(t, u.Customer, "/orders", drive.Cart(drive.Internet(), drive.VPN())).Expect(http.StatusCreated)
 		toppedUp := harness.Decode[apiclient.Progress](sendUntilAnswered(t, u.Customer, u.path("topup"), oneGigabyte))
 		reissued := harness.Decode[apiclient.Progress](sendUntilAnswered(t, u.Customer, u.path("reissue-esim"), `{}`))
 		assert.Equal(t, apiclient.ProgressStatusCompleted, toppedUp.Status)
 		assert.Equal(t, apiclient.ProgressStatusCompleted, reissued.Status)
-		return harness.Decode[apiclient.Placement](placed).SFOrderID, toppedUp.RequestID, reissued.RequestID
+		for _, order := range harness.Decode[apiclient.Placement](placed).Orders {
+			orderIDs = append(orderIDs, order.SFOrderID)
+		}
+		return orderIDs, toppedUp.RequestID, reissued.RequestID
 	}
 	backup := s.BackUp()
-	orderID, topUpID, reissueID := sendAll()
+	orderIDs, topUpID, reissueID := sendAll()
+	require.Len(t, orderIDs, 2)
 
 	restoreAndRecover(t, s, backup, u.Customer)
-	orderAgain, topUpAgain, reissueAgain := sendAll()
+	ordersAgain, topUpAgain, reissueAgain := sendAll()
 
-	assert.Equal(t, []string{orderID, topUpID, reissueID}, []string{orderAgain, topUpAgain, reissueAgain})
-	assert.Len(t, u.SalesforceOrders(), 2)
+	assert.Equal(t, orderIDs, ordersAgain)
+	assert.Equal(t, []string{topUpID, reissueID}, []string{topUpAgain, reissueAgain})
+	assert.Len(t, u.SalesforceOrders(), 3)
 	assert.Equal(t, oneTopUp, u.books())
 	line := harness.Only(t, u.Lines())
 	assert.Equal(t, 1, line.Reissues)
