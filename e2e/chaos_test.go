@@ -35,6 +35,7 @@ func TestAShortCampaignKeepsThePromise(t *testing.T) {
 	options.Orders = 20
 	options.Kills = 2
 	options.FaultShare = 0.25
+	options.LookupsOff = true
 	// CI names the released program, so that the run includes an upgrade.
 	options.Released = os.Getenv("KAITSU_TEST_RELEASED")
 
@@ -44,6 +45,7 @@ func TestAShortCampaignKeepsThePromise(t *testing.T) {
 	report.Print(t.Output())
 	assert.Empty(t, report.Failures())
 	assert.GreaterOrEqual(t, report.Audit.Orders["Activated"], options.Orders/2)
+	assert.False(t, report.Lookups)
 	assert.NotEmpty(t, report.Changes)
 	assert.NotEmpty(t, report.Operators.Remedies)
 	assert.Greater(t, report.Faults.Share(), 0.1)

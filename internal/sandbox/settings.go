@@ -103,6 +103,7 @@ func (s *Sandbox) ownSettings() map[string]string {
 		"SF_WEBHOOK_SECRET":      s.identity.WebhookSecret,
 		"SF_WEBHOOK_ALLOWED_IPS": loopback.Host + "/32",
 		"SF_EVENTS_ENABLED":      "true",
+		"FREEBIT_LOOKUPS":        "true",
 		"KAITSU_MAIL_FROM":       "Kaitsu <hello@kaitsu.example>",
 		"KAITSU_MAIL_SUPPORT_CC": "support@kaitsu.example",
 

@@ -121,7 +121,6 @@ func (s *Sandbox) startFreebit(dir string) error {
 
 	maps.Copy(s.simulated, map[string]string{
 		"FREEBIT_URL":             s.url(freebitService) + freebitsim.BasePath,
-		"FREEBIT_LOOKUPS":         "true",
 		"FREEBIT_OEM_ID":          cfg.OEMID,
 		"FREEBIT_OEM_KEY":         cfg.OEMKey,
 		"FREEBIT_MASTER_ACCOUNT":  cfg.MasterAccount,

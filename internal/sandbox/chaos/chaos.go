@@ -78,7 +78,9 @@ func Campaign(ctx context.Context, options Options) (report CampaignReport, err 
 	err = crowd.travel(ctx, plans, saboteur)
 	stopProgress()
 
-	report = CampaignReport{Seed: options.Seed, Lookups: !options.LookupsOff, Faults: countFaults(r.board.Calls("")), Blows: saboteur.relent(), Changes: crowd.changes}
+	// The report says what the processes were given, and not what was asked for.
+	lookups := r.Env["FREEBIT_LOOKUPS"] == "true"
+	report = CampaignReport{Seed: options.Seed, Lookups: lookups, Faults: countFaults(r.board.Calls("")), Blows: saboteur.relent(), Changes: crowd.changes}
 	if err == nil {
 		report.Outcome, err = r.conclude(ctx, crowd)
 	}
