@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -47,10 +48,16 @@ type billingPlan struct {
 	Order     whmcs.NewOrder `json:"order"`
 	// Items are the lines as billed. Order.Lines has their units, in the same order.
 	Items []db.OrderItem `json:"items"`
-	// Agreed is what each of Order.Lines may cost. It is nil in a plan that the first release journalled.
+
+	// The rest is empty in a plan that the first release journalled.
+	UserID string        `json:"userId,omitempty"`
+	Type   ordering.Type `json:"type,omitempty"`
+	// Agreed is what each of Order.Lines may cost.
 	Agreed ordering.Charges `json:"agreed,omitempty"`
 	// DiscountInPrice means that the promo code's discount is in the lines' prices, and the code is not sent.
 	DiscountInPrice bool `json:"discountInPrice,omitempty"`
+	// CodeInPrice is that code.
+	CodeInPrice string `json:"codeInPrice,omitempty"`
 }
 
 // AddOrder places the pending WHMCS order, checks what it bills, and records which service each line became.
@@ -85,8 +92,20 @@ func (a *Activities) AddOrder(ctx context.Context, in AddOrderInput) (Billed, er
 	if err != nil {
 		return Billed{}, err
 	}
-	return billed, a.changeOpenOrder(ctx, record.ID, func(record *db.Order) {
+	return billed, a.storeBilling(ctx, added.plan, func(record *db.Order) {
 		record.RecordBilling(billing.ClientID, billing.WHMCSOrderID, billing.InvoiceID, items)
+	})
+}
+
+// storeBilling applies a transition that records a WHMCS order, and with it whom and what the plan billed.
+func (a *Activities) storeBilling(ctx context.Context, plan billingPlan, recordBilling func(*db.Order)) error {
+	user, err := a.deps.Store.User(ctx, plan.UserID)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	return a.changeOpenOrder(ctx, plan.SFOrderID, func(record *db.Order) {
+		recordBilling(record)
+		record.KeepBilledTerms(user.AccountID, plan.Type, cmp.Or(plan.Order.PromoCode, plan.CodeInPrice))
 	})
 }
 
@@ -167,7 +186,7 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 		return billingPlan{}, err
 	}
 
-	plan := billingPlan{SFOrderID: order.ID, NeedsSIM: order.NeedsSIM(), Items: db.ItemsOf(order.Lines), Order: whmcs.NewOrder{
+	plan := billingPlan{SFOrderID: order.ID, UserID: user.ID, Type: order.Type, NeedsSIM: order.NeedsSIM(), Items: db.ItemsOf(order.Lines), Order: whmcs.NewOrder{
 		ClientID: user.WHMCSClientID, Gateway: gateway, PromoCode: order.PromoCode,
 		Notes: order.BillingNotes(user.CustomerNumber), SendMail: a.deps.Business.WHMCSMail,
 	}}
@@ -192,6 +211,7 @@ func (a *Activities) planBilling(ctx context.Context, order ordering.Order, reco
 
 func (plan *billingPlan) putDiscountInPrice() {
 	plan.DiscountInPrice = true
+	plan.CodeInPrice = plan.Order.PromoCode
 	plan.Order.Notes += "\nThe prices include promo code " + plan.Order.PromoCode + ", which a cancelled order had used."
 	plan.Order.PromoCode = ""
 	for i, charge := range plan.Agreed {

@@ -62,7 +62,7 @@ func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderI
 	if err := a.deps.Store.MoveSIMLine(ctx, orderID, db.OrderView{Items: items}.MainServiceID()); err != nil {
 		return err
 	}
-	return ignore(a.changeOpenOrder(ctx, orderID, func(record *db.Order) {
+	return ignore(a.storeBilling(ctx, plan, func(record *db.Order) {
 		record.AdoptBilling(plan.Order.ClientID, whmcsOrderID, adopted.InvoiceID, items)
 	}), errOvertaken)
 }

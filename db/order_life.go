@@ -23,6 +23,7 @@ package db
 // the line, nothing would be undone: the order goes on to Activate, and staff get a Case.
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -390,6 +391,14 @@ func (o *Order) RecordBilling(clientID, whmcsOrderID, invoiceID int, items []Ord
 	o.WHMCSInvoiceID = invoiceID
 	o.Items = items
 	o.HandledElsewhere = false
+}
+
+// KeepBilledTerms takes back an edit that was copied while WHMCS was being called, so that staff are told
+// of it as of any edit after billing. An empty accountID or orderType is not known.
+func (o *Order) KeepBilledTerms(accountID string, orderType ordering.Type, promoCode string) {
+	o.AccountID = cmp.Or(accountID, o.AccountID)
+	o.Type = cmp.Or(orderType, o.Type)
+	o.PromoCode = promoCode
 }
 
 // Stop leaves the order Failed, or Awaiting Payment Method. attempt is 0 if none had begun.

@@ -155,6 +155,25 @@ func TestAnEditAfterActivationReachesStaff(t *testing.T) {
 	assert.Empty(t, j.Order(j.id).PromoCode, "the customer sees what was billed")
 }
 
+func TestAnEditWhileTheOrderIsBeingBilledReachesStaff(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	neighbour := j.s.Customer()
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AddOrder", Mode: sim.LoseReply, Count: 1})
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "GetOrders", Mode: sim.Down})
+	j.place(drive.VPN()).approve()
+	harness.AwaitLen(t, j.BillingOrders, 1)
+
+	j.edit(drive.Fields{"AccountId": neighbour.ID, "Promo_Code__c": "WELCOME10"})
+	harness.Await(t, func() string { return j.Order(j.id).PromoCode }, func(code string) bool { return code != "" })
+	j.Mend()
+
+	assert.Empty(t, j.awaitStatus(apiclient.OrderStatusActivated).PromoCode, "the customer sees what was billed")
+	j.awaitCase("WELCOME10", neighbour.ID)
+	harness.AwaitLen(t, j.activationMail, 1)
+	assert.Empty(t, neighbour.BillingOrders())
+}
+
 func TestACloneIsNotTakenForAnOrderThatStaffBilled(t *testing.T) {
 	t.Parallel()
 	j := newJourney(t)
