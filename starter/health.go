@@ -10,6 +10,8 @@ import (
 	workflowpb "go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
 
+	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -21,16 +23,20 @@ type UnclaimedOrder struct {
 
 // UnclaimedOrders lists the orders that have waited for a worker since before a time.
 func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]UnclaimedOrder, error) {
-	// A run sets OrderStatus once it has read its Order.
-	runs, err := s.runningWorkflows(ctx, fmt.Sprintf("WorkflowType = 'FulfillOrder' AND %s IS NULL AND StartTime < %q",
-		workflows.OrderStatusKey.GetName(), before.UTC().Format(time.RFC3339Nano)))
+	// A run starts with no OrderStatus, or as Activating.
+	runs, err := s.runningWorkflows(ctx, fmt.Sprintf("WorkflowType = 'FulfillOrder' AND (%[1]s IS NULL OR %[1]s = %[2]q) AND StartTime < %[3]q",
+		workflows.OrderStatusKey.GetName(), ordering.StatusActivating, before.UTC().Format(time.RFC3339Nano)))
+	if err != nil {
+		return nil, err
+	}
+	runs, err = s.withoutBegunOrders(ctx, runs)
 	if err != nil {
 		return nil, err
 	}
 	if len(runs) == 0 {
 		return nil, nil
 	}
-	// Runs that cannot read because Salesforce is down look the same, but have no task waiting. The newest speaks for all.
+	// Runs that cannot read an unknown Order because Salesforce is down look the same, but have no task waiting. The newest speaks for all.
 	task, err := s.pendingWorkflowTask(ctx, runs[0].GetExecution().GetWorkflowId())
 	if err != nil {
 		return nil, err
@@ -44,6 +50,21 @@ func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]Uncl
 		orders[i] = UnclaimedOrder{ID: SubjectID(run.GetExecution().GetWorkflowId()), Since: run.GetStartTime().AsTime()}
 	}
 	return orders, nil
+}
+
+// withoutBegunOrders drops the runs whose records show that a worker has taken them up.
+func (s *Starter) withoutBegunOrders(ctx context.Context, runs []*workflowpb.WorkflowExecutionInfo) ([]*workflowpb.WorkflowExecutionInfo, error) {
+	var waiting []*workflowpb.WorkflowExecutionInfo
+	for _, run := range runs {
+		record, err := s.deps.Store.Order(ctx, SubjectID(run.GetExecution().GetWorkflowId()))
+		if err := db.IgnoreNotFound(err); err != nil {
+			return nil, err
+		}
+		if !record.IsBusy() {
+			waiting = append(waiting, run)
+		}
+	}
+	return waiting, nil
 }
 
 // LastPoll is when a worker last asked Temporal for work; zero if none has lately.
