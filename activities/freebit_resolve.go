@@ -62,6 +62,30 @@ func (a *Activities) checkWord(ctx context.Context, expected expectedLine) error
 	if view.contradiction != "" {
 		return refuseWord(view.contradiction)
 	}
+	return a.checkICCIDIsNobodyElses(ctx, expected)
+}
+
+// checkICCIDIsNobodyElses is for an ICCID that Freebit does not show on the expected line, and so cannot contradict there.
+func (a *Activities) checkICCIDIsNobodyElses(ctx context.Context, expected expectedLine) error {
+	iccid := expected.word.ICCID
+	if iccid == "" {
+		return nil
+	}
+	for line, err := range a.deps.Store.AllLines(ctx) {
+		if err != nil {
+			return err
+		}
+		number := line.Identity.PhoneNumber
+		if line.Identity.ICCID != iccid || number == expected.phoneNumber {
+			continue
+		}
+		// The stored one may itself have been mistyped, so Freebit has the last word.
+		shown, err := a.deps.Freebit.Line(ctx, number)
+		cannotAsk := unlessFailure(err) != nil
+		if cannotAsk || shown.ICCID == iccid {
+			return refuseWord("that iccid is line " + input.Mask(number) + "'s: check which line you are looking at")
+		}
+	}
 	return nil
 }
 
@@ -109,6 +133,9 @@ func (a *Activities) CorrectLine(ctx context.Context, in CorrectLineInput) error
 	// A reissue may have moved the line to another phone.
 	expected.sim.EID = stored.Identity.EID
 	if err := a.checkNotAnOlderLine(ctx, j, expected.phoneNumber); err != nil {
+		return err
+	}
+	if err := a.checkICCIDIsNobodyElses(ctx, expected); err != nil {
 		return err
 	}
 	view, err := a.lookAtLine(ctx, expected)

@@ -4,6 +4,7 @@ package db
 
 import (
 	"context"
+	"iter"
 	"time"
 
 	"gorm.io/gorm"
@@ -134,6 +135,29 @@ func (l SeenLine) WasSeenBy(audit AuditID) bool { return l.SeenUS >= int64(audit
 // LinesAfter returns the next page of all lines, by service id.
 func (s *Store) LinesAfter(ctx context.Context, afterServiceID int) ([]SeenLine, error) {
 	return find[SeenLine](s.with(ctx).Where("service_id > ?", afterServiceID).Order("service_id").Limit(idsPerQuery))
+}
+
+// AllLines reads every line, a page at a time. A line's identity is sealed, so this is the only way to search for one.
+func (s *Store) AllLines(ctx context.Context) iter.Seq2[SIMLine, error] {
+	return func(yield func(SIMLine, error) bool) {
+		after := 0
+		for {
+			page, err := s.LinesAfter(ctx, after)
+			if err != nil {
+				yield(SIMLine{}, err)
+				return
+			}
+			if len(page) == 0 {
+				return
+			}
+			for _, line := range page {
+				if !yield(line.SIMLine, nil) {
+					return
+				}
+				after = line.ServiceID
+			}
+		}
+	}
 }
 
 // CountLines counts the lines that were not last seen in a state.

@@ -134,23 +134,15 @@ func (l linkedLines) add(line db.SIMLine) {
 	l[db.LineIdentity{PhoneNumber: line.Identity.PhoneNumber, EID: line.Identity.EID}] = line.ServiceID
 }
 
-// readLinkedLines reads them all, because a sealed number cannot be searched for.
 func (r *Recovery) readLinkedLines(ctx context.Context) (linkedLines, error) {
 	linked := linkedLines{}
-	after := 0
-	for {
-		lines, err := r.Store.LinesAfter(ctx, after)
+	for line, err := range r.Store.AllLines(ctx) {
 		if err != nil {
 			return nil, err
 		}
-		if len(lines) == 0 {
-			return linked, nil
-		}
-		for _, line := range lines {
-			linked.add(line.SIMLine)
-			after = line.ServiceID
-		}
+		linked.add(line)
 	}
+	return linked, nil
 }
 
 // objection says why a line is not surely that of an Order's SIM and its service. It is empty if the line is.
