@@ -108,7 +108,7 @@ func (a *Activities) linesOpenedOnCard(ctx context.Context, record db.Order) ([]
 	return lines, nil
 }
 
-// checkStillBilled looks at the WHMCS service, order and client again. Staff may have cancelled one while
+// checkStillBilled looks at the WHMCS service, order, invoice and client again. Staff may have cancelled one while
 // Freebit was down, and the line would then go live with nobody paying for it. service is zero if it is gone.
 func (a *Activities) checkStillBilled(ctx context.Context, record db.Order, service whmcs.Service) error {
 	if service.ID == 0 {
@@ -125,6 +125,9 @@ func (a *Activities) checkStillBilled(ctx context.Context, record db.Order, serv
 	}
 	if isCalledOff(order) {
 		return ordering.Fail(ordering.CodeBillingWithdrawn, "WHMCS order %d is %s.", order.ID, order.Status)
+	}
+	if order.InvoiceStatus == whmcs.InvoiceCancelled {
+		return ordering.Fail(ordering.CodeBillingWithdrawn, "Invoice %d of WHMCS order %d is Cancelled.", order.InvoiceID, order.ID)
 	}
 
 	client, err := a.deps.WHMCS.Profile(ctx, record.WHMCSClientID)

@@ -85,6 +85,8 @@ func TestLateLines(t *testing.T) {
 		j := stalled(t)
 		const mistyped = "8981100000000000019"
 		j.resolveRefused(ordering.Resolution{ICCID: mistyped}, "the activationCode is needed")
+		strangers := harness.Only(t, esimSubscriber(t, j.s).Lines())
+		j.resolveRefused(ordering.Resolution{ICCID: strangers.ICCID, ActivationCode: "1$smdp.example.com$THEIRS"}, "which line you are looking at")
 		j.s.Run("orders", "resolve", j.id, "--happened", "--iccid", mistyped, "--activation-code", "1$smdp.example.com$MISTYPED")
 		u := subscriberOf(t, j.Customer, j.awaitStatus(apiclient.OrderStatusActivated))
 		j.s.AwaitWorkflow(j.workflowID())
@@ -110,6 +112,9 @@ func TestNoLineIsOpenedOnceStaffHaveEndedItsBilling(t *testing.T) {
 		},
 		"the service is terminated": func(j *journey, _ drive.BillingOrder) (string, drive.Params) {
 			return "UpdateClientProduct", drive.Params{"serviceid": strconv.Itoa(j.Order(j.id).Items[0].WHMCSServiceIDs[0]), "status": "Terminated"}
+		},
+		"the invoice is cancelled": func(_ *journey, order drive.BillingOrder) (string, drive.Params) {
+			return "UpdateInvoice", drive.Params{"invoiceid": strconv.Itoa(order.InvoiceID), "status": "Cancelled"}
 		},
 		"the client is closed": func(j *journey, _ drive.BillingOrder) (string, drive.Params) {
 			return "UpdateClient", drive.Params{"clientid": strconv.Itoa(j.ClientID), "status": "Closed"}

@@ -29,8 +29,10 @@ type Order struct {
 	Status    OrderStatus
 	Notes     string
 	PromoCode string
+	// InvoiceStatus is empty if no invoice was raised.
+	InvoiceStatus InvoiceStatus
 	// Unlisted means that GetOrders left the order out, and it is known only from its services:
-	// InvoiceID, Notes and PromoCode are then unknown.
+	// its invoice, Notes and PromoCode are then unknown.
 	Unlisted bool
 }
 
@@ -95,12 +97,13 @@ func (c *Client) AddOrder(ctx context.Context, order NewOrder) (Placed, error) {
 }
 
 type orderRow struct {
-	ID        number `json:"id"`
-	ClientID  number `json:"userid"`
-	InvoiceID number `json:"invoiceid"`
-	Status    text   `json:"status"`
-	Notes     text   `json:"notes"`
-	PromoCode text   `json:"promocode"`
+	ID            number `json:"id"`
+	ClientID      number `json:"userid"`
+	InvoiceID     number `json:"invoiceid"`
+	Status        text   `json:"status"`
+	Notes         text   `json:"notes"`
+	PromoCode     text   `json:"promocode"`
+	InvoiceStatus text   `json:"paymentstatus"`
 }
 
 func (r orderRow) whole() bool { return r.ID > 0 && r.ClientID > 0 && r.Status != "" }
@@ -110,7 +113,7 @@ func (r orderRow) ids() (id, clientID int) { return int(r.ID), int(r.ClientID) }
 func (r orderRow) order() Order {
 	return Order{
 		ID: int(r.ID), ClientID: int(r.ClientID), InvoiceID: int(r.InvoiceID),
-		Status: OrderStatus(r.Status), Notes: string(r.Notes), PromoCode: string(r.PromoCode),
+		Status: OrderStatus(r.Status), Notes: string(r.Notes), PromoCode: string(r.PromoCode), InvoiceStatus: InvoiceStatus(r.InvoiceStatus),
 	}
 }
 
