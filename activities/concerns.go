@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"go.temporal.io/sdk/activity"
 
@@ -67,10 +68,19 @@ func (a *Activities) raiseUnopenedCase(ctx context.Context, subject string, repo
 // noteMailResult keeps one concern for an address, which the next mail that reaches it clears.
 func (a *Activities) noteMailResult(ctx context.Context, message mail.Message, sendErr error) error {
 	key := "mail/" + digest(message.To)
+	heldUp := a.isHeldUp(ctx)
+	if sendErr == nil && heldUp {
+		if err := a.deps.Store.ClearConcern(ctx, heldUpMailKey); err != nil {
+			return err
+		}
+	}
 	if sendErr == nil {
 		return a.deps.Store.ClearConcern(ctx, key)
 	}
 	refusal := asFailure(sendErr)
+	if refusal == nil && heldUp {
+		return errors.Join(sendErr, a.raiseHeldUpMail(ctx, message))
+	}
 	if refusal == nil {
 		return sendErr
 	}
@@ -85,4 +95,27 @@ func (a *Activities) noteMailResult(ctx context.Context, message mail.Message, s
 		Detail:     fmt.Sprintf("The %s mail was refused: %s", message.Kind, refusal.Detail),
 	})
 	return cmp.Or(err, sendErr)
+}
+
+// heldUpMailKey is one for all mails, so that an outage of the mail server does not list each of them.
+const heldUpMailKey = "held-up-mail"
+
+// isHeldUp reports whether the activity has been tried for so long that a person should know.
+func (a *Activities) isHeldUp(ctx context.Context) bool {
+	info := activity.GetInfo(ctx)
+	return info.Attempt > 1 && time.Since(info.ScheduledTime) > a.deps.Waits.StuckAfter
+}
+
+// raiseHeldUpMail is for a mail that keeps being put off, as for a full mailbox, while others may be going out.
+func (a *Activities) raiseHeldUpMail(ctx context.Context, message mail.Message) error {
+	user, err := a.deps.Store.UserByEmail(ctx, message.To)
+	if err := db.IgnoreNotFound(err); err != nil {
+		return err
+	}
+	const triesMissed = 4
+	return a.deps.Store.RaiseConcern(ctx, db.Concern{
+		Key: heldUpMailKey, Cause: ordering.CauseMailNotSent, CustomerNumber: user.CustomerNumber, WorkflowID: activity.GetInfo(ctx).WorkflowExecution.ID,
+		Detail:    fmt.Sprintf("The %s mail to customer %s keeps being put off. If other mail goes out, check their address and mailbox.", message.Kind, user.CustomerNumber),
+		ExpiresAt: new(time.Now().Add(triesMissed * a.deps.Waits.BackoffMax)),
+	})
 }

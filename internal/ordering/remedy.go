@@ -32,7 +32,7 @@ var remedies = map[Code]string{
 	CodeUndoFailed:            "Mend or cancel what the detail says is left. Then retry, which finishes the undo first.",
 	CodeSalesforceRejected:    "Mend the validation rule, permission or record that Salesforce objects to. Then retry.",
 	CodeCancelledByOperator:   "Set the Order to Cancelled in Salesforce, or retry to fulfil it after all.",
-	CodeClosedByOperator:      "Nothing: Kaitsu will do no more for it. `kaitsu log` says who closed it, and why.",
+	CodeClosedByOperator:      "Nothing: Kaitsu will do no more for it. `kaitsu log` says who closed it, and why. An Order leaves the Failed list once it is set to Cancelled.",
 	CodeWorkflowTerminated:    "Retry to carry on from where it stood, or cancel to undo what is pending.",
 	CodeEmailTaken:            "WHMCS has a login with this address that Kaitsu did not create. Have the customer use another, or change it in WHMCS.",
 	CodeBillingFieldRequired:  "In WHMCS, untick Required Field on the custom client field that the detail names. The customer can then sign up again.",
