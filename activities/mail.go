@@ -58,7 +58,10 @@ func (a *Activities) orderMail(ctx context.Context, kind mail.Kind, record db.Or
 		}
 	}
 	if kind == mail.OrderActivated || kind == mail.ESIMActivated {
-		message.Contract = a.contractOf(record, user.Language)
+		message.Contract, err = a.contractOf(ctx, record, user.Language)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return &message, nil
 }

@@ -1,6 +1,8 @@
 package activities
 
 import (
+	"context"
+
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/mail"
@@ -8,8 +10,8 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
-// contractOf describes an order that has just been activated, from the stored copy alone.
-func (a *Activities) contractOf(record db.Order, language string) *mail.Contract {
+// contractOf describes an order that has just been activated, from the database alone.
+func (a *Activities) contractOf(ctx context.Context, record db.Order, language string) (*mail.Contract, error) {
 	contract := &mail.Contract{
 		OrderedOn: calendar.Of(record.CreatedAt.In(a.deps.Business.Zone)),
 		StartsOn:  a.today(),
@@ -28,11 +30,20 @@ func (a *Activities) contractOf(record db.Order, language string) *mail.Contract
 		})
 		contract.NextSteps = append(contract.NextSteps, item.NextStepsIn(language)...)
 	}
-	// WHMCS takes a code's discount off, so with one the mail leaves the sum to the invoice that it links to.
 	if record.PromoCode == "" {
 		for _, line := range contract.Lines {
 			contract.FirstPayment += line.Price
 		}
+		return contract, nil
 	}
-	return contract
+
+	// A plan that the first release journalled has no agreed charges. The mail then leaves the sum to the invoice that it links to.
+	billing, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return nil, err
+	}
+	agreed := billing.intent.Plan.Agreed.Total()
+	contract.Discount = agreed.Discount
+	contract.FirstPayment = agreed.First
+	return contract, nil
 }

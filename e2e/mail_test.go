@@ -11,9 +11,11 @@ import (
 
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -93,6 +95,18 @@ func TestEachOccasionSendsItsMailInTheCustomersLanguage(t *testing.T) {
 	}
 }
 
+func TestTheContractStatesTheDiscountAndTheFirstPayment(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	code := promote(t, j.s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}}).Code
+
+	j.placeWithCode(code, drive.VPN()).approve()
+
+	contract := j.AwaitMail("Your order is active").Text
+	assert.Contains(t, contract, "Discount: ¥1,250")
+	assert.Contains(t, contract, "First payment: "+money.Yen(j.liveInvoice().Total).String())
+}
+
 func TestAMailOutageDelaysNothingElse(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)
@@ -122,6 +136,20 @@ func TestASlowMailServerGetsEachMailOnce(t *testing.T) {
 
 	assert.Len(t, j.activationMail(), 1)
 	assert.Len(t, j.Calls(sim.Mail, ""), 3, "the welcome, the receipt, and this one")
+}
+
+func TestOneCustomersMailThatKeepsBeingPutOffIsReported(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_STUCK_AFTER": "2s"}})
+	c := s.Prospect()
+	c.Break(sim.Fault{System: sim.Mail, Mode: sim.Down})
+	c.SignUp()
+
+	assert.Contains(t, s.AwaitAlert(c.CustomerNumber, ordering.CauseMailNotSent).Text, c.CustomerNumber)
+
+	c.Mend()
+	c.AwaitMail("Welcome")
+	s.AwaitClosed(c.CustomerNumber, ordering.CauseMailNotSent)
 }
 
 func TestAMailThatIsRefusedIsReportedAndFailsNoOrder(t *testing.T) {

@@ -17,6 +17,8 @@ type Contract struct {
 	StartsOn  calendar.Date  `json:"startsOn,omitzero"`
 	Lines     []ContractLine `json:"lines,omitzero"`
 	PromoCode string         `json:"promoCode,omitzero"`
+	// Discount is what the promo code takes off the first payment.
+	Discount money.Yen `json:"discount,omitzero"`
 	// FirstPayment is 0 if it is not known.
 	FirstPayment money.Yen `json:"firstPayment,omitzero"`
 	// DocumentsVersion is the one that the customer accepted, if they were asked.
@@ -42,6 +44,7 @@ type contractDetails struct {
 	StartsOn           string
 	Lines              []lineDetails
 	PromoCode          string
+	Discount           string
 	FirstPayment       string
 	DocumentsVersion   string
 	TermsLink          string
@@ -77,6 +80,9 @@ func (c *Contract) details(edition documents.Edition, portal, language string) *
 		StartsOn:         longDate(c.StartsOn, language),
 		PromoCode:        oneLine(c.PromoCode),
 		DocumentsVersion: oneLine(c.DocumentsVersion),
+	}
+	if c.Discount != 0 {
+		shown.Discount = c.Discount.String()
 	}
 	if c.FirstPayment != 0 {
 		shown.FirstPayment = c.FirstPayment.String()
@@ -135,6 +141,7 @@ func specimenContract(kind Kind) *Contract {
 			{Name: "Installation", Quantity: 1, Price: 1900, Cycle: catalog.Monthly, Installments: 12},
 		},
 		PromoCode:        "WELCOME10",
+		Discount:         480,
 		FirstPayment:     7180,
 		DocumentsVersion: "0123456789ab",
 		NextSteps:        []string{"APN: mobile.example.com"},
