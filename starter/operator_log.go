@@ -10,8 +10,10 @@ import (
 	"go.temporal.io/api/common/v1"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/history/v1"
+	"go.temporal.io/sdk/converter"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/workflows"
 )
 
@@ -67,5 +69,31 @@ func (s *Starter) sentAction(name, identity string, data *common.Payloads) db.Op
 		// Anyone can type a name, so the identity stays beside it.
 		identity = fmt.Sprintf("%s (%s)", note.By, identity)
 	}
-	return db.OperatorAction{Action: name, DoneBy: identity, Reason: note.Reason}
+	action := name
+	if name == workflows.SignalResolve {
+		action = s.describeSentResolve(data)
+	}
+	return db.OperatorAction{Action: action, DoneBy: identity, Reason: note.Reason}
+}
+
+func (s *Starter) describeSentResolve(data *common.Payloads) string {
+	var typed converter.RawValue
+	_ = s.deps.Converter.FromPayloads(data, &typed) // no data is no answer either
+	resolution, err := ordering.ParseResolution(typed.Payload().GetData())
+	if err != nil {
+		return "resolve with no valid answer"
+	}
+	return DescribeResolve(resolution)
+}
+
+// DescribeResolve words a resolve for the operators' log. It leaves out a line's identifiers, since the log keeps its actions in the clear.
+func DescribeResolve(resolution ordering.Resolution) string {
+	switch {
+	case resolution.NamesWHMCSOrder():
+		return fmt.Sprintf("resolve with WHMCS order %d", resolution.WHMCSOrderID)
+	case *resolution.Happened:
+		return "resolve as happened"
+	default:
+		return "resolve as not happened"
+	}
 }

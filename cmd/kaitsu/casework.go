@@ -83,7 +83,7 @@ func resolveCommand(id string) *cobra.Command {
 			if err := system.Starter.Resolve(cmd.Context(), subject, resolution); err != nil {
 				return err
 			}
-			return reportSent(cmd, system, workflows.SignalResolve, describeResolution(resolution), subject)
+			return reportSent(cmd, system, workflows.SignalResolve, starter.DescribeResolve(resolution), subject)
 		})
 	cmd.Example = "  resolve " + id + " --happened --phone-number 09012345678\n  resolve " + id + " --happened=false"
 
@@ -95,17 +95,6 @@ func resolveCommand(id string) *cobra.Command {
 	flags.IntVar(&resolution.WHMCSOrderID, "whmcs-order-id", 0, "the order that AddOrder made, or one that staff entered by hand")
 	addActorFlags(cmd)
 	return cmd
-}
-
-// describeResolution leaves out a line's identifiers: the log keeps its actions in the clear.
-func describeResolution(resolution ordering.Resolution) string {
-	if resolution.NamesWHMCSOrder() {
-		return fmt.Sprintf("resolve with WHMCS order %d", resolution.WHMCSOrderID)
-	}
-	if *resolution.Happened {
-		return "resolve as happened"
-	}
-	return "resolve as not happened"
 }
 
 func closeSubject(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
