@@ -196,6 +196,23 @@ func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
 	rebuilt.edit(drive.Fields{"EID__c": drive.NewEID()}).awaitCase("the line was not opened on it")
 }
 
+func TestRecoverGivesAnAccountToItsLatestSignup(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true})
+	owner := s.Prospect()
+	backup := s.BackUp()
+	impostor := s.Person(owner.Account)
+	impostor.Email = "other-" + owner.Email
+	impostor.SignUp()
+	s.Run("users", "unlink", impostor.Email)
+	owner.SignUp()
+
+	restoreAndRecover(t, s, backup)
+
+	assert.Contains(t, s.Run("users", "show", owner.Email), owner.ID)
+	assert.NotContains(t, s.Run("users", "show", impostor.Email), owner.ID)
+}
+
 func TestAnOrderByHandIsNotAdoptedBesideOneThatKaitsuHasForgotten(t *testing.T) {
 	t.Parallel()
 	s := harness.Shared(t)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/input"
@@ -23,6 +24,7 @@ func (r *run) recoverLogins(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var signups []whmcs.Profile
 	for id := lastFound + 1; id <= lastFound+clientGap; id++ {
 		profile, err := r.WHMCS.Profile(ctx, id)
 		if errors.Is(err, whmcs.ErrNotFound) {
@@ -32,9 +34,13 @@ func (r *run) recoverLogins(ctx context.Context) error {
 			return err
 		}
 		lastFound = id
-		if profile.UserID() == "" {
-			continue
+		if profile.UserID() != "" {
+			signups = append(signups, profile)
 		}
+	}
+
+	// An Account has two signups only if staff freed it from the earlier one, so the newest goes first.
+	for _, profile := range slices.Backward(signups) {
 		if err := r.recoverLogin(ctx, profile); err != nil {
 			return err
 		}

@@ -3,10 +3,12 @@ package recovery
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -75,7 +77,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		if err != nil {
 			return err
 		}
-		r.notef("order", order.ID, "%s is %s, with WHMCS order %d", order.Number, record.Status, record.WHMCSOrderID)
+		r.notef("order", order.ID, "%s", describeRebuilt(order, record))
 	}
 	if lacksActivation {
 		// The backup may show writes as under way.
@@ -92,6 +94,18 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		}
 	}
 	return r.change(func() error { return r.Starter.FollowUpActivation(ctx, order.ID) })
+}
+
+func describeRebuilt(order ordering.Order, record db.Order) string {
+	described := fmt.Sprintf("%s is %s", order.Number, record.Status)
+	if record.IsBilled() {
+		return fmt.Sprintf("%s, with WHMCS order %d", described, record.WHMCSOrderID)
+	}
+	lostItsEID := order.SIM != nil && input.IsMasked(order.SIM.EID) && record.EID == ""
+	if lostItsEID && record.Status.Open() {
+		return described + ", and staff must type its whole EID on the Order again"
+	}
+	return described
 }
 
 // store returns the record as changed. In a dry run only the copy changes.
