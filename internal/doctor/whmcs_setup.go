@@ -24,11 +24,21 @@ func (e examination) setup(ctx context.Context, billing *whmcs.Client) Check {
 	return check
 }
 
+func (c *Check) addNote(note string) {
+	if c.Note != "" {
+		c.Note += ". It also "
+	}
+	c.Note += note
+}
+
 // checkTax only warns, since the newest invoice may be older than the setting.
 func checkTax(ctx context.Context, billing *whmcs.Client, check *Check) {
 	invoice, err := billing.LatestInvoice(ctx)
+	if errors.Is(err, whmcs.ErrNotFound) {
+		check.addNote("found no invoice on which to see tax; see for yourself that its type is Inclusive")
+	}
 	if err != nil {
-		// There is no invoice yet, or the check of permissions reports why none can be read.
+		// The check of permissions reports why none can be read.
 		return
 	}
 	if invoice.AddsTax() {
@@ -83,7 +93,7 @@ func (e examination) checkCustomerNumberField(ctx context.Context, billing *whmc
 	fieldIDs, err := billing.ClientFieldIDs(ctx)
 	switch {
 	case errors.Is(err, whmcs.ErrNotFound):
-		check.Note = "found no client on which to see the Customer Number field; run again after the first signup"
+		check.addNote("found no client on which to see the Customer Number field; run again after the first signup")
 	case err != nil:
 		check.Warnings = append(check.Warnings, Finding{setting, "the field could not be checked: " + err.Error(), "Run doctor again once the other WHMCS checks pass."})
 	case !slices.Contains(fieldIDs, fieldID):
