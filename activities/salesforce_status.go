@@ -118,6 +118,11 @@ func (a *Activities) MarkCalledOff(ctx context.Context, orderID string) (orderin
 	if err != nil {
 		return "", err
 	}
+	if status == ordering.StatusPendingReview && record.HandledElsewhere {
+		// If staff have activated it too, a read shows that only now that the order is at rest.
+		_, record, err = a.readOrder(ctx, orderID, func(*db.Order) {})
+		return record.Status, err
+	}
 	if status == ordering.StatusCancelled {
 		a.deps.Telemetry.OrderEnded(string(status))
 		a.notifyCustomer(ctx, orderID)

@@ -18,6 +18,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
 	"github.com/kaitsu/kaitsu/internal/upstream"
+	"github.com/kaitsu/kaitsu/workflows"
 )
 
 func TestAnOrderThatStaffBillDuringAnOutageIsLeftToThem(t *testing.T) {
@@ -34,6 +35,20 @@ func TestAnOrderThatStaffBillDuringAnOutageIsLeftToThem(t *testing.T) {
 	c.Mend()
 	assert.Empty(t, c.BillingOrders())
 	assert.Equal(t, "424242", box.SalesforceOrder(id).WHMCSOrderID)
+}
+
+func TestAStoppedOrderThatStaffActivateByHandShowsActivated(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.place(drive.VPN()).refuse(sim.WHMCS, "AddOrder").approve().awaitStop(ordering.CodeBillingRejected)
+	j.Mend()
+
+	j.edit(drive.Fields{"WHMCS_Order_ID__c": j.billVPNByHand(""), "Activation_Status__c": "Activated"})
+
+	var ended workflows.Progress
+	require.NoError(t, j.s.Temporal().GetWorkflow(t.Context(), j.workflowID(), "").Get(t.Context(), &ended))
+	assert.EqualValues(t, apiclient.OrderStatusActivated, ended.Status)
+	assert.Equal(t, apiclient.OrderStatusActivated, j.Order(j.id).Status)
 }
 
 func TestAnOrderThatStaffEnterAfterALostSendIsNotUndone(t *testing.T) {
