@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -64,14 +65,16 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 	if entry.GivenUp {
 		return nil
 	}
-	suspects, err := a.unrecordedOrders(ctx, next.Plan, services)
+	lost := next.Plan
+	lost.MayDiffer = true
+	suspects, err := a.unrecordedOrders(ctx, record, lost, services)
 	if err != nil {
 		return err
 	}
 	if len(suspects) == 0 {
 		return nil
 	}
-	found, err := a.findOrders(ctx, next.Plan)
+	found, err := a.findOrders(ctx, lost)
 	if err != nil {
 		return err
 	}
@@ -91,6 +94,7 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 		// With no mark, only a person can tell the lost attempt's order from one that staff made.
 		ours = lookalikes
 		next.Blind = len(ours) > 0
+		next.Plan.MayDiffer = len(ours) > 0
 	}
 	if len(ours) == 0 {
 		return nil
@@ -119,13 +123,18 @@ func (a *Activities) unlessOwnBillingIsWhy(ctx context.Context, orderID string, 
 	return checkErr
 }
 
-// unrecordedOrders lists the ids of the live WHMCS orders that could be the plan's, and that bill no order on record.
-func (a *Activities) unrecordedOrders(ctx context.Context, plan billingPlan, services []whmcs.Service) ([]string, error) {
+// unrecordedOrders lists the ids of the live WHMCS orders that could be the plan's, are no older than its Order, and bill no order on record.
+func (a *Activities) unrecordedOrders(ctx context.Context, record db.Order, plan billingPlan, services []whmcs.Service) ([]string, error) {
+	// WHMCS may keep its dates in another time zone.
+	firstDay := calendar.Of(record.CreatedAt).AddDays(-1)
+	isLiveAndNew := func(service whmcs.Service) bool {
+		isOlder := service.Registered != "" && service.Registered < firstDay
+		return service.Status.Live() && !isOlder
+	}
 	var ids []string
 	for id, ofOrder := range whmcs.ServicesByOrder(services) {
 		couldBeOurs, _ := plan.couldHaveMade(whmcs.Order{}, ofOrder)
-		isLive := slices.ContainsFunc(ofOrder, func(service whmcs.Service) bool { return service.Status.Live() })
-		if !couldBeOurs || !isLive {
+		if !couldBeOurs || !slices.ContainsFunc(ofOrder, isLiveAndNew) {
 			continue
 		}
 		_, err := a.deps.Store.OrderBilledAs(ctx, id)

@@ -54,6 +54,8 @@ type billingPlan struct {
 	Type   ordering.Type `json:"type,omitempty"`
 	// Agreed is what each of Order.Lines may cost.
 	Agreed ordering.Charges `json:"agreed,omitempty"`
+	// MayDiffer means that a restore has lost the plan that was sent. Staff may have edited the Order since, so its products prove nothing.
+	MayDiffer bool `json:"mayDiffer,omitempty"`
 	// DiscountInPrice means that the promo code's discount is in the lines' prices, and the code is not sent.
 	DiscountInPrice bool `json:"discountInPrice,omitempty"`
 	// CodeInPrice is that code.

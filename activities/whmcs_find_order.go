@@ -53,6 +53,9 @@ func (plan billingPlan) couldHaveMade(order whmcs.Order, services []whmcs.Servic
 	if named, marked := whmcs.MarkedFor(plan.SFOrderID, order, services); marked {
 		return named, true
 	}
+	if plan.MayDiffer {
+		return true, false
+	}
 	var have, want []int
 	for _, service := range services {
 		have = append(have, service.ProductID)

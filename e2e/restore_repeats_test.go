@@ -196,6 +196,39 @@ func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {
 	rebuilt.edit(drive.Fields{"EID__c": drive.NewEID()}).awaitCase("the line was not opened on it")
 }
 
+func TestARestoreBillsNothingTwiceAndHidesNothingThatStaffChangedSince(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	marked := newJourneyIn(t, s).place(drive.VPN())
+	unmarked := newJourneyIn(t, s).place(drive.VPN())
+	deleted := newJourneyIn(t, s)
+	deleted.place(drive.ESIM(deleted.EID))
+	backup := s.BackUp()
+
+	unmarked.Break(sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes})
+	for _, j := range []*journey{marked, unmarked} {
+		j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+		j.approve().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+		j.editLine("VPN-USA", drive.Fields{"Quantity": 2})
+	}
+	activated := deleted.approve().awaitStatus(apiclient.OrderStatusActivated)
+	s.AwaitWorkflow(deleted.workflowID())
+	require.NoError(t, s.WHMCS.CancelOrder(t.Context(), activated.WHMCSOrderID))
+	billingStaff{t, s}.do("DeleteOrder", "orderid", activated.WHMCSOrderID, drive.Params{})
+
+	restoreWhileStopped(t, s, replica, backup)
+
+	s.AwaitAlert(marked.id, ordering.CodeBillingRejected)
+	assert.Equal(t, "Cancelled", harness.Only(t, marked.BillingOrders()).Status, "a retry bills the Order as it is now")
+	s.AwaitAlert(unmarked.id, ordering.CodeOutcomeUnknown)
+	assert.Len(t, unmarked.BillingOrders(), 1)
+	require.NoError(t, deleted.LogIn(t.Context()))
+	assert.Equal(t, activated.MaskedICCID, deleted.awaitStatus(apiclient.OrderStatusActivated).MaskedICCID)
+	runAudit(t, s)
+	s.AwaitAlert(deleted.id, ordering.CauseOrderNotBilled)
+}
+
 func TestRecoverGivesAnAccountToItsLatestSignup(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{OwnPostgres: true})

@@ -84,6 +84,7 @@ type Order struct {
 
 	Activation   Activation `json:"activation,omitzero"`
 	WHMCSOrderID string     `json:"whmcsOrderId,omitzero"`
+	MaskedICCID  string     `json:"maskedIccid,omitzero"`
 	ErrorCode    Code       `json:"errorCode,omitzero"`
 	Attempts     int        `json:"attempts,omitzero"`
 	CreatedAt    time.Time  `json:"createdAt,omitzero"`

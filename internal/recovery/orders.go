@@ -3,6 +3,7 @@ package recovery
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -55,7 +56,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 	if err := db.IgnoreNotFound(err); err != nil {
 		return err
 	}
-	billed, err := r.provenBilling(ctx, order, user)
+	billed, err := r.provenBilling(ctx, order, record, user)
 	if err != nil {
 		return err
 	}
@@ -128,14 +129,17 @@ type billing struct {
 
 // provenBilling returns the WHMCS order that an Activated Order names, if Kaitsu made it for that Order.
 // Otherwise it returns the zero billing: staff may have billed it by hand.
-func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.User) (billing, error) {
+func (r *run) provenBilling(ctx context.Context, order ordering.Order, record db.Order, user db.User) (billing, error) {
 	id := order.NamedWHMCSOrder()
 	if order.Activation != ordering.ActivationActivated || id == 0 {
 		return billing{}, nil
 	}
 	placed, err := r.WHMCS.ClientOrder(ctx, user.WHMCSClientID, id)
+	if errors.Is(err, whmcs.ErrNotFound) {
+		return deletedBilling(order, record, user), nil
+	}
 	if err != nil {
-		return billing{}, ignore(err, whmcs.ErrNotFound)
+		return billing{}, err
 	}
 	all, err := r.WHMCS.Services(ctx, placed.ClientID)
 	if err != nil {
@@ -148,6 +152,20 @@ func (r *run) provenBilling(ctx context.Context, order ordering.Order, user db.U
 	}
 	return named, nil
 }
+
+// deletedBilling is for an Order whose WHMCS order is gone, and its mark with it. If Kaitsu had attempted the Order,
+// it is recorded as Salesforce has it, so that the audit reports a service that nobody pays for.
+func deletedBilling(order ordering.Order, record db.Order, user db.User) billing {
+	id := order.NamedWHMCSOrder()
+	billedOtherwise := record.HandledElsewhere || record.IsBilled() && record.WHMCSOrderID != id
+	if !wasAttempted(order) || billedOtherwise || !user.SignedUp() {
+		return billing{}
+	}
+	return billing{order: whmcs.Order{ID: id, ClientID: user.WHMCSClientID}}
+}
+
+// wasAttempted goes by Kaitsu's count of attempts, which a clone has only copied.
+func wasAttempted(order ordering.Order) bool { return order.Attempts > 0 && order.CopiedFrom == "" }
 
 // wasMadeFor goes by Kaitsu's mark. Where WHMCS has kept none, it goes by Kaitsu's count of attempts and the products.
 func (b billing) wasMadeFor(order ordering.Order) bool {
@@ -165,7 +183,7 @@ func (b billing) wasMadeFor(order ordering.Order) bool {
 	slices.Sort(want)
 	// Staff may have edited a quantity since.
 	hasItsProducts := slices.Equal(slices.Compact(have), slices.Compact(want))
-	return order.Attempts > 0 && order.CopiedFrom == "" && hasItsProducts
+	return wasAttempted(order) && hasItsProducts
 }
 
 // recordActivation records what was billed, and for whom. What staff have changed on the Order since then
@@ -175,12 +193,19 @@ func (r *run) recordActivation(record *db.Order, order ordering.Order, user db.U
 	record.SetReview(ordering.ReviewApproved)
 	record.AdoptBilling(billed.order.ClientID, billed.order.ID, billed.order.InvoiceID, billed.itemsOf(order))
 	record.Activate()
-	record.BeginInstallments(order.InstallmentMonths(), billed.services[0].Registered.Time(r.Zone))
+	record.MaskedICCID = cmp.Or(record.MaskedICCID, order.MaskedICCID)
+	if len(billed.services) > 0 {
+		record.BeginInstallments(order.InstallmentMonths(), billed.services[0].Registered.Time(r.Zone))
+	}
 }
 
 // itemsOf gives each of the Order's lines its services, and leaves out the units that have none.
 func (b billing) itemsOf(order ordering.Order) []db.OrderItem {
 	items := db.ItemsOf(order.Lines)
+	if len(b.services) == 0 {
+		// They were deleted with their order.
+		return items
+	}
 	unmatched := slices.Clone(b.services)
 	for i, line := range order.Lines {
 		for range line.Quantity {

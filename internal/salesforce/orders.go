@@ -39,7 +39,7 @@ var (
 	}
 	itemTerms = []*Field{itemType, itemCycle, itemOptions}
 	// orderProgress are the fields that Kaitsu writes, and reads back to see that they still hold.
-	orderProgress = []*Field{orderActivation, orderWHMCSID, orderErrorCode, orderAttempts, orderAttemptedAt}
+	orderProgress = []*Field{orderActivation, orderWHMCSID, orderErrorCode, orderAttempts, orderAttemptedAt, orderICCID}
 
 	// billedProduct leaves out the sales copy, which would only weigh on every workflow history.
 	// The next steps are read here so that the activation mail needs no call of its own.
@@ -160,6 +160,7 @@ func readOrder(r mapped, items []record) ordering.Order {
 		HoldFields:   readHoldFields(r),
 		Activation:   ordering.Activation(r.get(orderActivation)),
 		WHMCSOrderID: r.get(orderWHMCSID),
+		MaskedICCID:  input.Mask(r.get(orderICCID)),
 		ErrorCode:    ordering.Code(r.get(orderErrorCode)),
 		Attempts:     readAttempts(r),
 		CreatedAt:    r.time("CreatedDate"),

@@ -55,9 +55,10 @@ func (o BillingOrder) CouldBeFor(order Order, services []Service) bool {
 		have = append(have, service.ProductID)
 	}
 	for _, item := range order.Items {
-		want = append(want, slices.Repeat([]int{int(item.Product2.WHMCSID)}, int(item.Quantity))...)
+		want = append(want, int(item.Product2.WHMCSID))
 	}
 	slices.Sort(have)
 	slices.Sort(want)
-	return slices.Equal(have, want)
+	// Staff may have edited a quantity since.
+	return slices.Equal(slices.Compact(have), slices.Compact(want))
 }
