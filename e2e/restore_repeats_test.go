@@ -229,6 +229,23 @@ func TestARestoreBillsNothingTwiceAndHidesNothingThatStaffChangedSince(t *testin
 	s.AwaitAlert(deleted.id, ordering.CauseOrderNotBilled)
 }
 
+func TestALineFollowsBillingThatWasAdoptedAfterTheBackup(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, Settings: map[string]string{"FREEBIT_LOOKUPS": "false"}})
+	j := newJourneyIn(t, s)
+	j.loseWHMCSOrder()
+	assert.Empty(t, runAudit(t, s).Findings, "the stop says to bill the line, so nothing may say to end it")
+	backup := s.BackUp()
+	byHand := j.addInWHMCS(drive.Params{"pid[0]": "201", "billingcycle[0]": "monthly", "pid[1]": "211", "billingcycle[1]": "onetime"})
+	s.Run("orders", "resolve", j.id, "--whmcs-order-id", byHand)
+	j.awaitStatus(apiclient.OrderStatusActivated)
+
+	restoreAndRecover(t, s, backup, j.Customer)
+
+	assert.Empty(t, runAudit(t, s).Findings)
+	assert.NotEmpty(t, subscriberOf(t, j.Customer, j.Order(j.id)).activationCode())
+}
+
 func TestRecoverGivesAnAccountToItsLatestSignup(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{OwnPostgres: true})

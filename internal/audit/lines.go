@@ -154,6 +154,10 @@ func (s *step) checkSuspectLine(ctx context.Context, line db.SeenLine) error {
 	if err != nil {
 		return err
 	}
+	if order.UnderWay() {
+		// If it has stopped, its own remedy is to bill the line, and a second one must not say to end it.
+		return nil
+	}
 	if runsUnbilled(service.Status, state) {
 		return s.raise(ctx, lineNotBilled(order, line.ServiceID, service.Status, state))
 	}

@@ -23,6 +23,10 @@ func (r *run) recoverLine(ctx context.Context, order ordering.Order, record db.O
 		return nil
 	}
 	service := services[i]
+	// The backup may have the line under a service that staff have since replaced by hand.
+	if err := r.change(func() error { return r.Store.MoveSIMLine(ctx, record.ID, service.ID) }); err != nil {
+		return err
+	}
 	_, err := r.Store.SIMLine(ctx, service.ID)
 	if !errors.Is(err, db.ErrNotFound) {
 		return err

@@ -54,6 +54,7 @@ func TestOrderFromPlacingToActive(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, []whmcs.Order{{
 			ID: placed.OrderID, ClientID: id, InvoiceID: placed.InvoiceID, Status: whmcs.OrderActive, Notes: "sfOrderId=801 A&B",
+			InvoiceStatus: whmcs.InvoiceUnpaid,
 		}}, orders)
 
 		services, err := w.Services(ctx, id)
