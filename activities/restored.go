@@ -5,6 +5,7 @@ package activities
 // bills or opens a line. What they show beyond the journal is treated as a send whose reply was lost.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -194,6 +195,40 @@ func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Ord
 	next.Blind = true
 	next.unrecordedSendAt = longAgo
 	return nil
+}
+
+// doubtForgottenLine is for a billed order that has been called off. If an attempt that a restore has lost
+// opened its line, an undo would leave that line running with nobody paying for it.
+func (a *Activities) doubtForgottenLine(ctx context.Context, record db.Order) error {
+	if !record.HasLostAttempts || !record.CalledOff() || record.HandledElsewhere {
+		return nil
+	}
+	billing, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return err
+	}
+	if billing.entry.State == db.WriteUnsent || !billing.intent.Plan.NeedsSIM {
+		return nil
+	}
+	order, _, err := a.readOrder(ctx, record.ID, func(*db.Order) {})
+	if err != nil {
+		return err
+	}
+	sim := cmp.Or(order.SIM, simOnRecord(record))
+	key := writeKey{orderWriteID(record, kindActivateSIM), record.ID, simWriter(sim.EID + sim.CardNumber)}
+	return a.activateSIM().markInDoubt(ctx, a, key, activationPlan{SIM: *sim})
+}
+
+// simOnRecord is what is still known of a deleted Order's SIM.
+func simOnRecord(record db.Order) *ordering.SIM {
+	sim := &ordering.SIM{Type: ordering.ESIM, EID: record.EID}
+	if record.SIMNumbers.Card != "" {
+		sim = &ordering.SIM{Type: ordering.PhysicalSIM, CardNumber: record.SIMNumbers.Card}
+	}
+	if record.SIMNumbers.PortIn != "" {
+		sim.PortIn = &ordering.PortIn{PhoneNumber: record.SIMNumbers.PortIn}
+	}
+	return sim
 }
 
 // unrecordedLines lists the numbers of the lines that the plan could have opened, and that Kaitsu has no record of.

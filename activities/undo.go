@@ -25,9 +25,16 @@ func (a *Activities) BeginOrderUndo(ctx context.Context, orderID string) (Undo, 
 	if err != nil {
 		return Undo{}, err
 	}
+	if err := a.doubtForgottenLine(ctx, record); err != nil {
+		return Undo{}, err
+	}
 	tooLate, err := a.serviceIsOpen(ctx, record)
 	if err != nil {
 		return Undo{}, err
+	}
+	if tooLate && record.Undoing {
+		// A line has shown up since the undo began, so the order must go on to be billed.
+		return Undo{TooLate: true}, a.changeOpenOrder(ctx, orderID, (*db.Order).AbandonUndo)
 	}
 	if tooLate {
 		return Undo{TooLate: true}, nil

@@ -414,7 +414,7 @@ func (o *Order) Stop(failure ordering.Failure, attempt int, at time.Time) {
 // BeginUndo marks this round's billing as one to take back. Nothing goes forward until that is done.
 func (o *Order) BeginUndo() { o.Undoing = true }
 
-// AbandonUndo keeps the billing after all, because staff have finished the order with it by hand.
+// AbandonUndo keeps the billing after all, because staff have finished the order with it by hand, or its line is open.
 func (o *Order) AbandonUndo() { o.Undoing = false }
 
 // FinishUndo forgets a round's billing and begins the next round, so that a retry starts clean.

@@ -229,6 +229,38 @@ func TestARestoreBillsNothingTwiceAndHidesNothingThatStaffChangedSince(t *testin
 	s.AwaitAlert(deleted.id, ordering.CauseOrderNotBilled)
 }
 
+func TestAnUndoAfterARestoreLeavesNoLineUnbilled(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	deleted := newJourneyIn(t, s)
+	deleted.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
+	deleted.place(drive.ESIM(deleted.EID)).approve().AwaitFault(sim.Down)
+	retried := newJourneyIn(t, s)
+	first := retried.holdBeforeFreebit()
+	retried.Break(sim.Fault{System: sim.WHMCS, Op: "CancelOrder", Mode: sim.Down})
+	billingStaff{t, s}.editService(retried.Order(retried.id).Items[0].WHMCSServiceIDs[0], "status", "Terminated")
+	retried.awaitCalls(sim.WHMCS, "CancelOrder", 1)
+	backup := s.BackUp()
+
+	deleted.Mend()
+	deleted.awaitLineActivated()
+	require.NoError(t, s.Salesforce.Delete(t.Context(), "Order", deleted.id))
+	retried.Mend()
+	retried.awaitStop(ordering.CodeBillingWithdrawn)
+	retried.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+	retried.pressRetry().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+	require.NotEqual(t, first.ID, harness.Only(t, retried.liveBilling()).ID)
+
+	restoreWhileStopped(t, s, replica, backup)
+	retried.Mend()
+
+	s.AwaitAlert(deleted.id, ordering.CodeOutcomeUnknown)
+	assert.Equal(t, "Active", harness.Only(t, deleted.BillingOrders()).Status)
+	s.AwaitAlert(retried.id, ordering.CodeBillingRejected)
+	assert.Len(t, retried.Lines(), 1)
+}
+
 func TestALineFollowsBillingThatWasAdoptedAfterTheBackup(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{OwnPostgres: true, Settings: map[string]string{"FREEBIT_LOOKUPS": "false"}})
