@@ -10,7 +10,6 @@ import (
 	"errors"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
@@ -103,6 +102,24 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 	next.Existing = slices.DeleteFunc(next.Existing, func(id string) bool { return slices.Contains(ours, id) })
 	next.unrecordedSendAt = longAgo
 	return a.changeOpenOrder(ctx, record.ID, (*db.Order).MarkLostAttempts)
+}
+
+// checkPromoTermsAreKnown stops an order once if a restore has lost what its checkout said of the promo code.
+// The code may take less off by now, and only a person can tell. Their retry accepts its present terms.
+func (a *Activities) checkPromoTermsAreKnown(ctx context.Context, order ordering.Order, record db.Order) error {
+	wasAsked := record.ErrorCode == ordering.CodePromoCodeInvalid
+	if order.PromoCode == "" || order.RequestKey == "" || record.Promotion != nil || wasAsked {
+		return nil
+	}
+	request, err := a.deps.Store.Request(ctx, order.RequestID())
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	if !request.WasRebuilt() {
+		return nil
+	}
+	return ordering.Fail(ordering.CodePromoCodeInvalid,
+		"A restore has lost the discount that the customer was shown. See that promo code %s is as it was when they ordered.", order.PromoCode)
 }
 
 // causedByOwnBilling are the stops that an order brings on itself, once its billing or its line has been forgotten.
@@ -305,12 +322,11 @@ func (a *Activities) noteUnrecordedReissue(ctx context.Context, request db.Reque
 	note, notedAt := nextSendNote(service, ofProfile+input.Mask(next.Plan.Was.ICCID))
 	next.note = &note
 
-	namesAnEarlierProfile := notedAt.IsZero() && strings.Contains(service.Notes, ofProfile)
 	switch {
 	case isUnrecorded(notedAt, entry):
 		next.unrecordedSendAt = notedAt
-	case namesAnEarlierProfile && entry.SentAt == nil:
-		// The profile that Freebit shows is already the new one.
+	case isUnrecorded(lastNotedAt(service, ofProfile), entry):
+		// That note names an earlier profile, so the one that Freebit shows is already the new one.
 		next.Plan.Was.ICCID = ""
 		next.unrecordedSendAt = longAgo
 	}

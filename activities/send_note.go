@@ -18,11 +18,14 @@ type sendNote struct {
 	notes string
 }
 
-const sendNoteTime = "2006-01-02T15:04:05.000Z07:00"
+const (
+	sendNoteLead = "Kaitsu asked Freebit for "
+	sendNoteTime = "2006-01-02T15:04:05.000Z07:00"
+)
 
 // nextSendNote returns the note to leave before a write is sent, and the time in the one that is there, if any.
 func nextSendNote(service whmcs.Service, what string) (next sendNote, notedAt time.Time) {
-	prefix := "Kaitsu asked Freebit for " + what + " at "
+	prefix := sendNoteLead + what + " at "
 	var lines []string
 	for line := range strings.Lines(service.Notes) {
 		line = strings.TrimRight(line, "\r\n")
@@ -34,6 +37,17 @@ func nextSendNote(service whmcs.Service, what string) (next sendNote, notedAt ti
 	}
 	lines = append(lines, prefix+time.Now().UTC().Format(sendNoteTime))
 	return sendNote{serviceID: service.ID, notes: strings.Join(lines, "\n")}, notedAt
+}
+
+// lastNotedAt is the time in the last note whose subject begins with these words; zero if there is none.
+func lastNotedAt(service whmcs.Service, words string) (notedAt time.Time) {
+	for line := range strings.Lines(service.Notes) {
+		if rest, isOwn := strings.CutPrefix(line, sendNoteLead+words); isOwn {
+			_, stamp, _ := strings.Cut(rest, " at ")
+			notedAt, _ = time.Parse(sendNoteTime, strings.TrimSpace(stamp)) // a line that staff have edited says nothing
+		}
+	}
+	return notedAt
 }
 
 // isUnrecorded reports whether a note is of a send that the journal has lost. Each note's time is taken before the journal's.

@@ -154,6 +154,9 @@ const (
 	userPartLength = 12
 )
 
+// WasRebuilt reports whether the request was lost in a restore, and is known only from the vendors' records.
+func (r Request) WasRebuilt() bool { return r.BodyHash == "" }
+
 // idFromKey is the same for every repeat of a request that has an IdempotencyKey.
 func (r Request) idFromKey() string {
 	id := uuid.NewHash(sha256.New(), uuid.Nil, []byte(r.UserID+"/"+r.BodyHash+"/"+r.IdempotencyKey), keyedIDVersion).String()

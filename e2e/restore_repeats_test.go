@@ -95,9 +95,11 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	refused.AwaitFault(sim.Down)
 	moved := newJourneyIn(t, s)
 	edited := newJourneyIn(t, s)
+	lostTerms := newJourneyIn(t, s)
 	backup := s.BackUp()
 
 	edited.place(drive.VPN()).approve().awaitActivated()
+	lostTerms.placeWithCode(promote(t, s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}}).Code, drive.VPN())
 	edited.Break(sim.Fault{System: sim.PubSub, Mode: sim.Drop})
 	edited.editLine("VPN-USA", drive.Fields{"Quantity": 2})
 	moved.place(drive.VPN()).edit(drive.Fields{"AccountId": refused.ID})
@@ -111,7 +113,7 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
 	s.AwaitWorkflow("topup-" + topUpID)
 
-	restoreAndRecover(t, s, backup, fibre.Customer, discounted.Customer, refused.Customer, moved.Customer)
+	restoreAndRecover(t, s, backup, fibre.Customer, discounted.Customer, refused.Customer, moved.Customer, lostTerms.Customer)
 
 	for _, j := range []*journey{fibre, discounted} {
 		j.awaitStatus(apiclient.OrderStatusActivated)
@@ -120,6 +122,9 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	refused.awaitRequest(topUpID, apiclient.ProgressStatusFailed, ordering.CodeTopUpRefused)
 	assert.Equal(t, topUpBooks{Invoices: []string{"550 Paid"}, Charges: []int{550}, Credits: []int{550}}, refused.books())
 	edited.awaitCase("but is still billed as 1 ×")
+	assert.Contains(t, lostTerms.approve().awaitStaffTold(ordering.CodePromoCodeInvalid).ErrorMessage, "A restore has lost the discount")
+	lostTerms.awaitStatus(apiclient.OrderStatusFailed)
+	lostTerms.pressRetry().awaitStatus(apiclient.OrderStatusActivated)
 	moved.approve().awaitStaffTold(ordering.CodeCustomerNotMapped)
 	assert.Len(t, refused.BillingOrders(), 1, "nobody is billed for an Order that was moved to their Account")
 	assert.Empty(t, runAudit(t, s).Findings)
@@ -227,6 +232,26 @@ func TestARestoreBillsNothingTwiceAndHidesNothingThatStaffChangedSince(t *testin
 	assert.Equal(t, activated.MaskedICCID, deleted.awaitStatus(apiclient.OrderStatusActivated).MaskedICCID)
 	runAudit(t, s)
 	s.AwaitAlert(deleted.id, ordering.CauseOrderNotBilled)
+}
+
+func TestAReissueWhoseFirstTryIsInTheBackupIsNotMadeAgain(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	u := esimSubscriber(t, s)
+	u.Break(sim.Fault{System: sim.WHMCS, Op: "UpdateClientProduct", Mode: sim.Down})
+	id := u.begin("reissue-esim", `{}`)
+	u.AwaitFault(sim.Down)
+	backup := s.BackUp()
+	u.Mend()
+	u.awaitRequest(id, apiclient.ProgressStatusCompleted, "")
+
+	restoreWhileStopped(t, s, replica, backup)
+	s.Run("reconcile")
+	require.NoError(t, u.LogIn(t.Context()))
+
+	u.awaitRequest(id, apiclient.ProgressStatusCompleted, "")
+	assert.Equal(t, 1, harness.Only(t, u.Lines()).Reissues)
 }
 
 func TestAnUndoAfterARestoreLeavesNoLineUnbilled(t *testing.T) {

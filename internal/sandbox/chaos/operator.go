@@ -208,6 +208,10 @@ func (o *operator) isExplained(i item) bool {
 	if i.Cause == causeOutcomeUnknown && o.options.LookupsOff {
 		return true
 	}
+	if strings.Contains(i.Detail, "The last resolve cannot be right") {
+		// An operator mistyped while Freebit could not be asked.
+		return true
+	}
 	if i.OrderID == "" {
 		return o.orders.wasAroundRestore(i.Since)
 	}
