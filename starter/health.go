@@ -3,6 +3,7 @@ package starter
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -10,7 +11,6 @@ import (
 	workflowpb "go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
 
-	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/workflows"
 )
@@ -28,6 +28,9 @@ func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]Uncl
 		workflows.OrderStatusKey.GetName(), ordering.StatusActivating, before.UTC().Format(time.RFC3339Nano)))
 	if err != nil {
 		return nil, err
+	}
+	if len(runs) == 0 {
+		return nil, nil
 	}
 	runs, err = s.withoutBegunOrders(ctx, runs)
 	if err != nil {
@@ -54,17 +57,19 @@ func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]Uncl
 
 // withoutBegunOrders drops the runs whose records show that a worker has taken them up.
 func (s *Starter) withoutBegunOrders(ctx context.Context, runs []*workflowpb.WorkflowExecutionInfo) ([]*workflowpb.WorkflowExecutionInfo, error) {
-	var waiting []*workflowpb.WorkflowExecutionInfo
-	for _, run := range runs {
-		record, err := s.deps.Store.Order(ctx, SubjectID(run.GetExecution().GetWorkflowId()))
-		if err := db.IgnoreNotFound(err); err != nil {
-			return nil, err
-		}
-		if !record.IsBusy() {
-			waiting = append(waiting, run)
-		}
+	ids := make([]string, len(runs))
+	for i, run := range runs {
+		ids[i] = SubjectID(run.GetExecution().GetWorkflowId())
 	}
-	return waiting, nil
+	records, err := s.deps.Store.OrdersWithIDs(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	begun := map[string]bool{}
+	for _, record := range records {
+		begun[fulfillmentID(record.ID)] = record.IsBusy()
+	}
+	return slices.DeleteFunc(runs, func(run *workflowpb.WorkflowExecutionInfo) bool { return begun[run.GetExecution().GetWorkflowId()] }), nil
 }
 
 // LastPoll is when a worker last asked Temporal for work; zero if none has lately.
