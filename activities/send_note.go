@@ -30,7 +30,7 @@ func nextSendNote(service whmcs.Service, what string) (next sendNote, notedAt ti
 	for line := range strings.Lines(service.Notes) {
 		line = strings.TrimRight(line, "\r\n")
 		if stamp, isOwn := strings.CutPrefix(line, prefix); isOwn {
-			notedAt, _ = time.Parse(sendNoteTime, strings.TrimSpace(stamp)) // a line that staff have edited says nothing
+			notedAt = timeOfNote(stamp)
 		} else {
 			lines = append(lines, line)
 		}
@@ -44,9 +44,15 @@ func lastNotedAt(service whmcs.Service, words string) (notedAt time.Time) {
 	for line := range strings.Lines(service.Notes) {
 		if rest, isOwn := strings.CutPrefix(line, sendNoteLead+words); isOwn {
 			_, stamp, _ := strings.Cut(rest, " at ")
-			notedAt, _ = time.Parse(sendNoteTime, strings.TrimSpace(stamp)) // a line that staff have edited says nothing
+			notedAt = timeOfNote(stamp)
 		}
 	}
+	return notedAt
+}
+
+// timeOfNote is zero for a line that staff have edited, which so says nothing.
+func timeOfNote(stamp string) time.Time {
+	notedAt, _ := time.Parse(sendNoteTime, strings.TrimSpace(stamp))
 	return notedAt
 }
 
