@@ -133,6 +133,8 @@ func (w *world) newRun(start time.Time) {
 	w.env.SetWorkerOptions(sdkworker.Options{Interceptors: []interceptor.WorkerInterceptor{w}, DeadlockDetectionTimeout: time.Minute})
 	worker.RegisterWorkflows(w.env, workflows.New(productionWaits(w.t)))
 	w.env.RegisterActivity(&activities.Activities{})
+	w.env.SetOnActivityCompletedListener(func(*activity.Info, converter.EncodedValue, error) { w.showHistoryLength() })
+	w.env.SetOnLocalActivityCompletedListener(func(*activity.Info, converter.EncodedValue, error) { w.showHistoryLength() })
 	for _, planned := range w.plans {
 		if wait := approvedAt.Add(planned.after).Sub(start); wait > 0 || len(w.runs) == 0 {
 			w.env.RegisterDelayedCallback(planned.do, wait)
@@ -141,13 +143,19 @@ func (w *world) newRun(start time.Time) {
 	w.runs = append(w.runs, 0)
 }
 
+// showHistoryLength runs between the workflow's turns. An activity's own goroutine would race with the workflow's.
+func (w *world) showHistoryLength() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.env.SetCurrentHistoryLength(w.runs[len(w.runs)-1])
+}
+
 // perform does an activity's part. It returns nil for one with no result.
 func (w *world) perform(name string, in any) (any, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.steps = append(w.steps, step{name, w.env.Now().Sub(approvedAt)})
 	w.runs[len(w.runs)-1] += eventsPerStep
-	w.env.SetCurrentHistoryLength(w.runs[len(w.runs)-1])
 	if do := w.during[name]; do != nil {
 		delete(w.during, name)
 		defer do()
