@@ -73,13 +73,26 @@ func TestANoticeThatHasBecomeUntrueIsNotSent(t *testing.T) {
 	c.Await(id, apiclient.OrderStatusAwaitingPaymentMethod)
 	c.SetCard(whmcssim.CardValid)
 	c.Await(id, apiclient.OrderStatusActivated)
+
+	// Each gives up while mail is still down. A try that began before the activation would otherwise get through.
+	s.AwaitWorkflow(checkoutWorkflowOf(t, s, id))
+	s.AwaitWorkflow("mail-payment-method-needed-" + id)
+	harness.Await(t, func() int { return openMailWorkflows(t, s, "mail-visit-booked-"+id) }, func(open int) bool { return open == 0 })
 	c.Mend()
 
 	s.AwaitWorkflow("fulfill-" + id)
-	s.AwaitWorkflow("mail-payment-method-needed-" + id)
-	harness.Await(t, func() int { return openMailWorkflows(t, s, "mail-visit-booked-"+id) }, func(open int) bool { return open == 0 })
 	subjects := subjectsWith(c, "")
 	assert.Equal(t, []string{"Your order is active"}, subjects[1:])
+}
+
+func checkoutWorkflowOf(t *testing.T, s *harness.Sandbox, orderID string) string {
+	t.Helper()
+	orders, err := drive.Query[struct {
+		Key string `json:"Portal_Request_Key__c"`
+	}](t.Context(), s.Salesforce, "SELECT Portal_Request_Key__c FROM Order WHERE Id = "+drive.Quote(orderID))
+	require.NoError(t, err)
+	requestID, _, _ := strings.Cut(harness.Only(t, orders).Key, ".")
+	return "order-" + requestID
 }
 
 func openMailWorkflows(t *testing.T, s *harness.Sandbox, idPrefix string) int {
