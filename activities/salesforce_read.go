@@ -21,6 +21,14 @@ type ReadOrderInput struct {
 	RaisedAt time.Time `json:"raisedAt"`
 	// Peek means that a stopped workflow only wants to know whether the order is still wanted.
 	Peek bool `json:"peek,omitempty"`
+	// StoppedWith is the code that such a workflow has stopped with.
+	StoppedWith ordering.Code `json:"stoppedWith,omitempty"`
+}
+
+func (in ReadOrderInput) isOfAnEarlierStop(record db.Order) bool {
+	// The first release does not say what it has stopped with.
+	hasMovedOn := in.StoppedWith != "" && in.StoppedWith != record.ErrorCode
+	return in.Peek && (hasMovedOn || record.IsActivated())
 }
 
 // OrderFacts is an Order as just read, and where its fulfilment stands.
@@ -88,7 +96,7 @@ func (a *Activities) ReadOrder(ctx context.Context, in ReadOrderInput) (OrderFac
 	if err != nil {
 		return OrderFacts{}, errors.Join(err, a.noteHeldUp(ctx, in))
 	}
-	if in.Peek && record.IsActivated() {
+	if in.isOfAnEarlierStop(record) {
 		// A Reset has brought back a stop that is over.
 		return OrderFacts{}, errOvertaken
 	}

@@ -114,6 +114,28 @@ func TestAResetDoesNotApplyAnOldResolveToALaterSend(t *testing.T) {
 	assert.Len(t, j.Calls(sim.Freebit, "activate"), 2)
 }
 
+func TestAResetToAnEarlierStopGoesOnToThePresentOne(t *testing.T) {
+	t.Parallel()
+	j := newJourney(t)
+	j.Break(sim.Fault{System: sim.Freebit, Mode: sim.NoLookup})
+	j.Break(sim.Fault{System: sim.Freebit, Op: "activate", Mode: sim.LoseReply, Count: 1})
+	j.place(drive.PortIn(j.EID, drive.NewMobileNumber()))
+	j.edit(drive.Fields{"MNP_Expiry_Date__c": businessDay(-2)}).approve().awaitStop(ordering.CodeMNPReservationExpired)
+	run := j.run()
+	stopped := harness.Await(t, func() []*history.HistoryEvent { return j.history(run) }, func(events []*history.HistoryEvent) bool {
+		isWaiting := is(enums.EVENT_TYPE_WORKFLOW_TASK_COMPLETED)(events[len(events)-1])
+		return isWaiting && slices.ContainsFunc(events, is(enums.EVENT_TYPE_ACTIVITY_TASK_COMPLETED))
+	})
+	j.edit(drive.Fields{"MNP_Expiry_Date__c": businessDay(12)}).awaitStop(ordering.CodeOutcomeUnknown)
+
+	j.reset(run, stopped[len(stopped)-1])
+
+	resolve := func() int { return j.s.RunWith(nil, "orders", "resolve", j.id, "--happened").Code }
+	harness.Await(t, resolve, func(code int) bool { return code == 0 })
+	j.awaitLineActivated()
+	assert.Len(t, j.Calls(sim.Freebit, "activate"), 1)
+}
+
 func (j *journey) run() *common.WorkflowExecution { return j.runOf(j.workflowID()) }
 
 func (j *journey) runOf(workflowID string) *common.WorkflowExecution {

@@ -92,7 +92,7 @@ func (f *fulfillment) waitForReasonToGoOn(ctx workflow.Context) (bool, error) {
 
 	if f.needsReread {
 		f.needsReread = false
-		facts, err := getLocal(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, Peek: true})
+		facts, err := getLocal(ctx, act.ReadOrder, activities.ReadOrderInput{OrderID: f.subject, Peek: true, StoppedWith: f.stop.Failure.Code})
 		if err != nil {
 			return false, err
 		}
