@@ -41,6 +41,15 @@ func (w *WHMCS) WasCharged(ctx context.Context, invoiceID int) (bool, error) {
 // CouldBeFor reports whether a WHMCS order could bill an Order. It goes by the notes, else by
 // the services' field, else by the products. services are all of the client's.
 func (o BillingOrder) CouldBeFor(order Order, services []Service) bool {
+	return o.matches(order, services, slices.Equal)
+}
+
+// CouldOnceHaveBeenFor is CouldBeFor for an Order on which staff may have edited a quantity since.
+func (o BillingOrder) CouldOnceHaveBeenFor(order Order, services []Service) bool {
+	return o.matches(order, services, func(have, want []int) bool { return slices.Equal(slices.Compact(have), slices.Compact(want)) })
+}
+
+func (o BillingOrder) matches(order Order, services []Service, sameProducts func(have, want []int) bool) bool {
 	if o.Notes != "" {
 		return strings.Contains(o.Notes, order.ID)
 	}
@@ -55,10 +64,9 @@ func (o BillingOrder) CouldBeFor(order Order, services []Service) bool {
 		have = append(have, service.ProductID)
 	}
 	for _, item := range order.Items {
-		want = append(want, int(item.Product2.WHMCSID))
+		want = append(want, slices.Repeat([]int{int(item.Product2.WHMCSID)}, int(item.Quantity))...)
 	}
 	slices.Sort(have)
 	slices.Sort(want)
-	// Staff may have edited a quantity since.
-	return slices.Equal(slices.Compact(have), slices.Compact(want))
+	return sameProducts(have, want)
 }
