@@ -106,6 +106,11 @@ func (s *Store) OrdersAfter(ctx context.Context, afterID string) ([]Order, error
 	return find[Order](s.with(ctx).Omit("timeline").Where("id > ?", afterID).Order("id").Limit(idsPerQuery))
 }
 
+// OrdersWithLostAttemptsAfter is OrdersAfter for the orders of which a restore has lost an attempt.
+func (s *Store) OrdersWithLostAttemptsAfter(ctx context.Context, afterID string) ([]Order, error) {
+	return find[Order](s.with(ctx).Omit("timeline").Where("has_lost_attempts AND id > ?", afterID).Order("id").Limit(idsPerQuery))
+}
+
 // OrdersWithIDs returns those of the orders that are stored, without their timelines.
 func (s *Store) OrdersWithIDs(ctx context.Context, ids []string) ([]Order, error) {
 	return find[Order](s.with(ctx).Omit("timeline").Where("id IN ?", ids))

@@ -77,6 +77,7 @@ const (
 	stageActivated   = "activated Orders"
 	stageDeleted     = "deleted Orders"
 	stageMarked      = "marked WHMCS orders"
+	stageUnmarked    = "WHMCS orders of lost attempts"
 	stageInvoices    = "first invoices and top-ups"
 	stageShare       = "share of Freebit lines"
 	stageLines       = "lines"
@@ -102,6 +103,7 @@ func stages() []stage {
 		{stageActivated, billing, (*step).checkActivatedOrders},
 		{stageDeleted, billing, (*step).checkForDeletedOrders},
 		{stageMarked, billing, (*step).checkMarkedOrders},
+		{stageUnmarked, nil, (*step).checkLostAttempts},
 		{stageInvoices, []string{stageInvoiceList}, (*step).checkInvoices},
 		{stageShare, nil, (*step).askAboutShare},
 		{stageLines, []string{stageServiceList}, (*step).checkLines},

@@ -123,6 +123,14 @@ func unknownBilling(marked db.ListedOrder, renewal money.Yen) db.Concern {
 	}
 }
 
+func unmarkedBilling(order db.Order, billed db.ListedOrder, renewal money.Yen) db.Concern {
+	concern := unknownBilling(billed, renewal)
+	concern.Subject = order.ID
+	concern.Detail = fmt.Sprintf("WHMCS order %d, of client %d, renews at %s and is on no record. It may be from an attempt at this Order that a restore has lost.",
+		billed.ID, billed.ClientID, renewal)
+	return concern
+}
+
 func renewalTooHigh(order db.Order, service db.ListedService, agreed money.Yen) db.Concern {
 	return db.Concern{
 		Cause: ordering.CauseRenewalTooHigh, Key: findingKey(ordering.CauseRenewalTooHigh, strconv.Itoa(service.ID), strconv.Itoa(int(service.Recurring))),

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -92,6 +93,13 @@ type bill struct {
 
 // stands reports whether the customer still has, or is about to have, any part of it.
 func (b bill) stands() bool { return !b.cancelled && slices.ContainsFunc(b.services, isLive) }
+
+func (b bill) renewal() (total money.Yen) {
+	for _, service := range b.services {
+		total += service.Recurring
+	}
+	return total
+}
 
 func isLive(service db.ListedService) bool { return whmcs.ServiceStatus(service.Status).Live() }
 

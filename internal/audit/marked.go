@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
-	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -77,11 +76,7 @@ func (s *step) checkUnknownOrder(ctx context.Context, marked db.ListedOrder) err
 		// An operator has settled it outside Kaitsu.
 		return nil
 	}
-	var renewal money.Yen
-	for _, service := range bills[marked.ID].services {
-		renewal += service.Recurring
-	}
-	return s.raise(ctx, unknownBilling(marked, renewal))
+	return s.raise(ctx, unknownBilling(marked, bills[marked.ID].renewal()))
 }
 
 // isBeingSettled reports whether a workflow is billing the order just now, or an operator has been asked about its billing already.

@@ -32,7 +32,14 @@ func (r *run) recoverCheckouts(ctx context.Context, orders []ordering.Order) err
 
 func (r *run) recoverCheckout(ctx context.Context, placed []ordering.Order) error {
 	first := placed[0]
+	var orderIDs []string
+	for _, order := range placed {
+		orderIDs = append(orderIDs, order.ID)
+	}
 	_, err := r.Store.Request(ctx, first.RequestID())
+	if err == nil {
+		return r.endCheckoutIfDeleted(ctx, first.RequestID(), orderIDs)
+	}
 	if !errors.Is(err, db.ErrNotFound) {
 		return err
 	}
@@ -43,11 +50,25 @@ func (r *run) recoverCheckout(ctx context.Context, placed []ordering.Order) erro
 	request := db.Request{
 		ID: first.RequestID(), Kind: db.OrderRequest, UserID: user.ID, CorrelationID: correlation.OrNew(""), Begun: true,
 		Status: db.RequestCompleted, CreatedAt: first.CreatedAt, FinishedAt: new(first.CreatedAt.UTC()),
-	}
-	for _, order := range placed {
-		request.Result.OrderIDs = append(request.Result.OrderIDs, order.ID)
+		Result: db.RequestResult{OrderIDs: orderIDs},
 	}
 	return r.change(func() error { return r.Store.RestoreRequest(ctx, request) })
+}
+
+// endCheckoutIfDeleted is for a checkout that the backup may have caught under way. Its workflow
+// would not find an Order that staff have deleted since, and would create it again.
+func (r *run) endCheckoutIfDeleted(ctx context.Context, requestID string, orderIDs []string) error {
+	if !slices.ContainsFunc(orderIDs, func(id string) bool { return r.deleted[id] }) {
+		return nil
+	}
+	return r.change(func() error {
+		_, err := r.Store.UpdateRequest(ctx, requestID, func(request *db.Request) {
+			request.Status = db.RequestCompleted
+			request.Result.OrderIDs = orderIDs
+			request.ErrorCode = ""
+		})
+		return err
+	})
 }
 
 // whoPlaced goes by the Order's Account only if its request does not say. Staff may have moved the Order since, or merged the Account.

@@ -12,6 +12,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -86,6 +87,9 @@ func (r *Recovery) LinkLine(ctx context.Context, serviceID int, phoneNumber stri
 		return db.SIMLine{}, fmt.Errorf("WHMCS service %d is not the plan of an order that Kaitsu has activated: after a restore, run kaitsu recover first", serviceID)
 	}
 	order, err := r.Salesforce.Order(ctx, record.ID)
+	if errors.Is(err, salesforce.ErrNotFound) {
+		order, err = r.Salesforce.DeletedOrder(ctx, record.ID)
+	}
 	if err != nil {
 		return db.SIMLine{}, fmt.Errorf("read Order %s: %w", record.ID, err)
 	}

@@ -22,7 +22,7 @@ func (r *run) recoverOrders(ctx context.Context) error {
 		return err
 	}
 	readAt := time.Now()
-	orders, err := r.Salesforce.OrdersToReconcile(ctx, r.since, r.since)
+	orders, err := r.readChangedOrders(ctx)
 	if err != nil {
 		return err
 	}
@@ -41,6 +41,24 @@ func (r *run) recoverOrders(ctx context.Context) error {
 		}
 	}
 	return r.recoverCheckouts(ctx, orders)
+}
+
+// readChangedOrders takes in the deleted ones, since their billing and their lines are still there.
+func (r *run) readChangedOrders(ctx context.Context) ([]ordering.Order, error) {
+	orders, err := r.Salesforce.OrdersToReconcile(ctx, r.since, r.since)
+	if err != nil {
+		return nil, err
+	}
+	deleted, err := r.Salesforce.OrdersDeletedSince(ctx, r.since)
+	if err != nil {
+		return nil, err
+	}
+	for _, order := range deleted {
+		r.deleted[order.ID] = true
+	}
+	// One that was deleted between the two reads is in both.
+	orders = slices.DeleteFunc(orders, func(order ordering.Order) bool { return r.deleted[order.ID] })
+	return append(orders, deleted...), nil
 }
 
 // recoverOrder takes the zero record for an Order that is not stored.
@@ -63,6 +81,8 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 
 	lacksActivation := billed.order.ID != 0 && !record.IsActivatedAs(billed.order.ID)
 	lacksCustomer := order.RequestKey != "" && record.PlacedBy == "" && user.ID != ""
+	// No reconcile returns a deleted Order. Staff hear of an activated one from FollowUpActivation.
+	lacksDeletion := r.deleted[order.ID] && !record.IsActivated() && !record.Review.Withdrawn()
 	rebuild := func(record *db.Order) error {
 		record.Mirror(order, readAt)
 		if lacksCustomer {
@@ -73,7 +93,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		}
 		return nil
 	}
-	if record.ID == "" || lacksCustomer || lacksActivation {
+	if record.ID == "" || lacksCustomer || lacksActivation || lacksDeletion {
 		record, err = r.store(ctx, order.ID, record, rebuild)
 		if err != nil {
 			return err

@@ -59,6 +59,8 @@ type run struct {
 	// newUsers and newLines are those that this run has rebuilt. A dry run has them nowhere else.
 	newUsers []db.User
 	newLines []db.SIMLine
+	// deleted are the Orders that were read from the Recycle Bin.
+	deleted map[string]bool
 	// unlinked are the SIM services whose line could not be proved.
 	unlinked map[int]bool
 	// linked is nil until a line is looked for.
@@ -67,7 +69,10 @@ type run struct {
 
 // Run rebuilds what was made since a time. It is safe to repeat, and with a time that is too early.
 func (r *Recovery) Run(ctx context.Context, since time.Time, dryRun bool) (Report, error) {
-	current := &run{Recovery: r, since: since, unlinked: map[int]bool{}, Report: Report{DryRun: dryRun, Rebuilt: []Rebuilt{}, Unproven: []Unproven{}}}
+	current := &run{
+		Recovery: r, since: since, deleted: map[string]bool{}, unlinked: map[int]bool{},
+		Report: Report{DryRun: dryRun, Rebuilt: []Rebuilt{}, Unproven: []Unproven{}},
+	}
 	// Sessions come first, since they need no vendor. Each later part needs the one before it.
 	parts := []func(context.Context) error{
 		current.endSessions, current.recoverLogins, current.recoverOrders, current.recoverTopUps, current.restartUnfinishedWork,

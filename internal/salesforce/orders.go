@@ -100,7 +100,7 @@ func (c *Client) ordersWhere(ctx context.Context, condition string) ([]ordering.
 	if err != nil {
 		return nil, err
 	}
-	orders, productEditedAt, err := c.queryOrders(ctx, m, condition)
+	orders, productEditedAt, err := c.queryOrders(ctx, c.query, m, condition)
 	if err != nil {
 		return nil, err
 	}
@@ -111,18 +111,21 @@ func (c *Client) ordersWhere(ctx context.Context, condition string) ([]ordering.
 		if m, err = c.orgMapping(ctx); err != nil {
 			return nil, err
 		}
-		orders, _, err = c.queryOrders(ctx, m, condition)
+		orders, _, err = c.queryOrders(ctx, c.query, m, condition)
 	}
 	return orders, err
 }
 
+// queryFunc is query or queryAll.
+type queryFunc func(ctx context.Context, op, soql string) ([]record, error)
+
 // queryOrders also returns the time of the latest edit to any of the Orders' products.
-func (c *Client) queryOrders(ctx context.Context, m *mapping, condition string) ([]ordering.Order, time.Time, error) {
+func (c *Client) queryOrders(ctx context.Context, query queryFunc, m *mapping, condition string) ([]ordering.Order, time.Time, error) {
 	product := slices.Concat(productColumns, []string{"LastModifiedDate"}, m.names(billedProduct...))
 	for i, name := range product {
 		product[i] = "Product2." + name
 	}
-	records, err := c.query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
+	records, err := query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
 		columns(orderColumns, []string{statusCategory}, m.currencyColumns(), m.names(orderTerms...), m.names(orderProgress...)),
 		columns(itemColumns, m.names(itemTerms...), product), condition))
 	if err != nil {

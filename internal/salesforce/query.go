@@ -33,8 +33,17 @@ func queryPath(soql string) string { return "/query?q=" + url.QueryEscape(soql) 
 // query reads every page. It does not use go-salesforce's Query, which reads numbers as floats,
 // leaves subqueries on their first page, and pages only under its own default API version.
 func (c *Client) query(ctx context.Context, op, soql string) ([]record, error) {
+	return c.readPages(ctx, op, queryPath(soql))
+}
+
+// queryAll is query with the Recycle Bin taken in.
+func (c *Client) queryAll(ctx context.Context, op, soql string) ([]record, error) {
+	return c.readPages(ctx, op, "/queryAll?q="+url.QueryEscape(soql))
+}
+
+func (c *Client) readPages(ctx context.Context, op, firstPath string) ([]record, error) {
 	var first page
-	if err := c.do(ctx, request{op: op, method: http.MethodGet, path: queryPath(soql)}, &first); err != nil {
+	if err := c.do(ctx, request{op: op, method: http.MethodGet, path: firstPath}, &first); err != nil {
 		return nil, err
 	}
 	return c.readOn(ctx, op, first)

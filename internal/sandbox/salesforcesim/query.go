@@ -58,6 +58,8 @@ type plan struct {
 	lookup   *column
 	filter   filter
 	sortKeys []path
+	// withDeleted takes in the Recycle Bin, whose rows no index has.
+	withDeleted bool
 }
 
 // prepare needs the org's lock, because it runs semi-joins.
@@ -136,17 +138,31 @@ func (t *txn) planChild(parent *table, query *soql.Query) (*plan, error) {
 
 // run finds the rows, by an index where the filter allows.
 func (p *plan) run() []row {
-	if p.filter.indexed {
+	if p.filter.indexed && !p.withDeleted {
 		return p.narrow(p.table.pick(slices.Compact(slices.Sorted(slices.Values(p.filter.candidates)))))
 	}
 	var rows []row
 	for _, r := range p.table.rows {
-		if r.live() && p.filter.matches(r) {
+		if (r.live() || p.withDeleted) && p.filter.matches(r) {
 			rows = append(rows, r)
 		}
 	}
 	slices.SortFunc(rows, func(a, b row) int { return strings.Compare(a.id(), b.id()) })
 	return p.arrange(rows)
+}
+
+// childrenOf runs a subquery for one parent.
+func (p *plan) childrenOf(parentID string) []row {
+	if !p.withDeleted {
+		return p.narrow(p.table.having(p.lookup, parentID))
+	}
+	var rows []row
+	for _, id := range sortedKeys(p.table.rows) {
+		if r := p.table.rows[id]; r.text(p.lookup.key) == parentID {
+			rows = append(rows, r)
+		}
+	}
+	return p.narrow(rows)
 }
 
 func (p *plan) narrow(rows []row) []row {
@@ -195,7 +211,7 @@ func (t *txn) render(p *plan, version string, rows []row) []document {
 		}
 		for _, child := range p.children {
 			doc[child.lookup.ChildRelationship] = nil
-			if found := child.narrow(child.table.having(child.lookup, r.id())); len(found) > 0 {
+			if found := child.childrenOf(r.id()); len(found) > 0 {
 				all := cursor{object: child.table.name, records: t.render(child, version, found), pageSize: minPageSize}
 				doc[child.lookup.ChildRelationship] = t.org.cursors.open(all, version)
 			}
@@ -221,10 +237,14 @@ func (p path) renderInto(doc document, version string, r row) {
 	doc[p.last().Name] = p.last().show(r)
 }
 
-func (t *txn) query(statement, version string, pageSize int) (page, error) {
+func (t *txn) query(statement, version string, pageSize int, withDeleted bool) (page, error) {
 	p, err := t.prepare(statement)
 	if err != nil {
 		return page{}, err
+	}
+	p.withDeleted = withDeleted
+	for _, child := range p.children {
+		child.withDeleted = withDeleted
 	}
 	rows := p.run()
 	if p.Count {

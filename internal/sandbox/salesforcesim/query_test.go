@@ -2,6 +2,7 @@ package salesforcesim_test
 
 import (
 	"net/http"
+	"net/url"
 	"testing"
 	"time"
 
@@ -37,6 +38,20 @@ func TestQueriesFind(t *testing.T) {
 	} {
 		assert.Equal(t, want, o.column("Customer_Number__c", "Account "+clause), clause)
 	}
+}
+
+func TestOnlyQueryAllReadsTheRecycleBin(t *testing.T) {
+	t.Parallel()
+	o := start(t, salesforcesim.Config{})
+	id := o.create("Order", o.order("C-1001"))
+	line := o.item(id)
+	delete(line, "attributes")
+	lineID := o.create("OrderItem", line)
+	require.Equal(t, http.StatusNoContent, o.call(http.MethodDelete, api+"/sobjects/Order/"+id, nil).status)
+	statement := "SELECT Id, (SELECT Id FROM OrderItems) FROM Order WHERE IsDeleted = true AND Id = '" + id + "'"
+
+	assert.NotContains(t, o.soql(statement).body, id)
+	assert.Contains(t, o.call(http.MethodGet, api+"/queryAll?q="+url.QueryEscape(statement), nil).body, lineID)
 }
 
 func TestQueriesAreRefused(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -216,7 +217,7 @@ func (t *txn) route(req request) (response, error) {
 		return t.serveComposite(req)
 	case resource == "ui-api":
 		return t.servePicklistValues(req)
-	case resource != "query" && resource != "limits", len(req.path) > 2:
+	case !slices.Contains([]string{"query", "queryAll", "limits"}, resource), len(req.path) > 2:
 		return response{}, errNotFound
 	case req.method != http.MethodGet:
 		return response{}, req.methodNotAllowed()
@@ -226,6 +227,6 @@ func (t *txn) route(req request) (response, error) {
 		next, err := t.org.cursors.next(req.path[1], req.version)
 		return success(next), err
 	}
-	first, err := t.query(req.query.Get("q"), req.version, req.pageSize)
+	first, err := t.query(req.query.Get("q"), req.version, req.pageSize, resource == "queryAll")
 	return success(first), err
 }

@@ -30,7 +30,7 @@ func (v Values) fields() (fields, error) {
 func (o *Org) Query(statement string, into any) error {
 	var result page
 	err := o.transact(func(t *txn) (err error) {
-		result, err = t.query(statement, staffVersion, math.MaxInt)
+		result, err = t.query(statement, staffVersion, math.MaxInt, false)
 		return err
 	})
 	if err != nil {

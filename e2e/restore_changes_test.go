@@ -1,0 +1,105 @@
+package e2e
+
+// In these tests, staff delete an Order or change its SIM between the backup and the restore.
+
+import (
+	"net/http"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kaitsu/kaitsu/e2e/harness"
+	"github.com/kaitsu/kaitsu/internal/apiclient"
+	"github.com/kaitsu/kaitsu/internal/ordering"
+	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
+	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+)
+
+func (j *journey) deleteOrder() {
+	j.t.Helper()
+	require.NoError(j.t, j.s.Salesforce.Delete(j.t.Context(), "Order", j.id))
+}
+
+func TestARestoreForgetsNoOrderThatWasDeletedSince(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	activated := newJourneyIn(t, s)
+	unmarked := newJourneyIn(t, s)
+	inCheckout := newJourneyIn(t, s)
+	inCheckout.Break(sim.Fault{System: sim.Salesforce, Op: "write", Mode: sim.Down})
+	checkout := harness.Decode[apiclient.Progress](inCheckout.Do(http.MethodPost, "/orders", drive.Cart(drive.VPN()), "Idempotency-Key", "first").Expect(http.StatusAccepted))
+	backup := s.BackUp()
+
+	inCheckout.Mend()
+	s.AwaitWorkflow("order-" + checkout.RequestID)
+	inCheckout.id = harness.Only(t, inCheckout.SalesforceOrders()).ID
+	inCheckout.deleteOrder()
+	activated.place(drive.ESIM(activated.EID)).approve().awaitLineActivated()
+	activated.deleteOrder()
+	// Aimed by part of the address, the fault outlasts Mend.
+	s.Break(sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes, Match: unmarked.Email[1:]})
+	unmarked.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+	unmarked.place(drive.VPN()).approve().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+	replica.Kill()
+	unmarked.deleteOrder()
+
+	restoreWhileStopped(t, s, replica, backup)
+	s.Run("reconcile")
+
+	s.AwaitWorkflow("order-" + checkout.RequestID)
+	assert.Empty(t, inCheckout.SalesforceOrders(), "its checkout does not create it again")
+
+	require.NoError(t, activated.LogIn(t.Context()))
+	serviceID := activated.awaitStatus(apiclient.OrderStatusActivated).Items[0].WHMCSServiceIDs[0]
+	activated.awaitCase("cancelled too late")
+	s.Run("lines", "link", strconv.Itoa(serviceID), harness.Only(t, activated.Lines()).Account)
+
+	s.AwaitWorkflow(unmarked.workflowID())
+	forgotten := harness.Only(t, unmarked.BillingOrders())
+	require.Empty(t, forgotten.Notes)
+	finding := harness.Only(t, runAudit(t, s).Findings)
+	assert.Equal(t, ordering.CauseBillingUnknown, finding.Cause)
+	assert.Contains(t, finding.Detail, "WHMCS order "+strconv.Itoa(forgotten.ID))
+	require.NoError(t, s.WHMCS.CancelOrder(t.Context(), forgotten.ID))
+	assert.Empty(t, runAudit(t, s).Findings)
+}
+
+func TestARestoreForgetsNoLineOnAnEarlierSIM(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	strangers := harness.Only(t, esimSubscriber(t, s).Lines())
+	j := newJourneyIn(t, s)
+	j.place(drive.ESIM(j.EID))
+	backup := s.BackUp()
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+	j.approve().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+	line := harness.Only(t, j.Lines())
+	newEID := drive.NewEID()
+	j.edit(drive.Fields{"EID__c": newEID})
+
+	restoreWhileStopped(t, s, replica, backup)
+	s.Run("reconcile")
+	j.Mend()
+
+	s.AwaitAlert(j.id, ordering.CodeOutcomeUnknown)
+	assert.Contains(t, s.Run("orders", "show", j.id), "any earlier EID or card")
+	resolve := func(flags ...string) harness.Result {
+		return s.RunWith(nil, append([]string{"orders", "resolve", j.id, "--happened"}, flags...)...)
+	}
+	assert.Contains(t, resolve("--phone-number", line.Account).Stderr, "give its iccid too")
+	assert.Contains(t, resolve("--phone-number", strangers.Account, "--iccid", line.ICCID).Stderr, "check each digit")
+	assert.Contains(t, resolve("--phone-number", strangers.Account, "--iccid", strangers.ICCID).Stderr, "is another order's")
+	assert.Zero(t, resolve("--phone-number", line.Account, "--iccid", line.ICCID).Code)
+
+	require.NoError(t, j.LogIn(t.Context()))
+	j.awaitStatus(apiclient.OrderStatusActivated)
+	s.Run("reconcile")
+	j.awaitCase("the line was not opened on it")
+	onNewPhone, err := s.Sim.Lines(t.Context(), newEID)
+	require.NoError(t, err)
+	assert.Empty(t, onNewPhone)
+}
