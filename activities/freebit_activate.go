@@ -19,7 +19,11 @@ const kindActivateSIM = "activate-sim"
 type activationPlan struct {
 	SIM      ordering.SIM        `json:"sim"`
 	Settings catalog.SIMSettings `json:"settings"`
+	// MayDiffer means that a restore has lost the plan that was sent, and staff may have changed the SIM since.
+	MayDiffer bool `json:"mayDiffer,omitempty"`
 }
+
+func (plan activationPlan) writer() string { return simWriter(plan.SIM.EID + plan.SIM.CardNumber) }
 
 func (plan activationPlan) couldHaveOpened(line freebit.Line) bool {
 	if line.HasEnded() {
@@ -67,7 +71,7 @@ func (a *Activities) ActivateSIM(ctx context.Context, orderID string) error {
 	}
 	plan := activationPlan{SIM: *order.SIM, Settings: line.Product.SIM}
 
-	key := writeKey{id, orderID, simWriter(plan.SIM.EID + plan.SIM.CardNumber)}
+	key := writeKey{id, orderID, plan.writer()}
 	// Kaitsu has written neither yet, so staff have finished the order themselves.
 	if order.WHMCSOrderID != "" || order.Activation == ordering.ActivationActivated {
 		if err := a.activateSIM().markInDoubt(ctx, a, key, plan); err != nil {
@@ -134,6 +138,9 @@ func (a *Activities) activateSIM() vendorWrite[activationPlan] {
 			return effect{ID: phoneNumber}, err
 		},
 		find: func(ctx context.Context, plan activationPlan) (found []effect, err error) {
+			if plan.MayDiffer {
+				return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "a restore has lost which SIM it was for, so look at any earlier EID or card of the Order too")
+			}
 			lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
 			for _, line := range lines {
 				if plan.couldHaveOpened(line) {

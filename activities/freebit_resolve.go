@@ -31,24 +31,63 @@ func (a *Activities) applyWordOnLine(ctx context.Context, write *db.Write, word 
 		if err != nil {
 			return err
 		}
-		expected := lineOfActivation(j)
-		expected.word = word
-		expected.phoneNumber = cmp.Or(expected.sim.Numbers().PortIn, word.PhoneNumber, expected.phoneNumber)
-		if expected.phoneNumber == "" {
-			return refuseWord("it needs the phoneNumber of the line that Freebit opened")
-		}
-		if err := a.checkNotAnOlderLine(ctx, j, expected.phoneNumber); err != nil {
-			return err
-		}
-		if err := a.checkWord(ctx, expected); err != nil {
-			return err
-		}
-		if write.State == db.WriteDone {
-			write.Result, err = json.Marshal(effect{ID: expected.phoneNumber})
-		}
-		return err
+		return a.applyWordOnActivation(ctx, j, write, word)
 	}
 	return nil
+}
+
+func (a *Activities) applyWordOnActivation(ctx context.Context, j *journal[activationPlan], write *db.Write, word ordering.Resolution) (err error) {
+	phoneNumber := cmp.Or(j.intent.Plan.SIM.Numbers().PortIn, word.PhoneNumber, j.effect.ID)
+	if phoneNumber == "" {
+		return refuseWord("it needs the phoneNumber of the line that Freebit opened")
+	}
+	if err := a.checkNotAnOlderLine(ctx, j, phoneNumber); err != nil {
+		return err
+	}
+	if j.intent.Plan.MayDiffer {
+		if err := a.takeSIMOfLine(ctx, j, phoneNumber, word.ICCID); err != nil {
+			return err
+		}
+		write.Intent = j.entry.Intent
+	}
+	if err := a.checkWord(ctx, expectedLine{phoneNumber: phoneNumber, sim: j.intent.Plan.SIM, word: word}); err != nil {
+		return err
+	}
+	if write.State == db.WriteDone {
+		write.Result, err = json.Marshal(effect{ID: phoneNumber})
+	}
+	return err
+}
+
+// takeSIMOfLine puts the SIM that a line is on into a plan whose own was lost. The Order's SIM
+// then cannot show a mistyped phone number, so the operator's ICCID must.
+func (a *Activities) takeSIMOfLine(ctx context.Context, j *journal[activationPlan], phoneNumber, iccid string) error {
+	line, err := a.deps.Freebit.Line(ctx, phoneNumber)
+	if err := unlessFailure(err); err != nil {
+		return err
+	}
+	if !line.IsForAnother(j.intent.Plan.SIM) {
+		return nil
+	}
+	if iccid == "" || iccid != line.ICCID {
+		return refuseWord("line " + input.Mask(phoneNumber) + " is not on the Order's SIM: check each digit, and if it is on an earlier one, give its iccid too")
+	}
+	for stored, err := range a.deps.Store.AllLines(ctx) {
+		if err != nil {
+			return err
+		}
+		if stored.Identity.PhoneNumber == phoneNumber && stored.OrderID != j.entry.Subject {
+			return refuseWord("line " + input.Mask(phoneNumber) + " is another order's")
+		}
+	}
+
+	taken := j.intent
+	taken.Plan.SIM = ordering.SIM{Type: ordering.ESIM, EID: line.EID, PortIn: taken.Plan.SIM.PortIn}
+	if line.EID == "" {
+		taken.Plan.SIM.Type = ordering.PhysicalSIM
+		taken.Plan.SIM.CardNumber = line.CardNumber
+	}
+	return j.intend(taken)
 }
 
 func refuseWord(reason string) error { return ordering.Fail(ordering.CodeOutcomeUnknown, "%s", reason) }

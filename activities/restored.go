@@ -168,7 +168,7 @@ func (a *Activities) unrecordedOrders(ctx context.Context, record db.Order, plan
 // noteUnrecordedActivation marks an activation as sent if a vendor shows that it may have been.
 // lines are those that Freebit has on the SIM, and service is the SIM's in WHMCS.
 func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Order, lines []freebit.Line, service whmcs.Service, next *intent[activationPlan]) error {
-	entry, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	earlier, err := openJournal(ctx, a, a.activateSIM(), orderWriteID(record, kindActivateSIM))
 	if err != nil {
 		return err
 	}
@@ -176,18 +176,21 @@ func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Ord
 	if next.Blind {
 		next.note = &note
 	}
-	if isUnrecorded(notedAt, entry) {
+	mayDiffer := simMayHaveChanged(record, next.Plan.SIM)
+	if isUnrecorded(notedAt, earlier.entry) {
 		next.Blind = true
+		next.Plan.MayDiffer = mayDiffer
 		next.unrecordedSendAt = notedAt
 		return nil
 	}
-	if entry.GivenUp {
+	wasLookedFor := earlier.entry.GivenUp && earlier.intent.Plan.writer() == next.Plan.writer()
+	if wasLookedFor {
 		return nil
 	}
-	if next.Blind {
-		if record.HasLostAttempts {
-			next.unrecordedSendAt = longAgo
-		}
+	if record.HasLostAttempts && (next.Blind || mayDiffer) {
+		next.Blind = true
+		next.Plan.MayDiffer = mayDiffer
+		next.unrecordedSendAt = longAgo
 		return nil
 	}
 
@@ -231,9 +234,15 @@ func (a *Activities) doubtForgottenLine(ctx context.Context, record db.Order) er
 	if err != nil {
 		return err
 	}
-	sim := cmp.Or(order.SIM, simOnRecord(record))
-	key := writeKey{orderWriteID(record, kindActivateSIM), record.ID, simWriter(sim.EID + sim.CardNumber)}
-	return a.activateSIM().markInDoubt(ctx, a, key, activationPlan{SIM: *sim})
+	sim := *cmp.Or(order.SIM, simOnRecord(record))
+	plan := activationPlan{SIM: sim, MayDiffer: simMayHaveChanged(record, sim)}
+	key := writeKey{orderWriteID(record, kindActivateSIM), record.ID, plan.writer()}
+	return a.activateSIM().markInDoubt(ctx, a, key, plan)
+}
+
+// simMayHaveChanged is false only for the EID that the customer gave at checkout. Staff assign and change cards at any time.
+func simMayHaveChanged(record db.Order, sim ordering.SIM) bool {
+	return sim.EID == "" || sim.EID != record.EID
 }
 
 // simOnRecord is what is still known of a deleted Order's SIM.
@@ -254,7 +263,7 @@ func (a *Activities) unrecordedLines(ctx context.Context, record db.Order, plan 
 		return nil, nil
 	}
 	j := journal[activationPlan]{a: a, entry: db.Write{
-		ID: orderWriteID(record, kindActivateSIM), Kind: kindActivateSIM, Writer: simWriter(plan.SIM.EID + plan.SIM.CardNumber),
+		ID: orderWriteID(record, kindActivateSIM), Kind: kindActivateSIM, Writer: plan.writer(),
 	}}
 	known, err := j.madeByRivals(ctx)
 	if err != nil {

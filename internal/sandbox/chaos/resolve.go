@@ -161,7 +161,7 @@ func billingLike(ctx context.Context, driver *drive.Driver, clientID int, orderI
 	}
 	var ids []int
 	for _, candidate := range billed {
-		if candidate.IsLive() && candidate.CouldBeFor(order, services) {
+		if candidate.IsLive() && candidate.CouldOnceHaveBeenFor(order, services) {
 			ids = append(ids, candidate.ID)
 		}
 	}
@@ -171,17 +171,35 @@ func billingLike(ctx context.Context, driver *drive.Driver, clientID int, orderI
 }
 
 func (o *operator) resolveActivation(ctx context.Context, i item) error {
+	if strings.Contains(i.Detail, "any earlier EID or card") {
+		return o.resolveLostActivation(ctx, i)
+	}
 	_, lines, err := o.lookAtFreebit(ctx, i)
 	if err != nil {
 		return err
 	}
-	switch {
-	case len(lines) == 0:
+	if len(lines) == 0 {
 		return o.answer(ctx, i, false)
-	case lines[0].PortedIn:
-		return o.answer(ctx, i, true)
 	}
-	return o.answer(ctx, i, true, "--phone-number", o.typed(lines[0].Account))
+	return o.nameLine(ctx, i, lines[0])
+}
+
+func (o *operator) resolveLostActivation(ctx context.Context, i item) error {
+	lines, err := o.linesOf(ctx, i.OrderID)
+	if err != nil {
+		return err
+	}
+	if len(lines) == 0 {
+		return o.answer(ctx, i, false)
+	}
+	return o.nameLine(ctx, i, lines[0], "--iccid", o.typed(lines[0].ICCID))
+}
+
+func (o *operator) nameLine(ctx context.Context, i item, line freebitsim.Line, flags ...string) error {
+	if !line.PortedIn {
+		flags = append(flags, "--phone-number", o.typed(line.Account))
+	}
+	return o.answer(ctx, i, true, flags...)
 }
 
 // resolveLateLine leaves a reissue alone: Kaitsu has its number right, and keeps looking.
