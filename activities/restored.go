@@ -176,45 +176,46 @@ func (a *Activities) noteUnrecordedActivation(ctx context.Context, record db.Ord
 	if next.Blind {
 		next.note = &note
 	}
-	mayDiffer := simMayHaveChanged(record, next.Plan.SIM)
-	if isUnrecorded(notedAt, earlier.entry) {
-		next.Blind = true
-		next.Plan.MayDiffer = mayDiffer
-		next.unrecordedSendAt = notedAt
-		return nil
-	}
-	wasLookedFor := earlier.entry.GivenUp && earlier.intent.Plan.writer() == next.Plan.writer()
-	if wasLookedFor {
-		return nil
-	}
-	if record.HasLostAttempts && (next.Blind || mayDiffer) {
-		next.Blind = true
-		next.Plan.MayDiffer = mayDiffer
-		next.unrecordedSendAt = longAgo
-		return nil
-	}
-
 	unknown, err := a.unrecordedLines(ctx, record, next.Plan, lines)
 	if err != nil {
 		return err
 	}
-	if len(unknown) == 0 {
-		return nil
+	mayDiffer := simMayHaveChanged(record, next.Plan.SIM)
+	doubt := func(sentAt time.Time) {
+		next.Existing = slices.DeleteFunc(next.Existing, func(number string) bool { return slices.Contains(unknown, number) })
+		next.Blind = true
+		next.unrecordedSendAt = sentAt
 	}
+	wasLookedFor := earlier.entry.GivenUp && earlier.intent.Plan.writer() == next.Plan.writer()
+
+	switch {
+	case isUnrecorded(notedAt, earlier.entry):
+		next.Plan.MayDiffer = mayDiffer
+		doubt(notedAt)
+	case wasLookedFor:
+	case record.HasLostAttempts && (next.Blind || mayDiffer || len(unknown) > 0):
+		next.Plan.MayDiffer = mayDiffer
+		doubt(longAgo)
+	case len(unknown) > 0:
+		// No restore fits between a billing of a moment ago and now, so the line is then an older one on the same phone.
+		justBilled, err := a.wasJustBilled(ctx, record)
+		if err != nil {
+			return err
+		}
+		if !justBilled {
+			doubt(longAgo)
+		}
+	}
+	return nil
+}
+
+func (a *Activities) wasJustBilled(ctx context.Context, record db.Order) (bool, error) {
 	billing, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
 	if err != nil {
-		return err
+		return false, err
 	}
-	// No restore fits between a billing of a moment ago and now, so the line is then an older one on the same phone.
 	sentAt := billing.entry.SentAt
-	justBilled := !billing.intent.Adopted && sentAt != nil && time.Since(*sentAt) < a.deps.Waits.SettleTime
-	if justBilled && !record.HasLostAttempts {
-		return nil
-	}
-	next.Existing = slices.DeleteFunc(next.Existing, func(number string) bool { return slices.Contains(unknown, number) })
-	next.Blind = true
-	next.unrecordedSendAt = longAgo
-	return nil
+	return !billing.intent.Adopted && sentAt != nil && time.Since(*sentAt) < a.deps.Waits.SettleTime, nil
 }
 
 // doubtForgottenLine is for a billed order that has been called off. If an attempt that a restore has lost

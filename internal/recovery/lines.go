@@ -1,6 +1,7 @@
 package recovery
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,7 +58,7 @@ func (r *run) recoverLine(ctx context.Context, order ordering.Order, record db.O
 	r.linked.add(line)
 	r.newLines = append(r.newLines, line)
 	r.notef("line", strconv.Itoa(service.ID), "%s, of order %s", input.Mask(line.Identity.PhoneNumber), order.Number)
-	return r.change(func() error { return r.storeLine(ctx, line) })
+	return r.change(func() error { return r.storeLine(ctx, line, candidates[0].CardNumber) })
 }
 
 func (r *run) candidateLines(ctx context.Context, sim ordering.SIM) ([]freebit.Line, error) {
@@ -110,7 +111,7 @@ func (r *Recovery) LinkLine(ctx context.Context, serviceID int, phoneNumber stri
 		return db.SIMLine{}, fmt.Errorf("line %s cannot be this service's: %s", input.Mask(phoneNumber), objection)
 	}
 	line := simLine(record.ID, serviceID, order.SIM.Type, found)
-	if err := r.storeLine(ctx, line); err != nil {
+	if err := r.storeLine(ctx, line, found.CardNumber); err != nil {
 		return db.SIMLine{}, err
 	}
 	return line, r.Starter.FollowUpActivation(ctx, record.ID)
@@ -121,8 +122,10 @@ func simLine(orderID string, serviceID int, simType ordering.SIMType, line freeb
 	return db.SIMLine{ServiceID: serviceID, OrderID: orderID, Type: simType, Identity: identity}
 }
 
-func (r *Recovery) storeLine(ctx context.Context, line db.SIMLine) error {
+// storeLine records the card that the line is on, so that staff hear of it if the Order has another by now.
+func (r *Recovery) storeLine(ctx context.Context, line db.SIMLine, cardNumber string) error {
 	_, err := r.Store.UpdateOrder(ctx, line.OrderID, func(record *db.Order) error {
+		record.SIMNumbers.Card = cmp.Or(cardNumber, record.SIMNumbers.Card)
 		record.MaskedICCID = input.Mask(line.Identity.ICCID)
 		return nil
 	})
