@@ -112,10 +112,9 @@ func (a *Activities) raiseHeldUpMail(ctx context.Context, message mail.Message) 
 	if err := db.IgnoreNotFound(err); err != nil {
 		return err
 	}
-	const triesMissed = 4
 	return a.deps.Store.RaiseConcern(ctx, db.Concern{
 		Key: heldUpMailKey, Cause: ordering.CauseMailNotSent, CustomerNumber: user.CustomerNumber, WorkflowID: activity.GetInfo(ctx).WorkflowExecution.ID,
 		Detail:    fmt.Sprintf("The %s mail to customer %s keeps being put off. If other mail goes out, check their address and mailbox.", message.Kind, user.CustomerNumber),
-		ExpiresAt: new(time.Now().Add(triesMissed * a.deps.Waits.BackoffMax)),
+		ExpiresAt: new(time.Now().Add(a.deps.Waits.MendedAfter())),
 	})
 }

@@ -44,7 +44,7 @@ type System struct {
 
 // Open connects to the database. Temporal and the vendors are dialled on first use.
 func Open(ctx context.Context, cfg config.Config, logger *slog.Logger) (_ *System, err error) {
-	s := &System{Config: cfg, Logger: logger, sightings: attention.NewSightings(cfg.Waits.BackoffMax), outages: outage.NewQueues()}
+	s := &System{Config: cfg, Logger: logger, sightings: attention.NewSightings(cfg.Waits.MendedAfter()), outages: outage.NewQueues()}
 	defer func() {
 		if err != nil {
 			err = errors.Join(err, s.Close())

@@ -23,14 +23,12 @@ const (
 	briefTrouble = 20 * time.Second
 	// failingAttempt is the try at which a workflow task counts as failing. A worker that is killed costs one.
 	failingAttempt = 3
-	// retriesMissed is how many of the longest backoffs may pass with no failure before a vendor counts as mended.
-	retriesMissed = 4
 )
 
 // Sightings gathers what this process sees of its calls to the vendors and to Temporal. It keeps
 // that in memory, so that no call waits for the database, and the Watcher stores it at each look.
 type Sightings struct {
-	backoffMax time.Duration
+	mendedAfter time.Duration
 
 	mu      sync.Mutex
 	failing map[string]db.Concern
@@ -39,9 +37,9 @@ type Sightings struct {
 	mailDownSince time.Time
 }
 
-// NewSightings returns an empty Sightings. backoffMax is the longest gap between two tries of a failing call.
-func NewSightings(backoffMax time.Duration) *Sightings {
-	return &Sightings{backoffMax: backoffMax, failing: map[string]db.Concern{}, working: map[string]bool{}}
+// NewSightings returns an empty Sightings. A vendor that has not failed for mendedAfter counts as mended.
+func NewSightings(mendedAfter time.Duration) *Sightings {
+	return &Sightings{mendedAfter: mendedAfter, failing: map[string]db.Concern{}, working: map[string]bool{}}
 }
 
 // VendorCall notes how a call ended. A permission can be missing for one operation alone, so each has a concern of its own.
@@ -63,7 +61,7 @@ func (s *Sightings) VendorCall(system upstream.System, op string, err error) {
 
 	concern := db.Concern{
 		Key: key, Cause: ordering.CauseVendorDeniesAccess, Detail: vendorErr.Detail(),
-		ExpiresAt: new(time.Now().Add(retriesMissed * s.backoffMax)),
+		ExpiresAt: new(time.Now().Add(s.mendedAfter)),
 	}
 	if system == upstream.Mail {
 		concern.Cause = ordering.CauseMailNotSent

@@ -35,6 +35,12 @@ type Waits struct {
 	AuditInterval    time.Duration `env:"KAITSU_AUDIT_INTERVAL" envDefault:"24h"`
 }
 
+// MendedAfter is how long a failing call may go with no further failure before it counts as mended.
+func (w Waits) MendedAfter() time.Duration {
+	const triesMissed = 4
+	return triesMissed * w.BackoffMax
+}
+
 // Validate names each bad setting.
 func (w Waits) Validate() []error {
 	var problems []error
