@@ -51,6 +51,16 @@ func Options(a *activities.Activities) worker.Options {
 
 // Run works on a task queue until ctx ends, and then lets running activities finish.
 func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Workflows, a *activities.Activities) error {
+	workUntilDone, err := Start(c, taskQueue, w, a)
+	if err != nil {
+		return err
+	}
+	return workUntilDone(ctx)
+}
+
+// Start is Run in two steps, for a caller that must know when work has begun. After an error it can be called again.
+// Otherwise the caller must call workUntilDone, which stops the worker when its context ends.
+func Start(c client.Client, taskQueue string, w *workflows.Workflows, a *activities.Activities) (workUntilDone func(context.Context) error, err error) {
 	worker.SetStickyWorkflowCacheSize(cachedWorkflows)
 	fatal := make(chan error, 1)
 	options := Options(a)
@@ -60,13 +70,16 @@ func Run(ctx context.Context, c client.Client, taskQueue string, w *workflows.Wo
 	running.RegisterActivity(a)
 
 	if err := running.Start(); err != nil {
-		return fmt.Errorf("start the worker: %w", err)
+		running.Stop()
+		return nil, fmt.Errorf("start the worker: %w", err)
 	}
-	defer running.Stop()
-	select {
-	case <-ctx.Done():
-		return nil
-	case err := <-fatal:
-		return fmt.Errorf("the worker stopped: %w", err)
-	}
+	return func(ctx context.Context) error {
+		defer running.Stop()
+		select {
+		case <-ctx.Done():
+			return nil
+		case err := <-fatal:
+			return fmt.Errorf("the worker stopped: %w", err)
+		}
+	}, nil
 }

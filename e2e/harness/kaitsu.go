@@ -45,19 +45,25 @@ type Replica struct {
 // that was killed, is the one that customers reach.
 func (s *Sandbox) Serve(settings map[string]string, args ...string) *Replica {
 	s.t.Helper()
-	require.False(s.t, s.shared(), "a replica would take on other tests' work: use a private sandbox")
-	app, ops := s.freePort(s.App), s.freePort(s.Ops)
-	addresses := map[string]string{"KAITSU_ADDR": loopback.Address(app), "KAITSU_OPS_ADDR": loopback.Address(ops)}
-
-	process := Start(s.t, "kaitsu", merge(merge(s.settings(), addresses), settings), append([]string{"serve"}, args...)...)
-	replica := &Replica{Process: process, App: loopback.URL(app), Ops: loopback.URL(ops)}
-	process.await(func() error {
+	replica := s.StartServing(settings, args...)
+	replica.await(func() error {
 		ctx, cancel := context.WithTimeout(s.t.Context(), 5*time.Second)
 		defer cancel()
 		return drive.AwaitReady(ctx, replica.Ops)
 	})
 	s.Kaitsu.CloseIdleConnections()
 	return replica
+}
+
+// StartServing is Serve without the wait.
+func (s *Sandbox) StartServing(settings map[string]string, args ...string) *Replica {
+	s.t.Helper()
+	require.False(s.t, s.shared(), "a replica would take on other tests' work: use a private sandbox")
+	app, ops := s.freePort(s.App), s.freePort(s.Ops)
+	addresses := map[string]string{"KAITSU_ADDR": loopback.Address(app), "KAITSU_OPS_ADDR": loopback.Address(ops)}
+
+	process := Start(s.t, "kaitsu", merge(merge(s.settings(), addresses), settings), append([]string{"serve"}, args...)...)
+	return &Replica{Process: process, App: loopback.URL(app), Ops: loopback.URL(ops)}
 }
 
 func (s *Sandbox) freePort(preferredURL string) int {

@@ -12,13 +12,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/internal/config"
 	"github.com/kaitsu/kaitsu/internal/storefront"
-	"github.com/kaitsu/kaitsu/internal/wait"
 	"github.com/kaitsu/kaitsu/starter"
-	"github.com/kaitsu/kaitsu/worker"
-	"github.com/kaitsu/kaitsu/workflows"
 )
 
 // Role is a part of Kaitsu that a process can run. Any number of processes may run each.
@@ -45,8 +41,7 @@ type ServeOptions struct {
 func (o ServeOptions) has(role Role) bool { return o.Roles == nil || slices.Contains(o.Roles, role) }
 
 const (
-	temporalRetryPause = time.Second
-	readHeaderTimeout  = 10 * time.Second
+	readHeaderTimeout = 10 * time.Second
 	// readTimeout is for a whole request. It ends once the body is read, so a stream is not cut short.
 	readTimeout = 15 * time.Second
 	idleTimeout = 2 * time.Minute
@@ -118,30 +113,6 @@ func Serve(ctx context.Context, cfg config.Config, logger *slog.Logger, options 
 	err = parts.Wait()
 	finished()
 	return errors.Join(err, <-opsEnded)
-}
-
-// work waits for Temporal, which may come up after Kaitsu, and then runs the worker.
-func (s *System) work(ctx context.Context, front *storefront.Storefront, started func()) error {
-	for {
-		err := s.Starter.CheckSearchAttributes(ctx)
-		if err == nil {
-			err = s.Starter.EnsureSchedules(ctx)
-		}
-		if err == nil {
-			break
-		}
-		s.Logger.WarnContext(ctx, "the worker waits for Temporal: is it up, and has `kaitsu migrate` run?", "error", err)
-		if wait.For(ctx, temporalRetryPause) != nil {
-			return nil
-		}
-	}
-
-	started()
-	return worker.Run(ctx, s.Temporal, s.Config.Service.TaskQueue, workflows.New(s.Config.Waits), activities.New(activities.Deps{
-		Store: s.Store, Salesforce: s.Salesforce, WHMCS: s.WHMCS, Freebit: s.Freebit, Mailer: s.Mailer,
-		Storefront: front, Auditor: s.auditor(), Reconciler: s.Starter, History: s.Starter, Notifier: s.Starter, Telemetry: s.Telemetry, Logger: s.Logger,
-		Outages: s.outages, Waits: s.Config.Waits, Business: s.Config.Business,
-	}))
 }
 
 func (s *System) serveHTTP(ctx context.Context, address string, listener net.Listener, handler http.Handler) (err error) {
