@@ -216,6 +216,10 @@ func (o *operator) isExplained(i item) bool {
 		return o.orders.wasAroundRestore(i.Since)
 	}
 	note := o.orders.note(i.OrderID)
+	if i.Cause == causeOutcomeUnknown && o.orders.wasBeforeRepeatedRecover(note.placedAt) {
+		// Each run of kaitsu recover distrusts the orders that are being worked on.
+		return true
+	}
 	return note.hasMishap || o.orders.wasBeforeRestore(note.placedAt)
 }
 

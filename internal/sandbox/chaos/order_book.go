@@ -32,6 +32,8 @@ type orderBook struct {
 	mu         sync.Mutex
 	notes      map[string]orderNote
 	restoredAt time.Time
+	// recoveredAgainAt is when an operator last ran kaitsu recover as a remedy.
+	recoveredAgainAt time.Time
 }
 
 func (b *orderBook) note(orderID string) orderNote {
@@ -70,6 +72,18 @@ func (b *orderBook) wasBeforeRestore(at time.Time) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return at.Before(b.restoredAt)
+}
+
+func (b *orderBook) noteRecoverRepeated() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.recoveredAgainAt = time.Now()
+}
+
+func (b *orderBook) wasBeforeRepeatedRecover(at time.Time) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return at.Before(b.recoveredAgainAt)
 }
 
 // wasAroundRestore allows for the time that customers take to sign in again, and to repeat what was lost.

@@ -258,5 +258,6 @@ func (o *operator) reconcile(ctx context.Context, _ item) error {
 }
 
 func (o *operator) recoverTopUp(ctx context.Context, _ item) error {
+	defer o.orders.noteRecoverRepeated()
 	return o.recover(ctx)
 }
