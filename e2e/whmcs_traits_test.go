@@ -111,6 +111,17 @@ func TestDoctorNamesWhatALivedInWHMCSWouldGetWrong(t *testing.T) {
 	assert.Contains(t, s.Run("doctor"), "has tax on top", "a warning, which does not fail doctor")
 }
 
+func TestDoctorSaysThatItCannotSeeTaxBeforeTheFirstInvoice(t *testing.T) {
+	t.Parallel()
+	const cannotSee = "found no invoice on which to see tax"
+	s := harness.Private(t, harness.Options{})
+	assert.Contains(t, s.Run("doctor"), cannotSee)
+
+	s.Customer().Activate(drive.VPN())
+
+	assert.NotContains(t, s.Run("doctor"), cannotSee)
+}
+
 func TestAReleasedRolePassesDoctorAndAMissingWriteIsNamedInTheLog(t *testing.T) {
 	t.Parallel()
 	lacksAWrite := sandbox.Tweaks{WHMCS: func(billing *whmcssim.Config) { billing.DeniedActions = append(billing.DeniedActions, "AcceptOrder") }}
