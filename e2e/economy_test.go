@@ -60,15 +60,16 @@ func TestVendorCallsAreFew(t *testing.T) {
 	// Events are handled in turn, so once this edit shows, the order's own have caused all that they will.
 	s.Edit(sentinel, drive.Fields{"Status": drive.Rejected})
 	c.Await(sentinel, apiclient.OrderStatusCancelled)
+	// The order's receipt and activation, and the sentinel's rejection.
+	harness.AwaitLen(t, func() []string { return since(began, sim.Mail) }, 3)
 
 	const sentinelsRead = "query:Order"
 	assert.Equal(t, []string{"create:Order", "query:Order", "update:Order", "update:Order", sentinelsRead}, since(began, sim.Salesforce))
 	assert.ElementsMatch(t, []string{
 		"GetClientsDetails", "GetPayMethods", // checkout
 		"GetPayMethods", "GetClientsProducts", "AddOrder", "GetClientsProducts", "GetInvoices", "AcceptOrder",
+		"GetClientsDetails", // the address for the sentinel's rejection
 	}, since(began, sim.WHMCS))
-	// The order's receipt and activation, and the sentinel's rejection.
-	harness.AwaitLen(t, func() []string { return since(began, sim.Mail) }, 3)
 }
 
 // The cluster part is left out: it would first have to build Temporal's production server.
