@@ -17,11 +17,14 @@ import (
 	"github.com/kaitsu/kaitsu/internal/sandbox/loopback"
 )
 
-const serverVersion = "v1.32.1"
+const (
+	serverModule  = "go.temporal.io/server"
+	serverVersion = "v1.32.1"
+)
 
 var (
-	serverTool = tool{"the Temporal server", "go.temporal.io/server/cmd/server", serverVersion}
-	schemaTool = tool{"Temporal's schema tool", "go.temporal.io/server/cmd/tools/sql", serverVersion}
+	serverTool = tool{"the Temporal server", serverModule, serverVersion, "cmd/server"}
+	schemaTool = tool{"Temporal's schema tool", serverModule, serverVersion, "cmd/tools/sql"}
 )
 
 // The databases that a Cluster creates.

@@ -16,30 +16,42 @@ import (
 )
 
 const (
-	cliPackage       = "github.com/temporalio/cli/cmd/temporal"
-	cliVersion       = "v1.5.1"
 	progressInterval = 15 * time.Second
 	tailLines        = 15
 )
 
+// sqliteVersion is the oldest SQLite driver that a tool is built with. In the one that the CLI asks for,
+// a cancelled query can leave the dev server's only connection unusable.
+// Later CLIs have a newer driver, but go install refuses them for a replace line in their go.mod.
+const sqliteVersion = "v1.51.0"
+
 // tool is one of Temporal's programs, which go install can build.
 type tool struct {
-	title, pkg, version string
+	title, module, version string
+	// folder is where its main package is in the module.
+	folder string
 }
+
+var cliTool = tool{"the Temporal CLI", "github.com/temporalio/cli", "v1.5.1", "cmd/temporal"}
 
 // findCLI returns the temporal binary: the one on PATH, else the one in the user's cache folder.
 func findCLI(ctx context.Context, progress io.Writer) (string, error) {
 	if path, err := exec.LookPath("temporal"); err == nil {
 		return path, nil
 	}
-	path, err := tool{"the Temporal CLI", cliPackage, cliVersion}.cached(ctx, progress)
+	path, err := cliTool.cached(ctx, progress)
 	if err != nil {
 		return "", fmt.Errorf("install Temporal (or put a temporal binary on PATH): %w", err)
 	}
 	return path, nil
 }
 
-func (t tool) binary() string { return filepath.Base(t.pkg) }
+func (t tool) binary() string { return filepath.Base(t.folder) }
+
+// goMod is the module in which the tool is built.
+func (t tool) goMod() string {
+	return fmt.Sprintf("module tool\n\ngo 1.26\n\nrequire %s %s\nrequire modernc.org/sqlite %s\n", t.module, t.version, sqliteVersion)
+}
 
 // cached returns the binary in the user's cache folder, which it builds there first if need be.
 func (t tool) cached(ctx context.Context, progress io.Writer) (string, error) {
@@ -47,7 +59,7 @@ func (t tool) cached(ctx context.Context, progress io.Writer) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("there is no folder to install in: %w", err)
 	}
-	dir := filepath.Join(cache, "kaitsu", "temporal-"+t.version)
+	dir := filepath.Join(cache, "kaitsu", "temporal-"+t.version+"-sqlite-"+sqliteVersion)
 	cached := filepath.Join(dir, t.binary())
 	if path, err := exec.LookPath(cached); err == nil {
 		return path, nil
@@ -94,9 +106,12 @@ func (t tool) install(ctx context.Context, dir string, progress io.Writer) error
 	}
 	defer log.Close()
 
-	cmd := exec.CommandContext(ctx, "go", "install", "-v", t.pkg+"@"+t.version)
+	if err := os.WriteFile(filepath.Join(dir, "go.mod"), []byte(t.goMod()), 0o600); err != nil {
+		return err
+	}
+	cmd := exec.CommandContext(ctx, "go", "install", "-v", "-mod=mod", t.module+"/"+t.folder)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, log, log
-	cmd.Env = append(os.Environ(), "GOBIN="+staging, "CGO_ENABLED=0")
+	cmd.Env = append(os.Environ(), "GOBIN="+staging, "CGO_ENABLED=0", "GOWORK=off")
 	build, err := child.Start(cmd)
 	if err != nil {
 		return err

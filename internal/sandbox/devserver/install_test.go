@@ -40,7 +40,19 @@ func TestSimultaneousStartsInstallOnce(t *testing.T) {
 
 	runs, err := os.ReadFile(filepath.Join(home, "runs"))
 	require.NoError(t, err)
-	assert.Equal(t, "install -v "+cliPackage+"@"+cliVersion+"\n", string(runs))
+	assert.Equal(t, "install -v -mod=mod github.com/temporalio/cli/cmd/temporal\n", string(runs))
+}
+
+func TestTheCLIIsBuiltWithANewerSQLiteDriver(t *testing.T) {
+	machineWithGo(t, `mkdir -p "$GOBIN"; cp go.mod "$GOBIN/temporal"; chmod +x "$GOBIN/temporal"`)
+
+	path, err := findCLI(t.Context(), io.Discard)
+	require.NoError(t, err)
+
+	builtFrom, err := os.ReadFile(path)
+	require.NoError(t, err)
+	assert.Contains(t, string(builtFrom), "require github.com/temporalio/cli v1.5.1\n")
+	assert.Contains(t, string(builtFrom), "require modernc.org/sqlite "+sqliteVersion+"\n")
 }
 
 func TestFailedInstallShowsWhy(t *testing.T) {

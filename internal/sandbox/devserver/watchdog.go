@@ -13,7 +13,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/wait"
 )
 
-// The dev server has one SQLite connection. On a starved machine a query that times out can leave
+// The dev server has one SQLite connection. With an older CLI from PATH, a query that times out can leave
 // that connection interrupted for good, and every call then fails until the server is restarted:
 // with that word, or as if the namespace did not exist.
 const (
