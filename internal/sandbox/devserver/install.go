@@ -22,7 +22,6 @@ const (
 
 // sqliteVersion is the oldest SQLite driver that a tool is built with. In the one that the CLI asks for,
 // a cancelled query can leave the dev server's only connection unusable.
-// Later CLIs have a newer driver, but go install refuses them for a replace line in their go.mod.
 const sqliteVersion = "v1.51.0"
 
 // tool is one of Temporal's programs, which go install can build.
