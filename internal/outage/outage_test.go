@@ -2,6 +2,7 @@ package outage
 
 import (
 	"context"
+	"runtime"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -11,6 +12,13 @@ import (
 
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
+
+// TestMain runs the tests on one processor. Go 1.26's race detector crashes if two threads fire
+// timers of one synctest clock at once: https://github.com/golang/go/issues/78156.
+func TestMain(m *testing.M) {
+	runtime.GOMAXPROCS(1)
+	m.Run()
+}
 
 var addOrderDown = &upstream.Error{System: upstream.WHMCS, Op: "AddOrder", Kind: upstream.Unavailable}
 
