@@ -3,6 +3,7 @@ package whmcs
 import (
 	"context"
 	"net/url"
+	"slices"
 
 	"github.com/shopspring/decimal"
 
@@ -38,13 +39,27 @@ func (c *Client) openTo(ctx context.Context, promotion promotionRow, clientID in
 		return true, nil
 	}
 	orders, err := c.Orders(ctx, clientID)
-	var active, used bool
-	for _, order := range orders {
-		active = active || order.Status == OrderActive
-		used = used || promotion.Code.is(order.PromoCode) && (order.Status == OrderActive || order.Status == OrderPending)
+	if err != nil {
+		return false, err
 	}
-	barred := promotion.NewSignups != 0 && len(orders) > 0 || promotion.ExistingClient != 0 && !active || promotion.OncePerClient != 0 && used
-	return !barred, err
+	return promotion.allowsAfter(orders), nil
+}
+
+func (r promotionRow) allowsAfter(earlier []Order) bool {
+	isActive := func(order Order) bool { return order.Status == OrderActive }
+	usedTheCode := func(order Order) bool {
+		stands := isActive(order) || order.Status == OrderPending
+		return stands && r.Code.is(order.PromoCode)
+	}
+	switch {
+	case r.NewSignups != 0 && len(earlier) > 0:
+		return false
+	case r.ExistingClient != 0 && !slices.ContainsFunc(earlier, isActive):
+		return false
+	case r.OncePerClient != 0 && slices.ContainsFunc(earlier, usedTheCode):
+		return false
+	}
+	return true
 }
 
 func (r promotionRow) whole() bool { return r.ID > 0 }

@@ -60,11 +60,12 @@ func restsWithReason(shown apiclient.Order, record drive.Order) bool {
 	case drive.Rejected, drive.Cancelled:
 		return shown.Status == apiclient.OrderStatusCancelled
 	case drive.Approved, drive.Reactivate:
-		toldWhy := record.ErrorCode != "" && (shown.Status == apiclient.OrderStatusAwaitingPaymentMethod || shown.Status == apiclient.OrderStatusCancelled)
-		if shown.Status == apiclient.OrderStatusScheduled && len(shown.WaitingFor) > 0 {
-			return true
+		if shown.Status == apiclient.OrderStatusScheduled {
+			waitsForDate := shown.ScheduledAt != nil && shown.ScheduledAt.After(time.Now())
+			return waitsForDate || len(shown.WaitingFor) > 0
 		}
-		return toldWhy || shown.Status == apiclient.OrderStatusScheduled && shown.ScheduledAt != nil && shown.ScheduledAt.After(time.Now())
+		stopped := shown.Status == apiclient.OrderStatusAwaitingPaymentMethod || shown.Status == apiclient.OrderStatusCancelled
+		return stopped && record.ErrorCode != ""
 	}
 	return shown.Status == apiclient.OrderStatusPendingReview
 }
@@ -173,7 +174,8 @@ func (h *inspection) simLines() {
 			// A reissue replaces the ICCID, and the order keeps the first.
 			fits := func(line freebitsim.Line) bool {
 				digits := strings.TrimLeft(order.shown.MaskedICCID, "*")
-				return line.Reissues > 0 || line.State == "active" && digits != "" && strings.HasSuffix(line.ICCID, digits)
+				isShown := line.State == "active" && digits != "" && strings.HasSuffix(line.ICCID, digits)
+				return isShown || line.Reissues > 0
 			}
 			if len(lines) > 0 && !slices.ContainsFunc(lines, fits) {
 				h.reportOn(order, WrongLine, "order %s shows ICCID %q, which no active line of its SIM has", order.ID, order.shown.MaskedICCID)
