@@ -10,6 +10,7 @@ import (
 	"go.temporal.io/sdk/activity"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/mail"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
@@ -34,7 +35,7 @@ func (a *Activities) raiseRefusedRequest(ctx context.Context, in RequestFailureI
 	}
 	request, user, err := a.beginUsersRequest(ctx, in.RequestID)
 	if err != nil {
-		return ignore(err, errOvertaken)
+		return errs.Ignore(err, errOvertaken)
 	}
 	if request.HasEnded() {
 		return nil

@@ -151,13 +151,6 @@ func unlessFailure(err error) error {
 	return err
 }
 
-func ignore(err, harmless error) error {
-	if errors.Is(err, harmless) {
-		return nil
-	}
-	return err
-}
-
 // orFound looks a write up after a refusal that WHMCS also gives when the write has already happened,
 // such as "not Pending" for an order that an earlier send accepted. It returns the refusal if nothing is found.
 func orFound[Plan any](ctx context.Context, plan Plan, find func(context.Context, Plan) ([]effect, error), refusal error) (effect, error) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -95,7 +96,7 @@ func (a *Activities) prepareActivation(ctx context.Context, record db.Order, pla
 	// One phone can hold several profiles, so a line on this EID is not always this order's.
 	lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
 	next.Blind = errors.Is(err, freebit.ErrNoLookup)
-	if err := ignore(err, freebit.ErrNoLookup); err != nil {
+	if err := errs.Ignore(err, freebit.ErrNoLookup); err != nil {
 		return next, err
 	}
 	for _, line := range lines {
@@ -113,7 +114,7 @@ func (a *Activities) prepareActivation(ctx context.Context, record db.Order, pla
 		return next, err
 	}
 	service, err := a.deps.WHMCS.Service(ctx, record.WHMCSClientID, record.MainServiceID())
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS service", err)
 	}
 

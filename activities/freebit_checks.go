@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -120,7 +121,7 @@ func (a *Activities) checkStillBilled(ctx context.Context, record db.Order, serv
 
 	// WHMCS can wrongly list no order. One that was really deleted took its service with it.
 	order, err := a.deps.WHMCS.Order(ctx, record.WHMCSOrderID)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return err
 	}
 	if isCalledOff(order) {

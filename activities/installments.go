@@ -7,6 +7,7 @@ import (
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -44,7 +45,7 @@ func (a *Activities) checkInstallments(ctx context.Context, order db.Order) (rep
 			continue
 		}
 		service, err := a.deps.WHMCS.Service(ctx, order.WHMCSClientID, item.ServiceIDs[0])
-		if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 			return false, err
 		}
 		if !service.Status.Live() {

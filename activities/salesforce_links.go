@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/accountlink"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 )
@@ -111,7 +112,7 @@ func (a *Activities) relinkOwner(ctx context.Context, record db.Order) error {
 	}
 	account, err := a.deps.Salesforce.Account(ctx, record.AccountID)
 	if err != nil {
-		return ignore(err, salesforce.ErrNotFound)
+		return errs.Ignore(err, salesforce.ErrNotFound)
 	}
 	return accountlink.RenewByNumber(ctx, a.deps.Store, a.deps.Salesforce, account)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
 )
@@ -79,7 +80,7 @@ func (a *Activities) serviceIsOpen(ctx context.Context, record db.Order) (bool, 
 func (a *Activities) staffRelyOn(ctx context.Context, orderID string, found effect) (bool, error) {
 	order, err := a.deps.Salesforce.Order(ctx, orderID)
 	if err != nil {
-		return false, waitOutRefusedRead(ignore(err, salesforce.ErrNotFound))
+		return false, waitOutRefusedRead(errs.Ignore(err, salesforce.ErrNotFound))
 	}
 	named := strings.TrimSpace(order.WHMCSOrderID)
 	if named == "" && found.Lookalike {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -93,7 +94,7 @@ func (a *Activities) acceptOrder(clientID int) vendorWrite[int] {
 func (a *Activities) movePendingOrder(kind string, clientID int, move func(context.Context, int) error, arrived func(whmcs.Order) bool) vendorWrite[int] {
 	find := func(ctx context.Context, id int) ([]effect, error) {
 		order, err := a.deps.WHMCS.ClientOrder(ctx, clientID, id)
-		if err := ignore(err, whmcs.ErrNotFound); err != nil {
+		if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 			return nil, err
 		}
 		if !arrived(order) {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -39,7 +40,7 @@ func (a *Activities) addClient() vendorWrite[whmcs.NewClient] {
 	find := func(ctx context.Context, plan whmcs.NewClient) ([]effect, error) {
 		profile, err := a.deps.WHMCS.ProfileByEmail(ctx, plan.Email)
 		if err != nil {
-			return nil, ignore(err, whmcs.ErrNotFound)
+			return nil, errs.Ignore(err, whmcs.ErrNotFound)
 		}
 		if !strings.Contains(profile.Notes, plan.Notes) {
 			return nil, nil

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 )
 
@@ -19,7 +20,7 @@ func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderI
 		return cannotAdopt("a request has no WHMCS order")
 	}
 	if err != nil {
-		return ignore(err, errOvertaken)
+		return errs.Ignore(err, errOvertaken)
 	}
 	j, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
 	if err != nil {
@@ -62,7 +63,7 @@ func (a *Activities) adoptOrder(ctx context.Context, orderID string, whmcsOrderI
 	if err := a.deps.Store.MoveSIMLine(ctx, orderID, db.OrderView{Items: items}.MainServiceID()); err != nil {
 		return err
 	}
-	return ignore(a.storeBilling(ctx, plan, func(record *db.Order) {
+	return errs.Ignore(a.storeBilling(ctx, plan, func(record *db.Order) {
 		record.AdoptBilling(plan.Order.ClientID, whmcsOrderID, adopted.InvoiceID, items)
 	}), errOvertaken)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -56,7 +57,7 @@ func (a *Activities) promotions(ctx context.Context, order ordering.Order, recor
 		return agreed, current, nil
 	}
 	current, err = a.deps.WHMCS.Promotion(ctx, order.PromoCode, clientID)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return agreed, current, err
 	}
 	if record.Promotion != nil && strings.EqualFold(record.Promotion.Code, order.PromoCode) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -88,7 +89,7 @@ func (a *Activities) twinOrder(ctx context.Context, plan billingPlan, twin effec
 		return Twin{}, err
 	}
 	order, err := a.deps.WHMCS.Order(ctx, id)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return Twin{}, err
 	}
 	found := Twin{Description: "WHMCS order " + twin.ID}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -40,7 +41,7 @@ func (a *Activities) CancelInvoice(ctx context.Context, billing Billing) (money.
 	cancelByHand := fmt.Sprintf("WHMCS invoice %d is left open, and would be collected. Cancel invoice %[1]d in WHMCS's admin area", billing.InvoiceID)
 	invoice, err := a.closeInvoice(ctx, billing)
 	if err != nil {
-		return 0, refusedAs(ordering.CodeUndoFailed, cancelByHand, ignore(err, whmcs.ErrNotFound))
+		return 0, refusedAs(ordering.CodeUndoFailed, cancelByHand, errs.Ignore(err, whmcs.ErrNotFound))
 	}
 	switch {
 	case isOpen(invoice):
@@ -100,7 +101,7 @@ func (a *Activities) closeInvoice(ctx context.Context, billing Billing) (whmcs.I
 		return intent[int]{Plan: billing.InvoiceID}, nil
 	})
 	if err != nil {
-		return invoice, ignore(err, errOvertaken)
+		return invoice, errs.Ignore(err, errOvertaken)
 	}
 	// It could have been paid up to the moment it was cancelled.
 	return a.deps.WHMCS.Invoice(ctx, billing.InvoiceID)
@@ -115,7 +116,7 @@ func (a *Activities) cancelInvoice() vendorWrite[int] {
 		find: func(ctx context.Context, id int) ([]effect, error) {
 			invoice, err := a.deps.WHMCS.Invoice(ctx, id)
 			if err != nil {
-				return nil, ignore(err, whmcs.ErrNotFound)
+				return nil, errs.Ignore(err, whmcs.ErrNotFound)
 			}
 			if invoice.Status != whmcs.InvoiceCancelled {
 				return nil, nil

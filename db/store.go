@@ -22,6 +22,7 @@ import (
 	"gorm.io/gorm/logger"
 	_ "modernc.org/sqlite" // registers the driver "sqlite", which needs no cgo
 
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/sealing"
 )
 
@@ -201,9 +202,4 @@ func insertNew[Row any](tx *gorm.DB, row *Row) (bool, error) {
 }
 
 // IgnoreNotFound returns nil for ErrNotFound, and any other error as it is.
-func IgnoreNotFound(err error) error {
-	if errors.Is(err, ErrNotFound) {
-		return nil
-	}
-	return err
-}
+func IgnoreNotFound(err error) error { return errs.Ignore(err, ErrNotFound) }

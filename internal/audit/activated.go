@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/catalog"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -180,7 +181,7 @@ func (s *step) lackingBilling(ctx context.Context, record db.Order, seen orderin
 		return "", nil
 	}
 	order, err := s.WHMCS.Order(ctx, id)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return "", err
 	}
 	if order.ID == 0 || s.listedOrder(order).Cancelled {

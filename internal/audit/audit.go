@@ -210,13 +210,6 @@ func (s *step) raise(ctx context.Context, findings ...db.Concern) error {
 // now is never before the audit's start, which another worker's clock may have given.
 func (s *step) now() time.Time { return time.UnixMicro(max(time.Now().UnixMicro(), int64(s.ID))) }
 
-func ignore(err, harmless error) error {
-	if errors.Is(err, harmless) {
-		return nil
-	}
-	return err
-}
-
 func collect[Row, Value any](rows []Row, valueOf func(Row) Value) []Value {
 	values := make([]Value, len(rows))
 	for i, row := range rows {

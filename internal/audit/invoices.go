@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
@@ -25,7 +26,7 @@ func (s *step) checkInvoices(ctx context.Context) (last bool, err error) {
 			check = s.checkUnpaidInvoice
 		}
 		// An invoice that is not found has been deleted since it was listed.
-		if err := ignore(check(ctx, invoice), whmcs.ErrNotFound); err != nil {
+		if err := errs.Ignore(check(ctx, invoice), whmcs.ErrNotFound); err != nil {
 			return false, err
 		}
 		s.Position.AfterID = invoice.ID

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
@@ -120,7 +121,7 @@ func (s *step) listedBills(ctx context.Context, ids []int) (map[int]bill, error)
 // currentBills returns a client's orders by id, as WHMCS has them now.
 func (s *step) currentBills(ctx context.Context, clientID int) (map[int]bill, error) {
 	orders, byOrder, err := s.WHMCS.OrdersAndServices(ctx, clientID)
-	if err := ignore(err, whmcs.ErrNotFound); err != nil {
+	if err := errs.Ignore(err, whmcs.ErrNotFound); err != nil {
 		return nil, err
 	}
 	services := slices.Concat(slices.Collect(maps.Values(byOrder))...)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/whmcs"
 )
 
@@ -44,7 +45,7 @@ func (s *step) checkForLostBilling(ctx context.Context, record db.Order) error {
 	}
 	orders, servicesByOrder, err := s.WHMCS.OrdersAndServices(ctx, user.WHMCSClientID)
 	if err != nil {
-		return ignore(err, whmcs.ErrNotFound)
+		return errs.Ignore(err, whmcs.ErrNotFound)
 	}
 	// These are read second, so that they account for every WHMCS order that Kaitsu has just made.
 	others, err := s.Store.FindOrders(ctx, db.OrderFilter{Customer: &user})

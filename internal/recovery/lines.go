@@ -10,6 +10,7 @@ import (
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/audit"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -70,7 +71,7 @@ func (r *run) candidateLines(ctx context.Context, sim ordering.SIM) ([]freebit.L
 		return nil, nil
 	}
 	lines, err := r.Freebit.FindLines(ctx, sim)
-	return lines, ignore(err, freebit.ErrNoLookup)
+	return lines, errs.Ignore(err, freebit.ErrNoLookup)
 }
 
 // LinkLine ties a SIM's service to the line that an operator names, in place of any other.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/salesforce"
@@ -89,7 +90,7 @@ func (r *run) recoverLogin(ctx context.Context, profile whmcs.Profile) error {
 func (r *run) linkAccount(ctx context.Context, user *db.User) error {
 	account, err := r.Salesforce.AccountByNumber(ctx, user.CustomerNumber)
 	if err != nil {
-		return ignore(ignore(err, salesforce.ErrNotFound), salesforce.ErrAmbiguous)
+		return errs.Ignore(errs.Ignore(err, salesforce.ErrNotFound), salesforce.ErrAmbiguous)
 	}
 	_, err = r.userOfAccount(ctx, account.ID)
 	if !errors.Is(err, db.ErrNotFound) {

@@ -177,8 +177,8 @@ func (r *run) provenBilling(ctx context.Context, order ordering.Order, record db
 // it is recorded as Salesforce has it, so that the audit reports a service that nobody pays for.
 func deletedBilling(order ordering.Order, record db.Order, user db.User) billing {
 	id := order.NamedWHMCSOrder()
-	billedOtherwise := record.HandledElsewhere || record.IsBilled() && record.WHMCSOrderID != id
-	if !wasAttempted(order) || billedOtherwise || !user.SignedUp() {
+	hasOtherBilling := record.IsBilled() && record.WHMCSOrderID != id
+	if !wasAttempted(order) || record.HandledElsewhere || hasOtherBilling || !user.SignedUp() {
 		return billing{}
 	}
 	return billing{order: whmcs.Order{ID: id, ClientID: user.WHMCSClientID}}

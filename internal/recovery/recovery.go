@@ -4,7 +4,6 @@ package recovery
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -108,11 +107,4 @@ func (r *run) noteUnproven(concern db.Concern) {
 func (r *run) raise(ctx context.Context, finding audit.Early) error {
 	r.noteUnproven(finding.Concern)
 	return r.change(func() error { return finding.Raise(ctx, r.Store) })
-}
-
-func ignore(err, harmless error) error {
-	if errors.Is(err, harmless) {
-		return nil
-	}
-	return err
 }
