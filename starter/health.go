@@ -40,7 +40,7 @@ func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]Uncl
 		return nil, nil
 	}
 	// Runs that cannot read an unknown Order because Salesforce is down look the same, but have no task waiting. The newest speaks for all.
-	task, err := s.pendingWorkflowTask(ctx, runs[0].GetExecution().GetWorkflowId())
+	task, err := s.pendingWorkflowTask(ctx, runs[0].workflowID)
 	if err != nil {
 		return nil, err
 	}
@@ -50,16 +50,16 @@ func (s *Starter) UnclaimedOrders(ctx context.Context, before time.Time) ([]Uncl
 
 	orders := make([]UnclaimedOrder, len(runs))
 	for i, run := range runs {
-		orders[i] = UnclaimedOrder{ID: SubjectID(run.GetExecution().GetWorkflowId()), Since: run.GetStartTime().AsTime()}
+		orders[i] = UnclaimedOrder{ID: SubjectID(run.workflowID), Since: run.startedAt}
 	}
 	return orders, nil
 }
 
 // withoutBegunOrders drops the runs whose records show that a worker has taken them up.
-func (s *Starter) withoutBegunOrders(ctx context.Context, runs []*workflowpb.WorkflowExecutionInfo) ([]*workflowpb.WorkflowExecutionInfo, error) {
+func (s *Starter) withoutBegunOrders(ctx context.Context, runs []openRun) ([]openRun, error) {
 	ids := make([]string, len(runs))
 	for i, run := range runs {
-		ids[i] = SubjectID(run.GetExecution().GetWorkflowId())
+		ids[i] = SubjectID(run.workflowID)
 	}
 	records, err := s.deps.Store.OrdersWithIDs(ctx, ids)
 	if err != nil {
@@ -69,7 +69,7 @@ func (s *Starter) withoutBegunOrders(ctx context.Context, runs []*workflowpb.Wor
 	for _, record := range records {
 		begun[fulfillmentID(record.ID)] = record.IsBusy()
 	}
-	return slices.DeleteFunc(runs, func(run *workflowpb.WorkflowExecutionInfo) bool { return begun[run.GetExecution().GetWorkflowId()] }), nil
+	return slices.DeleteFunc(runs, func(run openRun) bool { return begun[run.workflowID] }), nil
 }
 
 // LastPoll is when a worker last asked Temporal for work; zero if none has lately.

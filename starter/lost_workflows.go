@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"go.temporal.io/api/enums/v1"
-	workflowpb "go.temporal.io/api/workflow/v1"
 	"go.temporal.io/api/workflowservice/v1"
 
 	"github.com/kaitsu/kaitsu/activities"
@@ -123,22 +122,32 @@ func (s *Starter) openRuns(ctx context.Context) (map[string]bool, error) {
 	runs, err := s.runningWorkflows(ctx)
 	open := make(map[string]bool, len(runs))
 	for _, run := range runs {
-		open[run.GetExecution().GetWorkflowId()] = true
+		open[run.workflowID] = true
 	}
 	return open, err
 }
 
+// runsPerPage keeps each reply small: Temporal describes a run at length, and only its id and start are kept.
+const runsPerPage = 250
+
+type openRun struct {
+	workflowID string
+	startedAt  time.Time
+}
+
 // runningWorkflows lists this installation's that meet the conditions, newest first.
-func (s *Starter) runningWorkflows(ctx context.Context, conditions ...string) ([]*workflowpb.WorkflowExecutionInfo, error) {
+func (s *Starter) runningWorkflows(ctx context.Context, conditions ...string) ([]openRun, error) {
 	conditions = append(conditions, "ExecutionStatus = 'Running'", fmt.Sprintf("TaskQueue = %q", s.deps.TaskQueue))
-	request := &workflowservice.ListWorkflowExecutionsRequest{Namespace: s.deps.Namespace, Query: strings.Join(conditions, " AND ")}
-	var runs []*workflowpb.WorkflowExecutionInfo
+	request := &workflowservice.ListWorkflowExecutionsRequest{Namespace: s.deps.Namespace, PageSize: runsPerPage, Query: strings.Join(conditions, " AND ")}
+	var runs []openRun
 	for {
 		page, err := s.deps.Temporal.ListWorkflow(ctx, request)
 		if err != nil {
 			return nil, err
 		}
-		runs = append(runs, page.GetExecutions()...)
+		for _, run := range page.GetExecutions() {
+			runs = append(runs, openRun{workflowID: run.GetExecution().GetWorkflowId(), startedAt: run.GetStartTime().AsTime()})
+		}
 		request.NextPageToken = page.GetNextPageToken()
 		if len(request.NextPageToken) == 0 {
 			return runs, nil

@@ -34,7 +34,7 @@ func (s *Starter) RestartFromRecords(ctx context.Context) error {
 		return err
 	}
 	for _, run := range runs {
-		if err := s.restartRun(ctx, run.GetExecution().GetWorkflowId()); err != nil {
+		if err := s.restartRun(ctx, run.workflowID); err != nil {
 			return err
 		}
 	}

@@ -89,6 +89,7 @@ func (c *Client) noteAllowance(reply upstream.Reply) {
 type request struct {
 	op, method, path string
 	body             any
+	options          []gosalesforce.RequestOption
 }
 
 // verdict is a reply that can report a failure under a status of 200.
@@ -160,7 +161,7 @@ func (c *Client) send(ctx context.Context, session pubsub.Session, req request) 
 	if err != nil {
 		return upstream.Reply{}, unsent(req.op, err)
 	}
-	resp, err := org.DoRequest(req.method, req.path, body)
+	resp, err := org.DoRequest(req.method, req.path, body, req.options...)
 	if err == nil {
 		_ = resp.Body.Close()
 	}

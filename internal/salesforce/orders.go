@@ -100,7 +100,7 @@ func (c *Client) ordersWhere(ctx context.Context, condition string) ([]ordering.
 	if err != nil {
 		return nil, err
 	}
-	orders, productEditedAt, err := c.queryOrders(ctx, c.query, m, condition)
+	orders, productEditedAt, err := c.queryOrders(ctx, queryPath, m, condition)
 	if err != nil {
 		return nil, err
 	}
@@ -111,39 +111,38 @@ func (c *Client) ordersWhere(ctx context.Context, condition string) ([]ordering.
 		if m, err = c.orgMapping(ctx); err != nil {
 			return nil, err
 		}
-		orders, _, err = c.queryOrders(ctx, c.query, m, condition)
+		orders, _, err = c.queryOrders(ctx, queryPath, m, condition)
 	}
 	return orders, err
 }
 
-// queryFunc is query or queryAll.
-type queryFunc func(ctx context.Context, op, soql string) ([]record, error)
-
-// queryOrders also returns the time of the latest edit to any of the Orders' products.
-func (c *Client) queryOrders(ctx context.Context, query queryFunc, m *mapping, condition string) ([]ordering.Order, time.Time, error) {
+// queryOrders also returns the time of the latest edit to any of the Orders' products. pathOf is queryPath or queryAllPath.
+func (c *Client) queryOrders(ctx context.Context, pathOf func(soql string) string, m *mapping, condition string) ([]ordering.Order, time.Time, error) {
 	product := slices.Concat(productColumns, []string{"LastModifiedDate"}, m.names(billedProduct...))
 	for i, name := range product {
 		product[i] = "Product2." + name
 	}
-	records, err := query(ctx, opReadOrders, fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
+	soql := fmt.Sprintf("SELECT %s, (SELECT %s FROM OrderItems) FROM Order WHERE %s",
 		columns(orderColumns, []string{statusCategory}, m.currencyColumns(), m.names(orderTerms...), m.names(orderProgress...)),
-		columns(itemColumns, m.names(itemTerms...), product), condition))
-	if err != nil {
-		return nil, time.Time{}, err
-	}
+		columns(itemColumns, m.names(itemTerms...), product), condition)
+
+	var orders []ordering.Order
 	var productEditedAt time.Time
-	orders := make([]ordering.Order, len(records))
-	for i, r := range records {
+	err := c.eachRecord(ctx, opReadOrders, pathOf(soql), func(r record) error {
 		items, err := c.children(ctx, opReadOrders, r, "OrderItems")
 		if err != nil {
-			return nil, time.Time{}, err
+			return err
 		}
-		orders[i] = readOrder(m.read(r), items)
+		orders = append(orders, readOrder(m.read(r), items))
 		for _, item := range items {
 			if at := item.parent("Product2").time("LastModifiedDate"); at.After(productEditedAt) {
 				productEditedAt = at
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, time.Time{}, err
 	}
 	return orders, productEditedAt, nil
 }

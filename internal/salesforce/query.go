@@ -11,7 +11,12 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	gosalesforce "github.com/k-capehart/go-salesforce/v3"
 )
+
+// smallPages spares memory. A page of Salesforce's usual 2,000 Orders takes about 20 MB to read.
+var smallPages = []gosalesforce.RequestOption{gosalesforce.WithHeader("Sforce-Query-Options", "batchSize=500")}
 
 // page is one part of a query's result, or of a subquery's.
 type page struct {
@@ -28,25 +33,23 @@ func (p *page) failure(op string) error {
 	return nil
 }
 
+// nextPath is empty after the last page.
+func (p *page) nextPath() string {
+	if p.Done {
+		return ""
+	}
+	return "/query/" + url.PathEscape(path.Base(p.Next))
+}
+
 func queryPath(soql string) string { return "/query?q=" + url.QueryEscape(soql) }
+
+// queryAllPath is queryPath with the Recycle Bin taken in.
+func queryAllPath(soql string) string { return "/queryAll?q=" + url.QueryEscape(soql) }
 
 // query reads every page. It does not use go-salesforce's Query, which reads numbers as floats,
 // leaves subqueries on their first page, and pages only under its own default API version.
 func (c *Client) query(ctx context.Context, op, soql string) ([]record, error) {
-	return c.readPages(ctx, op, queryPath(soql))
-}
-
-// queryAll is query with the Recycle Bin taken in.
-func (c *Client) queryAll(ctx context.Context, op, soql string) ([]record, error) {
-	return c.readPages(ctx, op, "/queryAll?q="+url.QueryEscape(soql))
-}
-
-func (c *Client) readPages(ctx context.Context, op, firstPath string) ([]record, error) {
-	var first page
-	if err := c.do(ctx, request{op: op, method: http.MethodGet, path: firstPath}, &first); err != nil {
-		return nil, err
-	}
-	return c.readOn(ctx, op, first)
+	return c.appendPages(ctx, op, nil, queryPath(soql))
 }
 
 // children reads every page of a subquery.
@@ -59,20 +62,35 @@ func (c *Client) children(ctx context.Context, op string, parent record, relatio
 	if json.Unmarshal(raw, &first) != nil || first.failure(op) != nil {
 		return nil, withoutEffect(unreadable(op))
 	}
-	return c.readOn(ctx, op, first)
+	return c.appendPages(ctx, op, first.Records, first.nextPath())
 }
 
-func (c *Client) readOn(ctx context.Context, op string, current page) ([]record, error) {
-	records := current.Records
-	for !current.Done {
-		locator := path.Base(current.Next)
-		current = page{}
-		if err := c.do(ctx, request{op: op, method: http.MethodGet, path: "/query/" + url.PathEscape(locator)}, &current); err != nil {
-			return nil, err
-		}
-		records = append(records, current.Records...)
+func (c *Client) appendPages(ctx context.Context, op string, records []record, firstPath string) ([]record, error) {
+	err := c.eachRecord(ctx, op, firstPath, func(r record) error {
+		records = append(records, r)
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return records, nil
+}
+
+// eachRecord holds one page in memory at a time.
+func (c *Client) eachRecord(ctx context.Context, op, firstPath string, take func(record) error) error {
+	for next := firstPath; next != ""; {
+		var current page
+		if err := c.do(ctx, request{op: op, method: http.MethodGet, path: next, options: smallPages}, &current); err != nil {
+			return err
+		}
+		for _, r := range current.Records {
+			if err := take(r); err != nil {
+				return err
+			}
+		}
+		next = current.nextPath()
+	}
+	return nil
 }
 
 // byID makes "not found" of Salesforce's complaint about an id that no record can have.

@@ -31,7 +31,7 @@ func (c *Client) deletedOrdersWhere(ctx context.Context, condition string) ([]or
 	if err != nil {
 		return nil, err
 	}
-	orders, _, err := c.queryOrders(ctx, c.queryAll, m, "IsDeleted = true AND "+condition)
+	orders, _, err := c.queryOrders(ctx, queryAllPath, m, "IsDeleted = true AND "+condition)
 	for i := range orders {
 		orders[i].Review = ordering.ReviewCancelled
 	}
