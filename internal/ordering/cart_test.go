@@ -144,7 +144,8 @@ func TestAReservationMustBeValidOnTheActivationDayInTokyo(t *testing.T) {
 		{"2026-12-30", "", 10, false},
 		{"2027-01-04", "2027-01-04T14:59:59Z", 0, true},
 		{"2027-01-04", "2027-01-04T15:00:00Z", 0, false},
-		{"2027-01-04", "2027/1/4", 1, false},
+		{"2027-01-04", "2027/1/4", 10, true},
+		{"2026-12-30", "2026/12/25", 10, false},
 		{"2027-06-01", "", 0, true},
 	} {
 		cart := ordering.Cart{Items: []ordering.CartItem{portInItem()}, Activation: ordering.CartActivation{ScheduledAt: tt.scheduledAt}}

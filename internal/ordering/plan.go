@@ -18,7 +18,7 @@ const maxNotesLength = 1000
 type Terms struct {
 	// Now is in the business time zone, which decides what day it is and what a typed time means.
 	Now time.Time
-	// MNPMinDays is how many days a porting reservation must have left after the activation day.
+	// MNPMinDays is how many days a porting reservation must have left at checkout.
 	MNPMinDays int
 	// PortingHours are when a port-in may be switched.
 	PortingHours calendar.Hours

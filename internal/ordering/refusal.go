@@ -120,6 +120,9 @@ var (
 	errReservationLapses = problem("RESERVATION_LAPSES",
 		"The reservation must be valid until %s or later. Ask your carrier for a new one.",
 		"有効期限が%s以降のMNP予約番号が必要です。現在の携帯電話会社で再発行してください。")
+	errLapsesBeforeActivation = problem("RESERVATION_LAPSES",
+		"The reservation ends before your activation date, %s. Choose an earlier date, or ask your carrier for a new one.",
+		"MNP予約番号の有効期限が、開通希望日（%s）より前に切れます。希望日を早めるか、現在の携帯電話会社で再発行してください。")
 	errNotInPast = problem("NOT_IN_PAST",
 		"Enter a date in the past.",
 		"過去の日付を入力してください。")

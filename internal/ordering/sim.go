@@ -63,8 +63,10 @@ func (p *planner) readSIM(service item) *SIM {
 
 func (p *planner) readPortIn(prefix string, typed CartMNP) *PortIn {
 	portIn := typed.read(p.problems, prefix)
-	if needed := p.activationDay().AddDays(p.terms.MNPMinDays); portIn.ExpiryDate < needed {
-		p.problems.Add(prefix+"expiryDate", errReservationLapses.With(needed))
+	if earliest := p.today.AddDays(p.terms.MNPMinDays); portIn.ExpiryDate < earliest {
+		p.problems.Add(prefix+"expiryDate", errReservationLapses.With(max(earliest, p.activationDay())))
+	} else if portIn.ExpiryDate < p.activationDay() {
+		p.problems.Add(prefix+"expiryDate", errLapsesBeforeActivation.With(p.activationDay()))
 	}
 	p.problems.Add(prefix+"expiryDate", checkReservationExpiry(portIn.ExpiryDate, p.today))
 	if portIn.DateOfBirth >= p.today {
