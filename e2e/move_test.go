@@ -9,6 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/kaitsu/kaitsu/e2e/browser"
 	"github.com/kaitsu/kaitsu/e2e/harness"
 	"github.com/kaitsu/kaitsu/internal/apiclient"
 	"github.com/kaitsu/kaitsu/internal/sandbox/mailsim"
@@ -21,6 +22,10 @@ func mailsAbout(c *harness.Customer, words string) func() []mailsim.Message {
 	}
 }
 
+func moveCodeIn(mail mailsim.Message) string {
+	return regexp.MustCompile(`Code: (\d{6})`).FindStringSubmatch(mail.Text)[1]
+}
+
 func TestAMoveNeedsAMailedCodeWhereTheOperatorAsks(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_CONFIRM_MOVES": "true", "KAITSU_MAIL_BCC": "archive@kaitsu.example"}})
@@ -29,7 +34,7 @@ func TestAMoveNeedsAMailedCodeWhereTheOperatorAsks(t *testing.T) {
 	nextCode := func() string {
 		codesMailed++
 		mails := harness.AwaitLen(t, mailsAbout(u.Customer, "Your code"), codesMailed)
-		return regexp.MustCompile(`Code: (\d{6})`).FindStringSubmatch(mails[codesMailed-1].Text)[1]
+		return moveCodeIn(mails[codesMailed-1])
 	}
 	eid := u.NewEID()
 	refused := func(move apiclient.ReissueRequest, code string) {
@@ -63,6 +68,29 @@ func TestAMoveNeedsAMailedCodeWhereTheOperatorAsks(t *testing.T) {
 	archive.Email = "archive@kaitsu.example"
 	assert.NotEmpty(t, archive.Mail())
 	assert.Empty(t, mailsAbout(archive, "Your code")())
+}
+
+func TestPortalJourneyOfAMoveOutlastsAChangeOfLanguage(t *testing.T) {
+	t.Parallel()
+	tab := browser.Start(t)
+	s := harness.Private(t, harness.Options{Settings: map[string]string{"KAITSU_CONFIRM_MOVES": "true"}})
+	u := esimSubscriber(t, s)
+	eid := u.NewEID()
+	submit := func() { tab.Follow("form.fields > button:last-of-type") }
+	tab.Visit(s.App + "/login?lang=en")
+	tab.Fill("email", u.Email, "password", u.Password)
+	submit()
+	tab.Visit(s.App + u.path("reissue"))
+	tab.Fill("eid", eid, "password", u.Password)
+	submit()
+	tab.Fill("code", moveCodeIn(harness.AwaitLen(t, mailsAbout(u.Customer, "Your code"), 1)[0]), "password", u.Password)
+
+	tab.Click("a[hreflang]")
+	tab.Await(`document.documentElement.lang === "ja"`)
+	assert.Equal(t, "端末移行の確認", tab.Text("h1"))
+	submit()
+
+	harness.Await(t, func() string { return harness.Only(t, u.Lines()).EID }, func(current string) bool { return current == eid })
 }
 
 func TestDoctorRecommendsTheMoveCode(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"net/url"
 	"strconv"
 
 	"github.com/a-h/templ"
@@ -64,7 +65,12 @@ func (a action) confirm(ctx context.Context, v *visit) error {
 	if !a.state(sub.Actions).Available {
 		return v.redirect(view.SubscriptionPath(sub.ID))
 	}
-	return v.show(a.confirmation(v.frame(), v.form(), sub))
+	form := v.form()
+	// The script that switches language asks for the step that it is on, and fills in what was typed before.
+	if v.r.Header.Get("Form-Step") == "code" {
+		form = view.NewForm(url.Values{"code": {""}})
+	}
+	return v.show(a.confirmation(v.frame(), form, sub))
 }
 
 func (a action) carryOut(ctx context.Context, v *visit) error {

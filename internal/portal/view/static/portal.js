@@ -36,6 +36,8 @@ async function copyOnClick(event) {
 
 const controlsOf = (page) => [...page.querySelectorAll("form:is(.fields, .inline) :is(input, select, textarea)[name]")];
 const isTick = (control) => control.type === "radio" || control.type === "checkbox";
+// A hidden value is the server's, unless it records what was shown, or was typed at an earlier step and so is blank in the twin.
+const isHandedOver = (control) => control.type !== "hidden" || control.name.startsWith("shown.") || control.value === "";
 
 // A page with a form is swapped in place for its twin in the other language, so that what was typed,
 // passwords too, is handed over in memory and stored nowhere.
@@ -43,7 +45,8 @@ async function switchLanguageOnClick(event) {
   const link = event.target.closest("a[hreflang]");
   if (!link || event.metaKey || event.ctrlKey || controlsOf(document).length === 0) return;
   event.preventDefault();
-  const response = await fetch(link.href);
+  const step = document.querySelector('[name="step"]')?.value ?? "";
+  const response = await fetch(link.href, { headers: { "Form-Step": step } });
   if (response.redirected || !response.ok) return location.assign(link.href);
   const twin = new DOMParser().parseFromString(await response.text(), "text/html");
   const typed = controlsOf(document);
@@ -52,7 +55,7 @@ async function switchLanguageOnClick(event) {
     const namesakes = typed.filter((old) => old.name === control.name);
     if (namesakes.length === 0) continue;
     if (isTick(control)) control.checked = namesakes.some((old) => old.checked && old.value === control.value);
-    else if (control.type !== "hidden" || control.name.startsWith("shown.")) control.value = namesakes[0].value;
+    else if (isHandedOver(control)) control.value = namesakes[0].value;
   }
   document.title = twin.title;
   document.documentElement.lang = twin.documentElement.lang;
