@@ -72,6 +72,9 @@ func (s *server) getPersonalizedCatalog(ctx context.Context, c *call) error {
 	today := s.today()
 	personal := catalogOf(products.For(premises, today), products, today, c.language())
 	if why, none := ordering.WhyNoInternet(products.OnSale(today), premises); none {
+		if c.user.AccountID == "" {
+			why = errAccountNotLinked.problem()
+		}
 		personal.NoInternet = &wire.CatalogNotice{Code: why.Code, Message: why.Message(c.language())}
 	}
 	return c.JSON(http.StatusOK, personal)

@@ -1099,7 +1099,7 @@ components:
       additionalProperties: false
       required: [code, message]
       properties:
-        code: {type: string, x-extensible-enum: [NOT_SURVEYED, NOT_OFFERED]}
+        code: {type: string, x-extensible-enum: [NOT_SURVEYED, NOT_OFFERED, ACCOUNT_NOT_LINKED]}
         message: {type: string}
     Product:
       type: object
@@ -1451,6 +1451,7 @@ components:
       properties:
         expiryDate: {type: string, description: "The reservation's last day, as `YYYY-MM-DD`."}
         runsOut: {type: boolean, description: "Whether the order still needs the reservation, and it has lapsed or has three days left at most."}
+        lapsed: {type: boolean, description: "Whether `runsOut` is true because the last day has passed."}
     OrderActions:
       type: object
       description: What the customer can do with the order now.

@@ -23,6 +23,7 @@ func addWaits(reply *wire.Order, view db.OrderView, lang language, today calenda
 	}
 	if readiness.PortIn {
 		reply.MNP = &wire.OrderPortIn{ExpiryDate: string(readiness.ReservationExpiry), RunsOut: order.ReservationRunsOut(today)}
+		reply.MNP.Lapsed = reply.MNP.RunsOut && readiness.ReservationLapsed(today)
 	}
 	if view.Status == ordering.StatusScheduled && order.DueAt() != nil {
 		reply.StartsAt = new(order.DueAt().UTC())

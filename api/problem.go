@@ -42,7 +42,11 @@ func (r *refusalError) Error() string { return r.code }
 
 // on blames a field, so that a form can show the refusal there.
 func (r refusalError) on(path string) *refusalError {
-	return r.with(input.Problems{path: {Code: r.code, English: r.detail.english, Japanese: r.detail.japanese}})
+	return r.with(input.Problems{path: r.problem()})
+}
+
+func (r refusalError) problem() input.Problem {
+	return input.Problem{Code: r.code, English: r.detail.english, Japanese: r.detail.japanese}
 }
 
 func (r refusalError) with(fields input.Problems) *refusalError {

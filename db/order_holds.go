@@ -74,11 +74,17 @@ func (o Order) HeldSince(zone *time.Location) time.Time {
 	return slices.MaxFunc(moments, time.Time.Compare)
 }
 
+// cardNumberPatience lets staff enter a card's number after its tracking number, and still tells them before the parcel arrives.
+const cardNumberPatience = time.Hour
+
 // IsHoldOverdue reports whether a held order has not moved for patience. at is in the business time
 // zone. Nothing is overdue before the date that the customer chose.
 func (o Order) IsHoldOverdue(at time.Time, patience time.Duration) bool {
 	if o.isDatedAfter(at) {
 		return false
+	}
+	if o.Readiness.IsShippedWithoutCard() {
+		patience = min(patience, cardNumberPatience)
 	}
 	return o.IsHeld() && at.Sub(o.HeldSince(at.Location())) > patience
 }

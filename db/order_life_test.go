@@ -184,6 +184,19 @@ func TestAnOrderThatIsClosedAsActivatedHasItsInstalmentsWatched(t *testing.T) {
 	assert.Equal(t, new(placedAt.AddDate(1, 0, 0)), order.InstallmentsEndAt)
 }
 
+func TestAShipmentWithNoCardNumberIsOverdueWithinHours(t *testing.T) {
+	t.Parallel()
+	const week = 7 * 24 * time.Hour
+	shipped := after(staffApproveFibre(false), waitsForDate)
+	shipped.Readiness.Holds = []ordering.HoldState{{Hold: catalog.HoldDelivery, Arrangement: "1234", ArrangedAt: placedAt.Add(week)}}
+	assert.False(t, shipped.IsHoldOverdue(placedAt.Add(week+time.Hour), week))
+	assert.True(t, shipped.IsHoldOverdue(placedAt.Add(week+2*time.Hour), week))
+	assert.Equal(t, "Delivery (tracking 1234), and the card's number", shipped.Readiness.DescribeOpenHolds())
+
+	shipped.Readiness.CardAssigned = true
+	assert.False(t, shipped.IsHoldOverdue(placedAt.Add(week+2*time.Hour), week))
+}
+
 func TestAHeldOrderIsDueOnlyOnceItsHoldIsCleared(t *testing.T) {
 	t.Parallel()
 	const week = 7 * 24 * time.Hour

@@ -113,6 +113,9 @@ func TestStaffCorrectANumberAndAnAddress(t *testing.T) {
 	mistyped.CustomerNumber = neighbour.CustomerNumber
 	c := s.Person(mistyped).SignUp().SetCard(drive.CardValid).SaveAddress()
 	s.Run("users", "unlink", c.Email)
+	catalog := harness.Decode[apiclient.Catalog](c.Get("/catalog/personalized").Expect(http.StatusOK))
+	require.NotNil(t, catalog.NoInternet)
+	assert.Equal(t, "ACCOUNT_NOT_LINKED", catalog.NoInternet.Code)
 	neighbour.SignUp()
 
 	assert.Contains(t, s.RunWith(nil, "users", "link", c.Email, neighbour.CustomerNumber).Stderr, "another user is linked")

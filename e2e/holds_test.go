@@ -203,6 +203,7 @@ func TestPortingHoursAndHoldsThatNeedAPerson(t *testing.T) {
 	require.NotNil(t, waiting.StartsAt)
 	assert.True(t, opens.Equal(*waiting.StartsAt), "it starts at %s, not %s", waiting.StartsAt, opens)
 	assert.Empty(t, waiting.WHMCSOrderID)
+	assert.Regexp(t, "Starts at +"+opens.Format(time.DateTime), s.Run("orders", "show", id))
 	assert.NotContains(t, s.RunWith(map[string]string{"KAITSU_STUCK_AFTER": "1ms"}, "orders", "list", "--stuck").Stdout, id)
 
 	report := s.Run("doctor")

@@ -117,6 +117,7 @@ func TestAReservationIsWatchedAndANewOneResumesTheOrder(t *testing.T) {
 	inReview := c.Order(id)
 	require.Equal(t, apiclient.OrderStatusPendingReview, inReview.Status)
 	assert.True(t, inReview.MNP.RunsOut)
+	assert.False(t, inReview.MNP.Lapsed)
 	s.PutRight(id, ordering.CauseReservationRunsOut, func() { replace(id, "2233445500", businessDay(14)).Expect(http.StatusOK) })
 
 	s.Edit(id, drive.Fields{"SIM_Product_Number__c": c.CardNumber, "MNP_Expiry_Date__c": businessDay(-1), "Status": drive.Approved})
@@ -136,6 +137,19 @@ func TestAReservationIsWatchedAndANewOneResumesTheOrder(t *testing.T) {
 	assert.Len(t, subjectsWith(c, "reservation has expired"), 1)
 }
 
+func TestAReservationThatLapsesInReviewIsShownAsExpired(t *testing.T) {
+	t.Parallel()
+	s := harness.Shared(t)
+	c := s.Customer()
+	id := c.Place(drive.HeldPortIn(businessDay(12)))
+
+	s.Edit(id, drive.Fields{"MNP_Expiry_Date__c": businessDay(-1)})
+
+	awaitOrder(t, c, id, func(order apiclient.Order) bool { return order.MNP.Lapsed })
+	assert.Contains(t, portalVisitor(t, s, c).Open("/orders/"+id).Text("main"), "Your MNP reservation has expired")
+	assert.Contains(t, s.AwaitAlert(id, ordering.CauseReservationRunsOut).Text, "so it needs a new one")
+}
+
 func TestASecondCancellationRequestAmendsTheFirst(t *testing.T) {
 	t.Parallel()
 	c := harness.Shared(t).Customer()
@@ -152,6 +166,7 @@ func TestASecondCancellationRequestAmendsTheFirst(t *testing.T) {
 		require.NotNil(t, u.subscription().Cancellation)
 		assert.Equal(t, month, u.subscription().Cancellation.Month)
 	}
+	assert.Contains(t, portalVisitor(t, harness.Shared(t), c).Open(u.path("cancellation")).Text("main"), "A new request replaces that one.")
 }
 
 func TestAnOrgThatForbidsAmendingGetsASecondRecordThatSaysSo(t *testing.T) {

@@ -24,6 +24,12 @@ func (s *Starter) listWhatIsOverdue(ctx context.Context, order db.Order) error {
 		Key: "reservation/" + order.ID, Cause: ordering.CauseReservationRunsOut, Subject: order.ID,
 		Detail: fmt.Sprintf("The last day of its MNP reservation is %s.", order.Readiness.ReservationExpiry),
 	}
+	if order.Readiness.IsShippedWithoutCard() {
+		hold.Detail += " Its card was shipped, and the customer cannot confirm it until the Order has the card's number."
+	}
+	if order.Readiness.ReservationLapsed(calendar.Of(now)) {
+		reservation.Detail = fmt.Sprintf("Its MNP reservation lapsed after %s, so it needs a new one.", order.Readiness.ReservationExpiry)
+	}
 	// An order that has stopped for its reservation is on the list already.
 	runsOut := order.ReservationRunsOut(calendar.Of(now)) && order.ErrorCode != ordering.CodeMNPReservationExpired
 	return errors.Join(

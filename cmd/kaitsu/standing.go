@@ -37,6 +37,8 @@ type standing struct {
 	InstallationDate calendar.Date `json:"installationDate,omitempty"`
 	// waits is those three in words.
 	waits string
+	// StartsAt is when a Scheduled order with no open hold goes on.
+	StartsAt time.Time `json:"startsAt,omitzero"`
 
 	// Only show fills these in.
 	HoldUps []starter.HoldUp `json:"holdUps,omitempty"`
@@ -59,6 +61,7 @@ func standingOf(system *app.System, subject starter.Subject) standing {
 	}
 	s.WorkflowID = subject.WorkflowID()
 	s.Since = localTime(system, s.Since)
+	s.StartsAt = localTime(system, s.StartsAt)
 	return s
 }
 
@@ -74,6 +77,9 @@ func orderStanding(order db.Order, heldUpBefore time.Time) standing {
 		s.ShipmentTracking = order.Readiness.Tracking()
 		s.InstallationDate = order.Readiness.VisitDate()
 		s.waits = order.Readiness.DescribeOpenHolds()
+	}
+	if order.WaitsForDate(time.Now()) {
+		s.StartsAt = *order.DueAt()
 	}
 	return s
 }
@@ -109,6 +115,9 @@ func (s standing) print(w io.Writer) {
 	field(w, "Type", s.Type)
 	field(w, "Status", s.Status+" since "+s.Since.Format(time.DateTime))
 	field(w, "Waiting for", s.waits)
+	if !s.StartsAt.IsZero() {
+		field(w, "Starts at", s.StartsAt.Format(time.DateTime))
+	}
 	field(w, "Error code", s.ErrorCode)
 	field(w, "What happened", s.Detail)
 	field(w, "What to do", s.Remedy)

@@ -121,6 +121,12 @@ func (r Readiness) Hold(hold catalog.Hold) HoldState {
 // Tracking is the tracking number of the SIM card's parcel, if there is one.
 func (r Readiness) Tracking() string { return r.Hold(catalog.HoldDelivery).Arrangement }
 
+// IsShippedWithoutCard reports whether staff have sent the parcel and not entered the card's number.
+// Until they do, the customer cannot say that it has arrived.
+func (r Readiness) IsShippedWithoutCard() bool {
+	return r.Hold(catalog.HoldDelivery).IsOpen() && r.Tracking() != "" && !r.CardAssigned
+}
+
 // VisitDate is the day of the installation, if one is booked.
 func (r Readiness) VisitDate() calendar.Date {
 	return calendar.Date(r.Hold(catalog.HoldInstallation).Arrangement)
@@ -148,6 +154,8 @@ func (r Readiness) DescribeOpenHolds() string {
 		case !state.IsOpen():
 		case state.Arrangement == "":
 			parts = append(parts, string(state.Hold))
+		case state.Hold == catalog.HoldDelivery && r.IsShippedWithoutCard():
+			parts = append(parts, string(state.Hold)+" (tracking "+state.Arrangement+"), and the card's number")
 		case state.Hold == catalog.HoldDelivery:
 			parts = append(parts, string(state.Hold)+" (tracking "+state.Arrangement+")")
 		default:

@@ -762,6 +762,9 @@ type OrderPortIn struct {
 	// ExpiryDate The reservation's last day, as `YYYY-MM-DD`.
 	ExpiryDate string `json:"expiryDate,omitempty,omitzero"`
 
+	// Lapsed Whether `runsOut` is true because the last day has passed.
+	Lapsed bool `json:"lapsed,omitempty,omitzero"`
+
 	// RunsOut Whether the order still needs the reservation, and it has lapsed or has three days left at most.
 	RunsOut bool `json:"runsOut"`
 }

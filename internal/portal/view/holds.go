@@ -53,6 +53,8 @@ func (p Page) scheduledNews(order apiclient.Order) (headline, next string) {
 		return p.t("We are checking your identity", "本人確認を行っています"), notBilled
 	case awaitsCustomersWord(order):
 		return p.t("Tell us when your SIM card arrives", "SIMカードが届いたらお知らせください"), notBilled
+	case slices.Contains(order.WaitingFor, holdDelivery) && order.ShipmentTracking != "":
+		return p.t("Your SIM card is on its way", "SIMカードを発送しました"), notBilled
 	case slices.Contains(order.WaitingFor, holdDelivery):
 		return p.t("We are preparing your SIM card", "SIMカードの発送を準備しています"), notBilled
 	case isHeld(order) && order.InstallationDate != "":
@@ -66,6 +68,16 @@ func (p Page) scheduledNews(order apiclient.Order) (headline, next string) {
 	default:
 		return approved, p.t("Activation starts on the date that you chose.", "ご指定の日に開通手続きを開始します。")
 	}
+}
+
+// reservationNews ends its advice where the reservation's last day follows.
+func (p Page) reservationNews(portIn apiclient.OrderPortIn) (headline, advice string) {
+	if portIn.Lapsed {
+		return p.t("Your MNP reservation has expired", "MNP予約番号の有効期限が切れています"),
+			p.t("We need a new one to open your line. Last day: ", "開通には再取得が必要です。有効期限：")
+	}
+	return p.t("Your MNP reservation is running out", "MNP予約番号の有効期限にご注意ください"),
+		p.t("If your line is not open by its last day, we need a new one. Last day: ", "期限までに開通しない場合は、再取得が必要です。有効期限：")
 }
 
 // holdSteps are the timeline's stops between approval and activation. A closed order shows only those that happened.
@@ -99,6 +111,11 @@ func (p Page) stepsOfHold(order apiclient.Order, hold apiclient.Hold) []step {
 			shipping.detail = p.t("Tracking number: ", "配送伝票番号：") + order.ShipmentTracking
 		}
 		arrival := holdStep(p.t("Delivery", "SIMカードの受け取り"), p.t("You tell us that the card has arrived.", "届きましたら、このページでお知らせください。"), p.yourMove(), hold.ClearedAt)
+		if !order.Actions.SIMReceived.Available && order.ShipmentTracking != "" {
+			// Staff have yet to enter the card's number.
+			arrival.whoseMove = ours
+			arrival.detail = p.t("We register your card. You can then tell us that it has arrived.", "SIMカードの登録が済み次第、受け取りをお知らせいただけます。")
+		}
 		return []step{shipping, arrival}
 	case holdInstallation:
 		booking := holdStep(p.t("Booking the visit", "工事日の調整"), p.t("We agree a day with you.", "担当者が日程をご相談します。"), ours, hold.ArrangedAt)
