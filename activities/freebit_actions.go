@@ -19,3 +19,11 @@ func checkIsCustomers(current freebit.Line, stored db.SIMLine, code ordering.Cod
 	}
 	return nil
 }
+
+// checkCanTakeData fails if Freebit has ended or suspended a line, whatever its WHMCS service says.
+func checkCanTakeData(line freebit.Line) error {
+	if line.HasEnded() || line.State == freebit.StateSuspended {
+		return ordering.Fail(ordering.CodeTopUpRefused, "The line is %s at Freebit.", line.State)
+	}
+	return nil
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/freebit"
 	"github.com/kaitsu/kaitsu/internal/input"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -15,6 +16,24 @@ type quotaPlan struct {
 	PhoneNumber string `json:"phoneNumber"`
 	MB          int    `json:"mb"`
 	Code        string `json:"code"`
+}
+
+// checkLineBeforeCharging saves a charge that would have to be credited. It lets a top-up
+// through if Freebit cannot say, since AddQuota checks again.
+func (a *Activities) checkLineBeforeCharging(ctx context.Context, request db.Request) error {
+	stored, err := a.deps.Store.SIMLine(ctx, request.ServiceID)
+	if err != nil {
+		return db.IgnoreNotFound(err)
+	}
+	current, err := a.deps.Freebit.Line(ctx, stored.Identity.PhoneNumber)
+	if err != nil {
+		a.deps.Logger.WarnContext(ctx, "a line cannot be checked before its top-up is charged", "error", err)
+		return nil
+	}
+	if err := checkIsCustomers(current, stored, ordering.CodeTopUpRefused); err != nil {
+		return err
+	}
+	return checkCanTakeData(current)
 }
 
 // AddQuota adds a paid top-up's data to the line.
@@ -36,8 +55,13 @@ func (a *Activities) AddQuota(ctx context.Context, requestID string) error {
 			return next, err
 		}
 		next.Plan = plan
-		err = a.noteUnrecordedQuota(ctx, request, user.WHMCSClientID, &next)
-		return next, err
+		if err := a.noteUnrecordedQuota(ctx, request, user.WHMCSClientID, &next); err != nil {
+			return next, err
+		}
+		if !next.unrecordedSendAt.IsZero() {
+			return next, nil
+		}
+		return next, checkCanTakeData(current)
 	})
 	return refusedAs(ordering.CodeTopUpRefused, "add the data", err)
 }

@@ -28,6 +28,9 @@ func (a *Activities) CreateInvoice(ctx context.Context, requestID string) (int, 
 		if err := a.stillWanted(ctx, request.ID); err != nil {
 			return next, err
 		}
+		if err := a.checkLineBeforeCharging(ctx, request); err != nil {
+			return next, err
+		}
 		next.Plan = whmcs.NewInvoice{
 			ClientID: user.WHMCSClientID, Description: request.Input.TopUp.Name, Amount: request.Input.TopUp.Price,
 			Notes: whmcs.TopUpMark + requestID, Date: a.today(),
