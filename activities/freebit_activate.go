@@ -22,6 +22,8 @@ type activationPlan struct {
 	Settings catalog.SIMSettings `json:"settings"`
 	// MayDiffer means that a restore has lost the plan that was sent, and staff may have changed the SIM since.
 	MayDiffer bool `json:"mayDiffer,omitempty"`
+	// Dropped are the lines of earlier sends that, by an operator's word, Freebit has dropped. One that comes up after all is a twin.
+	Dropped []string `json:"dropped,omitempty"`
 }
 
 func (plan activationPlan) writer() string { return simWriter(plan.SIM.EID + plan.SIM.CardNumber) }
@@ -99,16 +101,19 @@ func (a *Activities) prepareActivation(ctx context.Context, record db.Order, pla
 	if err := errs.Ignore(err, freebit.ErrNoLookup); err != nil {
 		return next, err
 	}
-	for _, line := range lines {
-		next.Existing = append(next.Existing, line.Account)
-	}
-
-	earlier, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
+	earlier, err := openJournal(ctx, a, a.activateSIM(), orderWriteID(record, kindActivateSIM))
 	if err != nil {
 		return next, err
 	}
+	next.Plan.Dropped = earlier.intent.Plan.Dropped
+	for _, line := range lines {
+		if !slices.Contains(next.Plan.Dropped, line.Account) {
+			next.Existing = append(next.Existing, line.Account)
+		}
+	}
+
 	// A send that was given up may have left a line, such as one that an operator says Freebit has dropped.
-	mayBeOwn := func(line freebit.Line) bool { return earlier.GivenUp && line.IsFor(plan.SIM) }
+	mayBeOwn := func(line freebit.Line) bool { return earlier.entry.GivenUp && line.IsFor(plan.SIM) }
 	inUse := a.checkSIMIsFree(ctx, record, mayBeOwn)
 	if err := unlessFailure(inUse); err != nil {
 		return next, err
@@ -128,7 +133,10 @@ func (a *Activities) prepareActivation(ctx context.Context, record db.Order, pla
 	if inUse != nil {
 		return next, inUse
 	}
-	return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS order and client", a.checkStillBilled(ctx, record, service))
+	if err := a.checkStillBilled(ctx, record, service); err != nil {
+		return next, refusedAs(ordering.CodeBillingWithdrawn, "read the WHMCS order and client", err)
+	}
+	return next, a.checkBillAgain(ctx, record)
 }
 
 func (a *Activities) activateSIM() vendorWrite[activationPlan] {
@@ -138,18 +146,7 @@ func (a *Activities) activateSIM() vendorWrite[activationPlan] {
 			phoneNumber, err := a.deps.Freebit.Activate(ctx, plan.SIM, plan.Settings, a.today())
 			return effect{ID: phoneNumber}, err
 		},
-		find: func(ctx context.Context, plan activationPlan) (found []effect, err error) {
-			if plan.MayDiffer {
-				return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "a restore has lost which SIM it was for, so look at any earlier EID or card of the Order too")
-			}
-			lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
-			for _, line := range lines {
-				if plan.couldHaveOpened(line) {
-					found = append(found, effect{ID: line.Account})
-				}
-			}
-			return found, cannotAskFreebit(err)
-		},
+		find: a.findOpenedLines, findLate: a.findLateLines,
 		fromResolution: func(_ context.Context, plan activationPlan, word ordering.Resolution) (effect, error) {
 			if plan.SIM.PortIn != nil {
 				return effect{ID: plan.SIM.PortIn.PhoneNumber}, nil
@@ -163,6 +160,38 @@ func (a *Activities) activateSIM() vendorWrite[activationPlan] {
 			return Twin{Description: "Freebit line " + input.Mask(twin.ID)}, nil
 		},
 	}
+}
+
+func (a *Activities) findOpenedLines(ctx context.Context, plan activationPlan) (found []effect, err error) {
+	if plan.MayDiffer {
+		return nil, ordering.Fail(ordering.CodeOutcomeUnknown, "a restore has lost which SIM it was for, so look at any earlier EID or card of the Order too")
+	}
+	lines, err := a.deps.Freebit.FindLines(ctx, plan.SIM)
+	for _, line := range lines {
+		if plan.couldHaveOpened(line) && !slices.Contains(plan.Dropped, line.Account) {
+			found = append(found, effect{ID: line.Account})
+		}
+	}
+	return found, cannotAskFreebit(err)
+}
+
+// findLateLines asks for the dropped lines by number, which works with look-ups off.
+func (a *Activities) findLateLines(ctx context.Context, _ string, plan activationPlan) ([]effect, error) {
+	var cameUp []effect
+	for _, number := range plan.Dropped {
+		line, err := a.deps.Freebit.Line(ctx, number)
+		if err := unlessFailure(err); err != nil {
+			return nil, err
+		}
+		if line.IsLiveFor(plan.SIM) {
+			cameUp = append(cameUp, effect{ID: number})
+		}
+	}
+	found, err := a.findOpenedLines(ctx, plan)
+	if len(cameUp) > 0 {
+		err = unlessFailure(err)
+	}
+	return append(found, cameUp...), err
 }
 
 func cannotAskFreebit(err error) error {

@@ -59,6 +59,24 @@ func (a *Activities) applyWordOnActivation(ctx context.Context, j *journal[activ
 	return err
 }
 
+// noteDroppedLine keeps the number of a line that Freebit accepted and, by an operator's word, then dropped.
+// A port-in's next send asks for the same number, so it cannot end with two.
+func (a *Activities) noteDroppedLine(ctx context.Context, write *db.Write) error {
+	if write.Kind != kindActivateSIM || write.State != db.WriteDone {
+		return nil
+	}
+	j, err := openJournal(ctx, a, a.activateSIM(), write.ID)
+	if err != nil {
+		return err
+	}
+	if j.intent.Plan.SIM.PortIn != nil {
+		return nil
+	}
+	j.intent.Plan.Dropped = append(j.intent.Plan.Dropped, j.effect.ID)
+	write.Intent, err = json.Marshal(j.intent)
+	return err
+}
+
 // takeSIMOfLine puts the SIM that a line is on into a plan whose own was lost. The Order's SIM
 // then cannot show a mistyped phone number, so the operator's ICCID must.
 func (a *Activities) takeSIMOfLine(ctx context.Context, j *journal[activationPlan], phoneNumber, iccid string) error {

@@ -70,16 +70,29 @@ func (a *Activities) RecordResolution(ctx context.Context, in ResolveInput) erro
 		}
 	}
 	if *resolution.Happened {
-		if err := a.applyWordOnLine(ctx, write, resolution); err != nil {
-			return err
-		}
+		err = a.applyWordOnLine(ctx, write, resolution)
+	} else {
+		err = a.takeAsNotHappened(ctx, write, resolution)
+	}
+	if err != nil {
+		return err
 	}
 	write.Verdict = &resolution
-	if !*resolution.Happened {
-		write.Result = nil
-		a.giveUp(write)
-	}
 	return a.deps.Store.SaveWrite(ctx, write)
+}
+
+// takeAsNotHappened lets a write be sent again. It refuses an answer that also names what a lost send made.
+func (a *Activities) takeAsNotHappened(ctx context.Context, write *db.Write, resolution ordering.Resolution) error {
+	namesAnEffect := resolution.DescribesLine() || resolution.WHMCSOrderID != 0
+	if namesAnEffect && write.State == db.WriteSent {
+		return refuseWord("it says that the write did not happen, and yet names what it made: give one or the other")
+	}
+	if err := a.noteDroppedLine(ctx, write); err != nil {
+		return err
+	}
+	write.Result = nil
+	a.giveUp(write)
+	return nil
 }
 
 // writeInDoubt returns the write that a workflow stopped at with a code, or nil. writes are oldest first.

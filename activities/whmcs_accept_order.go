@@ -57,7 +57,7 @@ func (a *Activities) explainRefusedAcceptance(ctx context.Context, record db.Ord
 	return refusedAs(ordering.CodeSetupIncomplete, state, refusal)
 }
 
-// stillToBeAccepted declines an order whose billing has been undone, or that has been called off in time.
+// stillToBeAccepted declines an order whose billing has been undone or raised, or that has been called off in time.
 func (a *Activities) stillToBeAccepted(ctx context.Context, record db.Order) error {
 	current, err := a.openOrder(ctx, record.ID)
 	if err != nil {
@@ -66,18 +66,18 @@ func (a *Activities) stillToBeAccepted(ctx context.Context, record db.Order) err
 	if !current.IsStillBilledAs(record) {
 		return errOvertaken
 	}
-	if !current.CalledOff() {
-		return nil
-	}
-	// A line that Freebit has opened must be billed, whatever staff have said since.
+	// A line that Freebit has opened must be billed, whatever staff have said or changed since.
 	activation, err := a.deps.Store.Write(ctx, orderWriteID(record, kindActivateSIM))
 	if err != nil {
 		return err
 	}
-	if activation.State != db.WriteDone {
+	if activation.State == db.WriteDone {
+		return nil
+	}
+	if current.CalledOff() {
 		return errOvertaken
 	}
-	return nil
+	return a.checkBillAgain(ctx, record)
 }
 
 func (a *Activities) acceptOrder(clientID int) vendorWrite[int] {

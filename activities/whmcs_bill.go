@@ -3,6 +3,9 @@ package activities
 import (
 	"context"
 	"slices"
+	"time"
+
+	"go.temporal.io/sdk/activity"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/catalog"
@@ -50,6 +53,35 @@ func (a *Activities) checkBill(ctx context.Context, plan billingPlan, billing Bi
 		items[unit.item].ServiceIDs = append(items[unit.item].ServiceIDs, unit.service.ID)
 	}
 	return items, nil
+}
+
+// billGoodFor is how long a bill counts as checked, unless a write has had to be retried.
+const billGoodFor = time.Minute
+
+// checkBillAgain is for the write that opens the service. If that has had to wait, staff may have
+// raised an amount meanwhile. Billing that they have taken away is for that write's own checks to report.
+func (a *Activities) checkBillAgain(ctx context.Context, record db.Order) error {
+	billing, err := openJournal(ctx, a, a.addOrder(), orderWriteID(record, kindAddOrder))
+	if err != nil {
+		return err
+	}
+	if billing.entry.State != db.WriteDone {
+		return nil
+	}
+	isRetry := activity.IsActivity(ctx) && activity.GetInfo(ctx).Attempt > 1
+	if !isRetry && time.Since(*billing.entry.SentAt) < billGoodFor {
+		return nil
+	}
+	plan := billing.intent.Plan
+	units, err := a.readUnits(ctx, plan, record.WHMCSOrderID)
+	if err != nil {
+		return unlessFailure(err)
+	}
+	invoice, err := a.listedInvoice(ctx, record.WHMCSClientID, record.WHMCSInvoiceID)
+	if err != nil {
+		return unlessFailure(err)
+	}
+	return a.overcharge(plan, units, invoice)
 }
 
 // readUnits matches services to units by product and cycle, since AddOrder's list of ids may be in any order.

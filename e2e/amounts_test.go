@@ -267,3 +267,33 @@ func TestAnUndoDoesNotCostTheCustomerTheirDiscount(t *testing.T) {
 		j.assertNothingLive()
 	})
 }
+
+func TestAnAmountThatStaffRaiseWhileAnOrderWaitsStopsIt(t *testing.T) {
+	t.Parallel()
+
+	t.Run("the invoice, before Freebit", func(t *testing.T) {
+		t.Parallel()
+		j := newJourney(t)
+		billing := j.holdBeforeFreebit()
+		billingStaff{t, j.s}.do("UpdateInvoice", "invoiceid", billing.InvoiceID, drive.Params{
+			"newitemdescription[0]": "Handling", "newitemamount[0]": "2000", "newitemtaxed[0]": "0",
+		})
+
+		j.awaitStop(ordering.CodePriceMismatch)
+		j.assertNothingLive()
+		assert.Empty(t, j.Lines())
+	})
+
+	t.Run("a renewal, before AcceptOrder", func(t *testing.T) {
+		t.Parallel()
+		j := newJourney(t)
+		j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+		j.place(drive.VPN()).approve().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+		for _, service := range j.Services() {
+			billingStaff{t, j.s}.editService(service.ID, "recurringamount", "9900")
+		}
+
+		j.awaitStop(ordering.CodePriceMismatch)
+		j.assertNothingLive()
+	})
+}

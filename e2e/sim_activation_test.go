@@ -124,6 +124,20 @@ func TestALineThatNeverComesUpReachesAnOperator(t *testing.T) {
 		assert.Contains(t, harness.AwaitLen(t, j.Cases, 1)[0].Subject, "cancelled after its service was opened")
 	})
 
+	t.Run("who is wrongly told that Freebit dropped it", func(t *testing.T) {
+		t.Parallel()
+		j := stalled(t)
+		first := harness.Only(t, j.Lines()).Account
+		j.s.Run("orders", "resolve", j.id, "--happened=false")
+		harness.AwaitLen(t, j.Lines, 2)
+		j.Mend()
+
+		j.awaitStatus(apiclient.OrderStatusActivated)
+		reported := harness.AwaitLen(t, j.Cases, 1)[0]
+		assert.Contains(t, reported.Subject, "Duplicate found")
+		assert.Contains(t, reported.Description, first[len(first)-4:])
+	})
+
 	t.Run("who learns that Freebit dropped it, after staff have cancelled", func(t *testing.T) {
 		t.Parallel()
 		j := stalled(t).withdraw()
@@ -173,10 +187,21 @@ func TestWithLookupsOffALostReplyWaitsForResolve(t *testing.T) {
 
 		j.signal(workflows.SignalResolve, ordering.Resolution{})
 		j.awaitProgress(func(progress workflows.Progress) bool { return strings.Contains(progress.Remedy, "not taken") })
+		j.signal(workflows.SignalResolve, ordering.Resolution{Happened: new(false), PhoneNumber: line.Account})
+		j.awaitProgress(func(progress workflows.Progress) bool { return strings.Contains(progress.Remedy, "one or the other") })
 		j.signal(workflows.SignalResolve, ordering.Resolution{Happened: new(true), PhoneNumber: line.Account, ICCID: line.ICCID})
 
 		j.awaitLineActivated()
 		assert.Len(t, j.BillingOrders(), 1)
+	})
+
+	t.Run("it is closed with no answer", func(t *testing.T) {
+		t.Parallel()
+		j := newJourney(t)
+		j.Break(sim.Fault{System: sim.Freebit, Mode: sim.NoLookup})
+		inDoubt(j, sim.Fault{Mode: sim.LoseReply})
+
+		assert.Contains(t, j.s.Run("orders", "close", j.id, "--reason", "Settled by hand"), "Freebit may have opened its line")
 	})
 
 	t.Run("it did not", func(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kaitsu/kaitsu/activities"
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/app"
 	"github.com/kaitsu/kaitsu/internal/ordering"
@@ -98,6 +99,15 @@ func resolveCommand(id string) *cobra.Command {
 }
 
 func closeSubject(cmd *cobra.Command, system *app.System, subject starter.Subject) error {
+	// Closing forgets that a write was in doubt.
+	writes, err := system.Store.WritesFor(cmd.Context(), subject.ID())
+	if err != nil {
+		return err
+	}
+	line, err := activities.LastAskedLine(writes)
+	if err != nil {
+		return err
+	}
 	closed, closeErr := system.Starter.Close(cmd.Context(), subject)
 	if closed == subject {
 		return closeErr
@@ -108,5 +118,8 @@ func closeSubject(cmd *cobra.Command, system *app.System, subject starter.Subjec
 	s := standingOf(system, closed)
 	return report(cmd, s, func(w io.Writer) {
 		fmt.Fprintf(w, "Closed %s as %s. Nothing was changed in WHMCS or at Freebit.\n", closed.ID(), s.Status)
+		if line.State == db.WriteSent {
+			fmt.Fprintln(w, "Freebit may have opened its line. Kaitsu has no record of one, so the audit will not watch it: look at Freebit.")
+		}
 	})
 }
