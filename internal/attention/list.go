@@ -43,6 +43,8 @@ type Item struct {
 
 	// userID is set until the Customer Number has been looked up.
 	userID string
+	// isFailedOrder means that a retry is what ends the item.
+	isFailedOrder bool
 }
 
 // About names the item's order or request and its customer, for people.
@@ -160,6 +162,7 @@ func aboutRequest(request db.Request) Item {
 func stuckOrder(order db.Order) Item {
 	item := aboutOrder(order)
 	if order.IsFailed() {
+		item.isFailedOrder = true
 		item.Cause = order.ErrorCode
 		item.Detail = order.ErrorDetail
 		item.Since = *cmp.Or(order.StoppedAt, &order.ChangedAt)

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/kaitsu/kaitsu/internal/calendar"
-	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
 
@@ -55,7 +54,7 @@ func newMessage(named Group, open int, isReminder bool) message {
 		}
 	}
 	text.WriteString("\n`kaitsu attention` lists all that is open, with the vendors' own words.\n")
-	if open > 1 && first.SFOrderID != "" && slices.Contains(ordering.Codes(), first.Cause) {
+	if open > 1 && !slices.ContainsFunc(named, func(item Item) bool { return !item.isFailedOrder }) {
 		fmt.Fprintf(&text, "`kaitsu orders retry --error-code %s` retries all of these.\n", first.Cause)
 	}
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
@@ -43,4 +44,13 @@ func TestAMessageHoldsNoVendorsWordsAndNoMarkup(t *testing.T) {
 	for _, unwanted := range []string{"hanako", "<!", "](", "@all", "\n["} {
 		assert.NotContains(t, text, unwanted)
 	}
+}
+
+func TestOnlyFailedOrdersAreSaidToNeedARetry(t *testing.T) {
+	t.Parallel()
+	failed := stuckOrder(db.Order{ID: "801A", OrderView: db.OrderView{Status: ordering.StatusFailed, ErrorCode: ordering.CodePriceMismatch}})
+	assert.Contains(t, newMessage(Group{failed}, 2, false).text, "`kaitsu orders retry --error-code PRICE_MISMATCH` retries all of these.")
+
+	refusedMail := Item{SFOrderID: "801B", Cause: ordering.CodeMailRejected}
+	assert.NotContains(t, newMessage(Group{refusedMail}, 2, false).text, "retries all")
 }
