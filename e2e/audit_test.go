@@ -186,6 +186,27 @@ func TestTheAuditFindsEachKindOfFault(t *testing.T) {
 	assert.Equal(t, map[ordering.Code]money.Yen{ordering.CauseRenewalTooHigh: 900}, runAudit(t, s).stakes(), "until it gets worse")
 }
 
+func TestTheAuditFindsABadWHMCSIDAndAFeeThatRenews(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{})
+	c := s.Customer()
+	for _, service := range c.Activate(drive.VPN()).WHMCSServiceIDs {
+		billingStaff{t, s}.do("UpdateClientProduct", "serviceid", service, drive.Params{"billingcycle": "Monthly", "recurringamount": "2000"})
+	}
+	assert.Equal(t, map[ordering.Code]money.Yen{ordering.CauseRenewalTooHigh: 2000}, runAudit(t, s).stakes())
+
+	for _, typed := range []string{"999999", "n/a"} {
+		id := c.Place(drive.VPN())
+		s.Edit(id, drive.Fields{"WHMCS_Order_ID__c": typed, "Status": drive.Approved})
+		harness.Await(t, func() auditResult { return runAudit(t, s) }, func(found auditResult) bool { return len(found.Findings) == 2 })
+		s.PutRight(id, ordering.CauseOrderNotBilled, func() {
+			s.Edit(id, drive.Fields{"WHMCS_Order_ID__c": nil})
+			c.Await(id, apiclient.OrderStatusActivated)
+			runAudit(t, s)
+		})
+	}
+}
+
 func TestAnAuditResumesAfterAKillAndNamesWhatItMayNotRead(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{

@@ -29,10 +29,10 @@ func (s *step) checkActivatedOrders(ctx context.Context) (last bool, err error) 
 	var billed, byHand []db.Order
 	for _, order := range orders {
 		switch {
-		case !order.IsActivated(), order.IsClosed():
-		case order.IsBilled():
+		case order.IsClosed():
+		case order.IsActivated() && order.IsBilled():
 			billed = append(billed, order)
-		default:
+		case order.IsActivated(), order.HandledElsewhere:
 			byHand = append(byHand, order)
 		}
 	}
@@ -40,7 +40,7 @@ func (s *step) checkActivatedOrders(ctx context.Context) (last bool, err error) 
 	if err := s.checkBilledOrders(ctx, billed); err != nil {
 		return false, err
 	}
-	return false, s.checkOrdersActivatedByHand(ctx, byHand)
+	return false, s.checkOrdersHandledByStaff(ctx, byHand)
 }
 
 func (s *step) checkBilledOrders(ctx context.Context, orders []db.Order) error {
@@ -95,7 +95,7 @@ func faultsOfBill(order db.Order, billed bill, hasLine bool) []db.Concern {
 		if !isLive(service) {
 			continue
 		}
-		if renewal, renews := agreed[service.ID]; renews && service.Recurring > renewal {
+		if renewal, isOrdered := agreed[service.ID]; isOrdered && service.Recurring > renewal {
 			faults = append(faults, renewalTooHigh(order, service, renewal))
 		}
 		if service.ID == order.MainServiceID() && isSIM(order) && !hasLine {
@@ -109,8 +109,8 @@ func isSIM(order db.Order) bool {
 	return order.Type == ordering.TypeESIM || order.Type == ordering.TypeSIM
 }
 
-// agreedRenewals is the most that each recurring service may renew at, by service id. That is the
-// Order's price, less a discount that the customer was promised for good.
+// agreedRenewals is the most that each service may renew at, by service id. That is the Order's price,
+// less a discount that the customer was promised for good. For a one-time fee it is nothing.
 func agreedRenewals(order db.Order, services []db.ListedService) map[int]money.Yen {
 	var promotion ordering.Promotion
 	if order.Promotion != nil && order.Promotion.Discount.RecurFor == 0 {
@@ -131,22 +131,24 @@ func agreedRenewals(order db.Order, services []db.ListedService) map[int]money.Y
 	agreed := map[int]money.Yen{}
 	serviceIDs := order.ServiceIDs()
 	for i, charge := range units.Charges(promotion) {
-		if units.Lines[i].Cycle != catalog.OneTime {
-			agreed[serviceIDs[i]] = charge.Renewal
+		agreed[serviceIDs[i]] = charge.Renewal
+		if units.Lines[i].Cycle == catalog.OneTime {
+			agreed[serviceIDs[i]] = 0
 		}
 	}
 	return agreed
 }
 
-// checkOrdersActivatedByHand asks only that the WHMCS order which staff named exists. One that staff
-// both typed and activated, and that names no WHMCS order, is none of Kaitsu's business.
-func (s *step) checkOrdersActivatedByHand(ctx context.Context, records []db.Order) error {
+// checkOrdersHandledByStaff is for orders that Kaitsu leaves alone, because staff activated them or entered a
+// WHMCS order's id. It asks only that this WHMCS order exists. One that staff both typed and activated, and
+// that names no WHMCS order, is none of Kaitsu's business.
+func (s *step) checkOrdersHandledByStaff(ctx context.Context, records []db.Order) error {
 	orders, err := s.Salesforce.Orders(ctx, collect(records, func(record db.Order) string { return record.ID }))
 	if err != nil {
 		return err
 	}
 	for _, order := range orders {
-		if order.Activation != ordering.ActivationActivated || order.Review.Withdrawn() {
+		if !isActivatedByHand(order) && !isBilledByHand(order) {
 			continue
 		}
 		record := records[slices.IndexFunc(records, func(record db.Order) bool { return record.ID == order.ID })]
@@ -164,14 +166,25 @@ func (s *step) checkOrdersActivatedByHand(ctx context.Context, records []db.Orde
 	return nil
 }
 
+func isActivatedByHand(order ordering.Order) bool {
+	return order.Activation == ordering.ActivationActivated && !order.Review.Withdrawn()
+}
+
+func isBilledByHand(order ordering.Order) bool {
+	return order.Review.Approved() && order.WHMCSOrderID != ""
+}
+
 // lackingBilling says what is wrong with the WHMCS order that staff named, if anything.
 func (s *step) lackingBilling(ctx context.Context, record db.Order, seen ordering.Order) (string, error) {
 	if strings.TrimSpace(seen.WHMCSOrderID) == "" && record.PlacedBy != "" {
 		return "it names no WHMCS order", nil
 	}
 	id := seen.NamedWHMCSOrder()
-	if id == 0 {
+	if id == 0 && isActivatedByHand(seen) {
 		return "", nil
+	}
+	if id == 0 {
+		return "its WHMCS Order ID is no number", nil
 	}
 	listed, err := s.listedBills(ctx, []int{id})
 	if err != nil {

@@ -93,9 +93,13 @@ func (e Early) Raise(ctx context.Context, store *db.Store) error {
 }
 
 func notBilled(order db.Order, why string) db.Concern {
+	state := "is Activated"
+	if !order.IsActivated() {
+		state = "is approved, and left alone as billed by hand"
+	}
 	return db.Concern{
 		Cause: ordering.CauseOrderNotBilled, Key: findingKey(ordering.CauseOrderNotBilled, order.ID), Subject: order.ID, YenAtStake: price(order.Items),
-		Detail: fmt.Sprintf("The Order, for %s, is Activated, but %s.", price(order.Items), why),
+		Detail: fmt.Sprintf("The Order, for %s, %s, but %s.", price(order.Items), state, why),
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/catalog"
 	"github.com/kaitsu/kaitsu/internal/errs"
 	"github.com/kaitsu/kaitsu/internal/money"
 	"github.com/kaitsu/kaitsu/internal/upstream"
@@ -64,6 +65,10 @@ func (s *step) listServices(ctx context.Context) (last bool, err error) {
 }
 
 func (s *step) listedService(service whmcs.Service) db.ListedService {
+	if service.Cycle == catalog.OneTime {
+		// It never renews, whatever amount it shows.
+		service.Recurring = 0
+	}
 	return db.ListedService{
 		Audit: s.ID, ID: service.ID, ClientID: service.ClientID, OrderID: service.OrderID,
 		ProductID: service.ProductID, Status: string(service.Status), Recurring: service.Recurring,
