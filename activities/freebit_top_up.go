@@ -30,9 +30,6 @@ func (a *Activities) checkLineBeforeCharging(ctx context.Context, request db.Req
 		a.deps.Logger.WarnContext(ctx, "a line cannot be checked before its top-up is charged", "error", err)
 		return nil
 	}
-	if err := checkIsCustomers(current, stored, ordering.CodeTopUpRefused); err != nil {
-		return err
-	}
 	return checkCanTakeData(current)
 }
 

@@ -90,9 +90,7 @@ func TestWorkThatWentOnAfterTheBackupEndsAsItDid(t *testing.T) {
 	code := promote(t, s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}, MaxUses: 1}).Code
 	discounted := newJourneyIn(t, s).placeWithCode(code, drive.VPN())
 	refused := esimSubscriber(t, s)
-	refused.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
-	topUpID := refused.begin("topup", oneGigabyte)
-	refused.AwaitFault(sim.Down)
+	topUpID := refused.payWhileFreebitIsDown()
 	moved := newJourneyIn(t, s)
 	edited := newJourneyIn(t, s)
 	lostTerms := newJourneyIn(t, s)

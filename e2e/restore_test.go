@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -78,17 +79,21 @@ func (d *restoreDrill) workUntilBackup() {
 	d.inReview.place(drive.ESIM(d.inReview.EID))
 	d.paidOnly = esimSubscriber(d.t, d.s)
 	d.toppedUp = esimSubscriber(d.t, d.s)
-	d.toppedUpID = d.payWhileFreebitIsDown(d.toppedUp)
+	d.toppedUpID = d.toppedUp.payWhileFreebitIsDown()
 
 	d.failed.awaitStatus(apiclient.OrderStatusFailed)
 	d.billed.AwaitFault(sim.Down)
 }
 
-func (d *restoreDrill) payWhileFreebitIsDown(u subscriber) string {
+func (u subscriber) payWhileFreebitIsDown() string {
+	u.t.Helper()
 	u.Break(sim.Fault{System: sim.Freebit, Op: "status", Mode: sim.Down})
 	id := u.begin("topup", oneGigabyte)
-	u.AwaitFault(sim.Down)
-	require.Equal(d.t, []string{"550 Paid"}, u.books().Invoices)
+	// The first look at the line comes before the charge, and the second after it.
+	harness.Await(u.t, func() []sim.Call { return u.Calls(sim.Freebit, "status") }, func(looks []sim.Call) bool {
+		return len(slices.DeleteFunc(looks, func(look sim.Call) bool { return look.Fault == "" })) > 1
+	})
+	require.Equal(u.t, []string{"550 Paid"}, u.books().Invoices)
 	return id
 }
 
@@ -101,7 +106,7 @@ func (d *restoreDrill) workAfterBackup() {
 	d.failed.pressRetry()
 	d.inReview.approve()
 	d.toppedUp.Mend()
-	d.paidOnlyID = d.payWhileFreebitIsDown(d.paidOnly)
+	d.paidOnlyID = d.paidOnly.payWhileFreebitIsDown()
 	d.newcomer = esimSubscriber(d.t, d.s)
 	d.stranger = d.s.Prospect().SignUp()
 
