@@ -45,6 +45,7 @@ func (c *channel) try(ctx context.Context, m message) error {
 		return fmt.Errorf("tell operators by %s: %w", c.name, err)
 	}
 	c.failures = 0
+	c.nextTry = time.Time{}
 	return nil
 }
 

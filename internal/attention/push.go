@@ -54,17 +54,24 @@ func (p *pusher) push(ctx context.Context, items []Item) error {
 	return errors.Join(err, p.pushOver(ctx, p.lastResort, groups, sent))
 }
 
+// pushOver goes on past a message that fails, until the channel counts as down. Otherwise the
+// last cause would be told only by a look in which every earlier message went through.
 func (p *pusher) pushOver(ctx context.Context, c *channel, groups []Group, sent sentTimes) error {
 	if time.Now().Before(c.nextTry) {
 		return nil
 	}
+	var failed error
 	for _, group := range groups {
 		due, isReminder := group.due(sent, time.Now())
 		if len(due) == 0 {
 			continue
 		}
 		if err := c.try(ctx, newMessage(due, len(group), isReminder)); err != nil {
-			return err
+			failed = errors.Join(failed, err)
+			if c.isDown() {
+				break
+			}
+			continue
 		}
 		ids := make([]string, len(due))
 		for i, item := range due {
@@ -72,10 +79,10 @@ func (p *pusher) pushOver(ctx context.Context, c *channel, groups []Group, sent 
 		}
 		// The message has gone, so its record must outlast a look that has run out of time.
 		if err := p.store.RecordAlerts(context.WithoutCancel(ctx), c.name, ids); err != nil {
-			return err
+			return errors.Join(failed, err)
 		}
 	}
-	return nil
+	return failed
 }
 
 // due returns the items to send now: the new ones or, once any has waited a day, all of them in one reminder.

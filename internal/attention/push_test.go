@@ -1,12 +1,16 @@
 package attention
 
 import (
+	"context"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/kaitsu/kaitsu/db"
+	"github.com/kaitsu/kaitsu/internal/dbtest"
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/upstream"
 )
@@ -53,4 +57,30 @@ func TestOnlyFailedOrdersAreSaidToNeedARetry(t *testing.T) {
 
 	refusedMail := Item{SFOrderID: "801B", Cause: ordering.CodeMailRejected}
 	assert.NotContains(t, newMessage(Group{refusedMail}, 2, false).text, "retries all")
+}
+
+func TestAMessageThatFailsHoldsUpNoOtherCause(t *testing.T) {
+	t.Parallel()
+	groups := []Group{{{ID: "a", Cause: "A"}}, {{ID: "b", Cause: "B"}}, {{ID: "c", Cause: "C"}}}
+	tried := func(fails func(subject string) bool) (count int, recorded []db.Alert) {
+		p := &pusher{store: dbtest.New(t)}
+		c := &channel{name: "mail", send: func(_ context.Context, m message) error {
+			count++
+			if fails(m.subject) {
+				return assert.AnError
+			}
+			return nil
+		}}
+		require.ErrorIs(t, p.pushOver(t.Context(), c, groups, sentTimes{}), assert.AnError)
+		recorded, err := p.store.Alerts(t.Context())
+		require.NoError(t, err)
+		return count, recorded
+	}
+
+	_, recorded := tried(func(subject string) bool { return strings.Contains(subject, ": A ") })
+	assert.Len(t, recorded, 2)
+
+	count, recorded := tried(func(string) bool { return true })
+	assert.Equal(t, failuresToDown, count, "a channel that is down is not tried for every cause")
+	assert.Empty(t, recorded)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,11 +16,12 @@ import (
 )
 
 const (
-	lookEvery = 5 * time.Second
-	// lookTimeout is inside leaseTerm, so that two replicas never push at once.
+	lookEvery   = 5 * time.Second
 	lookTimeout = 25 * time.Second
-	leaseTerm   = 30 * time.Second
-	leaseName   = "attention"
+	// leaseTerm is short, because nobody is told anything while a killed replica holds the lease.
+	leaseTerm  = 12 * time.Second
+	renewEvery = 3 * time.Second
+	leaseName  = "attention"
 )
 
 // Deps is what a Watcher works with.
@@ -91,6 +93,15 @@ func (w *Watcher) look(ctx context.Context) error {
 	if !leads {
 		return nil
 	}
+	var renewing sync.WaitGroup
+	defer renewing.Wait()
+	ctx, endLook := context.WithCancel(ctx)
+	defer endLook()
+	renewing.Go(func() {
+		w.holdLease(ctx)
+		// Two replicas must not push at once.
+		endLook()
+	})
 
 	// A probe that fails must not keep the rest of the list from being pushed.
 	probeErr := w.probe(ctx)
@@ -99,6 +110,19 @@ func (w *Watcher) look(ctx context.Context) error {
 		return errors.Join(probeErr, err)
 	}
 	return errors.Join(probeErr, w.pusher.push(ctx, items))
+}
+
+// holdLease renews the lease until ctx ends, or until it cannot.
+func (w *Watcher) holdLease(ctx context.Context) {
+	for wait.For(ctx, renewEvery) == nil {
+		leads, err := w.deps.List.Store.AcquireLease(ctx, leaseName, w.holder, leaseTerm)
+		if err != nil {
+			return
+		}
+		if !leads {
+			return
+		}
+	}
 }
 
 // release lets another replica take over now, and not when the lease runs out.

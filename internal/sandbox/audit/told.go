@@ -10,7 +10,7 @@ import (
 )
 
 // TellWithin is how long a stop may go untold. Kaitsu promises a minute. The second minute allows for
-// a campaign's blows: a replica that is killed keeps its turn to push for 30 seconds, and mail fails.
+// a campaign's blows: a replica that is killed keeps its turn to push for some seconds, and mail fails.
 const TellWithin = 2 * time.Minute
 
 // causeHeldUp says only that work is slow, so it tells nobody of a stop.
