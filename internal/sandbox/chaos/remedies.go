@@ -46,7 +46,7 @@ var remedies = map[string]remedy{
 	causeOutcomeUnknown:     {"resolve with the answer", (*operator).resolve},
 	"SIM_NOT_LIVE":          {"resolve: with its phone number", (*operator).resolveLateLine},
 
-	"LINE_NOT_BILLED":     {"end the line at Freebit", (*operator).endLine},
+	"LINE_NOT_BILLED":     {"End the line at Freebit", (*operator).endLine},
 	"LINE_NOT_LINKED":     {"kaitsu lines link", (*operator).linkLine},
 	"ORDER_NOT_BILLED":    {"cancel the Order in Salesforce", (*operator).cancelOrder},
 	"ORDER_DELETED":       {"accept this finding", (*operator).accept},
