@@ -21,6 +21,8 @@ type Twin struct {
 	Description string `json:"description"`
 	// Possible means that the vendor cannot be asked, so a person must look.
 	Possible bool `json:"possible,omitempty"`
+	// LastSentAt tells a Possible twin from one of the same order's earlier round. It is in the business time zone.
+	LastSentAt time.Time `json:"lastSentAt,omitzero"`
 	// Billing is what to undo. Its ids are 0 if the twin can only be reported.
 	Billing Billing `json:"billing"`
 }
@@ -137,7 +139,10 @@ func (j *journal[Plan]) possibleTwins() []Twin {
 	if !j.intent.Got503 {
 		return nil
 	}
-	return []Twin{{Key: "twin/" + digest(j.entry.ID), Description: j.write.kind, Possible: true, Billing: Billing{Subject: j.entry.Subject}}}
+	return []Twin{{
+		Key: "twin/" + digest(j.entry.ID), Description: j.write.kind, Billing: Billing{Subject: j.entry.Subject},
+		Possible: true, LastSentAt: j.entry.SentAt.In(j.a.deps.Business.Zone),
+	}}
 }
 
 // planNextLook starts the count again after a look that found an order to cancel. If this activity's

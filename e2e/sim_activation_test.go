@@ -162,7 +162,9 @@ func TestWithLookupsOffA503IsRetriedAndStaffAreAskedToCheck(t *testing.T) {
 
 	j.place(drive.ESIM(j.EID)).approve().awaitLineActivated()
 
-	assert.Contains(t, harness.AwaitLen(t, j.Cases, 1)[0].Subject, "Possible duplicate")
+	asked := harness.AwaitLen(t, j.Cases, 1)[0]
+	assert.Contains(t, asked.Subject, "Possible duplicate")
+	assert.Regexp(t, `The last try was at \S+\+09:00\.`, asked.Description)
 }
 
 func TestWithLookupsOffALostReplyWaitsForResolve(t *testing.T) {

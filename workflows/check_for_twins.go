@@ -2,6 +2,7 @@ package workflows
 
 import (
 	"fmt"
+	"time"
 
 	"go.temporal.io/sdk/workflow"
 
@@ -30,6 +31,9 @@ func dealWithTwin(ctx workflow.Context, twin activities.Twin) error {
 		report.Title = "Possible duplicate: " + twin.Description
 		report.Text = fmt.Sprintf("A call to %s was answered with 503 and taken to have had no effect, but the vendor "+
 			"cannot be asked. Please check there that it has not happened once too often.", twin.Description)
+		if !twin.LastSentAt.IsZero() {
+			report.Text += " The last try was at " + twin.LastSentAt.Format(time.RFC3339) + "."
+		}
 		return openCase(ctx, report)
 	}
 
