@@ -36,7 +36,7 @@ const Patience = 2 * time.Minute
 
 // parallelism is for tests that mostly wait, where go test would run as many as there are cores.
 // More than this queue for seconds at the dev server's one database connection.
-const parallelism = "12"
+const parallelism = "10"
 
 var (
 	// scratch is the test binary's own folder.
@@ -166,6 +166,9 @@ func Private(t testing.TB, options Options) *Sandbox {
 	t.Cleanup(func() {
 		collectHistories(s.System)
 		require.NoError(t, s.System.Close())
+		if !options.OwnTemporal {
+			require.NoError(t, deleteSchedules(s.Env), "delete the Schedules of a private sandbox")
+		}
 	})
 	return s
 }

@@ -4,11 +4,9 @@ import (
 	"context"
 	"flag"
 	"fmt"
-	"log/slog"
 	"sync"
 
 	"go.temporal.io/sdk/client"
-	"go.temporal.io/sdk/log"
 
 	"github.com/kaitsu/kaitsu/e2e/recorder"
 	"github.com/kaitsu/kaitsu/internal/sandbox"
@@ -42,10 +40,7 @@ func collectFrom(ctx context.Context, settings map[string]string) error {
 	if err != nil {
 		return err
 	}
-	temporal, err := client.DialContext(ctx, client.Options{
-		HostPort: settings["TEMPORAL_ADDRESS"], Namespace: settings["TEMPORAL_NAMESPACE"],
-		Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
-	})
+	temporal, err := client.DialContext(ctx, temporalOptions(settings))
 	if err != nil {
 		return err
 	}
