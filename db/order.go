@@ -164,7 +164,7 @@ func (o *Order) Mirror(seen ordering.Order, readAt time.Time) bool {
 	if o.IsActivated() && o.IsBilled() {
 		return true
 	}
-	o.noteLostAttempts(seen)
+	o.NoteLostAttempts(seen)
 	o.setDate(seen.ScheduledAt)
 	o.noteSIMNumbers(seen.SIM.Numbers(), readAt)
 	if o.IsBilled() {

@@ -256,9 +256,9 @@ func (o *Order) noteWorkByHand(seen ordering.Order) {
 	}
 }
 
-// noteLostAttempts is for an Order that shows more attempts than the record, as it does after a restore from a backup.
+// NoteLostAttempts is for an Order that shows more attempts than the record, as it does after a restore from a backup.
 // An attempt is written to Salesforce first, so an order that is busy may be one behind.
-func (o *Order) noteLostAttempts(seen ordering.Order) {
+func (o *Order) NoteLostAttempts(seen ordering.Order) {
 	shown := seen.Attempts
 	if seen.Activation == ordering.ActivationActivating {
 		// An org may have the count turned off.

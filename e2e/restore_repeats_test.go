@@ -3,6 +3,7 @@ package e2e
 import (
 	"net/http"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -163,6 +164,30 @@ func TestARestoreBillsNothingTwiceWhereWHMCSKeepsNoMark(t *testing.T) {
 	harness.Await(t, func() int { return resolve(forgotten.ID).Code }, func(code int) bool { return code == 0 })
 	assert.Equal(t, forgotten.ID, c.awaitStatus(apiclient.OrderStatusActivated).WHMCSOrderID)
 	assert.Len(t, c.BillingOrders(), 2)
+}
+
+func TestARestoreForgetsNoAttemptWhoseOrderCannotBeReadAtFirst(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
+	replica := s.Serve(nil)
+	j := newJourneyIn(t, s).place(drive.VPN())
+	backup := s.BackUp()
+	j.Break(sim.Fault{System: sim.WHMCS, Mode: sim.DropNotes})
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "AcceptOrder", Mode: sim.Down})
+	j.approve().awaitCalls(sim.WHMCS, "AcceptOrder", 1)
+
+	replica.Kill()
+	backup.Restore()
+	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
+	j.Break(sim.Fault{System: sim.Salesforce, Op: "query:Order", Mode: sim.Down})
+	s.Serve(nil)
+	harness.Await(t,
+		func() string { return s.Run("orders", "show", j.id) },
+		func(shown string) bool { return strings.Contains(shown, "ReadOrder, try") })
+	j.Mend()
+
+	j.awaitStaffTold(ordering.CodeOutcomeUnknown)
+	assert.Len(t, j.BillingOrders(), 1)
 }
 
 func TestARestoreForgetsNoLineNoPaymentAndNoLaterEdit(t *testing.T) {

@@ -107,7 +107,7 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		}
 	}
 	if billed.order.ID == 0 {
-		return nil
+		return r.noteLostAttempts(ctx, order)
 	}
 	if order.NeedsSIM() {
 		if err := r.recoverLine(ctx, order, record, billed.services); err != nil {
@@ -115,6 +115,18 @@ func (r *run) recoverOrder(ctx context.Context, order ordering.Order, record db.
 		}
 	}
 	return r.change(func() error { return r.Starter.FollowUpActivation(ctx, order.ID) })
+}
+
+// noteLostAttempts cannot be left to the order's new workflow. If its first read failed, the order would be busy,
+// and the lost attempt would then pass for that workflow's own.
+func (r *run) noteLostAttempts(ctx context.Context, order ordering.Order) error {
+	return r.change(func() error {
+		_, err := r.Store.UpdateOrder(ctx, order.ID, func(record *db.Order) error {
+			record.NoteLostAttempts(order)
+			return nil
+		})
+		return err
+	})
 }
 
 func describeRebuilt(order ordering.Order, record db.Order) string {
