@@ -5,8 +5,10 @@ package activities
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/kaitsu/kaitsu/db"
 	"github.com/kaitsu/kaitsu/internal/calendar"
@@ -63,11 +65,11 @@ func (a *Activities) noteUnrecordedOrders(ctx context.Context, record db.Order, 
 	return a.changeOpenOrder(ctx, record.ID, (*db.Order).MarkLostAttempts)
 }
 
-// checkPromoTermsAreKnown stops an order once if a restore has lost what its checkout said of the promo code.
-// The code may take less off by now, and only a person can tell. Their retry accepts its present terms.
-func (a *Activities) checkPromoTermsAreKnown(ctx context.Context, order ordering.Order, record db.Order) error {
-	wasAsked := record.ErrorCode == ordering.CodePromoCodeInvalid
-	if order.PromoCode == "" || order.RequestKey == "" || record.Promotion != nil || wasAsked {
+// checkPromoTermsAreKnown stops an order if a restore has lost what its checkout said of the promo code.
+// The code may take less off by now, and only a person can tell. Their retry accepts the terms that
+// the stop has shown them, and those then count as agreed.
+func (a *Activities) checkPromoTermsAreKnown(ctx context.Context, order ordering.Order, record db.Order, clientID int) error {
+	if order.PromoCode == "" || order.RequestKey == "" || record.Promotion != nil {
 		return nil
 	}
 	request, err := a.deps.Store.Request(ctx, order.RequestID())
@@ -77,8 +79,23 @@ func (a *Activities) checkPromoTermsAreKnown(ctx context.Context, order ordering
 	if !request.WasRebuilt() {
 		return nil
 	}
-	return ordering.Fail(ordering.CodePromoCodeInvalid,
-		"A restore has lost the discount that the customer was shown. See that promo code %s is as it was when they ordered.", order.PromoCode)
+	_, current, err := a.promotions(ctx, order, record, clientID)
+	if err != nil {
+		return err
+	}
+
+	total := order.Charges(current).Total()
+	terms := fmt.Sprintf("takes %s off, and the order renews at %s.", total.Discount, total.Renewal)
+	wasShown := strings.Contains(record.ErrorDetail, terms)
+	if !wasShown {
+		return ordering.Fail(ordering.CodePromoCodeInvalid,
+			"A restore has lost the discount that the customer was shown. Promo code %s now %s Retry if that is as it was.", order.PromoCode, terms)
+	}
+	if total.Discount == 0 {
+		// There is nothing to agree to, and the next check says why.
+		return nil
+	}
+	return a.changeOpenOrder(ctx, record.ID, func(record *db.Order) { record.Promotion = &current })
 }
 
 // causedByOwnBilling are the stops that an order brings on itself, once its billing or its line has been forgotten.

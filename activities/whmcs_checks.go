@@ -38,7 +38,7 @@ func (a *Activities) checkBeforeBilling(ctx context.Context, order ordering.Orde
 	if err := a.checkPrices(ctx, order); err != nil {
 		return err
 	}
-	if err := a.checkPromoTermsAreKnown(ctx, order, record); err != nil {
+	if err := a.checkPromoTermsAreKnown(ctx, order, record, user.WHMCSClientID); err != nil {
 		return err
 	}
 	if _, err := a.discountFor(ctx, order, record, user.WHMCSClientID); err != nil {

@@ -1,10 +1,11 @@
 package e2e
 
-// In these tests, staff delete an Order or change its SIM between the backup and the restore.
+// In these tests, staff delete an Order, or change its SIM or its promotion, around a restore.
 
 import (
 	"net/http"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -15,6 +16,7 @@ import (
 	"github.com/kaitsu/kaitsu/internal/ordering"
 	"github.com/kaitsu/kaitsu/internal/sandbox/drive"
 	"github.com/kaitsu/kaitsu/internal/sandbox/sim"
+	"github.com/kaitsu/kaitsu/internal/sandbox/whmcssim"
 )
 
 func (j *journey) deleteOrder() {
@@ -114,4 +116,45 @@ func TestARestoreForgetsNoLineOnAnEarlierSIM(t *testing.T) {
 	s.Run("orders", "resolve", sameCard.id, "--happened", "--phone-number", harness.Only(t, sameCard.Lines()).Account)
 	s.Run("lines", "link", strconv.Itoa(otherCard.Services()[0].ID), harness.Only(t, otherCard.Lines()).Account)
 	otherCard.awaitCase("is not the one that the line was opened with")
+}
+
+func TestARestoreBillsALostDiscountOnlyAsAPersonAcceptedIt(t *testing.T) {
+	t.Parallel()
+	s := harness.Private(t, harness.Options{OwnPostgres: true})
+	j := newJourneyIn(t, s)
+	backup := s.BackUp()
+	promotion := promote(t, s, whmcssim.Promotion{Percent: 50, AppliesTo: []int{whmcsVPN}})
+	j.placeWithCode(promotion.Code, drive.VPN())
+	restoreAndRecover(t, s, backup, j.Customer)
+	offer := func(percent int64) {
+		promotion.Percent = percent
+		require.NoError(t, s.Sim.PutPromotion(t.Context(), promotion))
+	}
+	awaitStopSaying := func(words string) {
+		harness.Await(t,
+			func() string { return s.Run("orders", "show", j.id) },
+			func(shown string) bool { return strings.Contains(shown, words) })
+	}
+	j.approve()
+	awaitStopSaying("now takes ¥1,250 off")
+
+	// The code changes between the message and the retry.
+	offer(10)
+	j.pressRetry()
+	awaitStopSaying("now takes ¥250 off")
+	offer(50)
+	j.pressRetry()
+	awaitStopSaying("now takes ¥1,250 off")
+
+	// It changes again between the retry and the bill.
+	j.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
+	j.pressRetry().AwaitFault(sim.Down)
+	offer(10)
+	j.Mend()
+	awaitStopSaying("now takes ¥250 off, and the customer was shown ¥1,250")
+	assert.Empty(t, j.BillingOrders())
+
+	offer(50)
+	j.pressRetry().awaitStatus(apiclient.OrderStatusActivated)
+	assert.Equal(t, 4250, j.liveInvoice().Total)
 }
