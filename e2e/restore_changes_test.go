@@ -24,6 +24,14 @@ func (j *journey) deleteOrder() {
 	require.NoError(j.t, j.s.Salesforce.Delete(j.t.Context(), "Order", j.id))
 }
 
+// awaitShown waits until kaitsu orders show has these words.
+func (j *journey) awaitShown(words string) {
+	j.t.Helper()
+	harness.Await(j.t,
+		func() string { return j.s.Run("orders", "show", j.id) },
+		func(shown string) bool { return strings.Contains(shown, words) })
+}
+
 func TestARestoreForgetsNoOrderThatWasDeletedSince(t *testing.T) {
 	t.Parallel()
 	s := harness.Private(t, harness.Options{OwnPostgres: true, NoApp: true})
@@ -130,28 +138,23 @@ func TestARestoreBillsALostDiscountOnlyAsAPersonAcceptedIt(t *testing.T) {
 		promotion.Percent = percent
 		require.NoError(t, s.Sim.PutPromotion(t.Context(), promotion))
 	}
-	awaitStopSaying := func(words string) {
-		harness.Await(t,
-			func() string { return s.Run("orders", "show", j.id) },
-			func(shown string) bool { return strings.Contains(shown, words) })
-	}
 	j.approve()
-	awaitStopSaying("now takes ¥1,250 off")
+	j.awaitShown("now takes ¥1,250 off")
 
 	// The code changes between the message and the retry.
 	offer(10)
 	j.pressRetry()
-	awaitStopSaying("now takes ¥250 off")
+	j.awaitShown("now takes ¥250 off")
 	offer(50)
 	j.pressRetry()
-	awaitStopSaying("now takes ¥1,250 off")
+	j.awaitShown("now takes ¥1,250 off")
 
 	// It changes again between the retry and the bill.
 	j.Break(sim.Fault{System: sim.WHMCS, Op: "GetClientsProducts", Mode: sim.Down})
 	j.pressRetry().AwaitFault(sim.Down)
 	offer(10)
 	j.Mend()
-	awaitStopSaying("now takes ¥250 off, and the customer was shown ¥1,250")
+	j.awaitShown("now takes ¥250 off, and the customer was shown ¥1,250")
 	assert.Empty(t, j.BillingOrders())
 
 	offer(50)

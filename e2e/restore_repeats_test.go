@@ -3,7 +3,6 @@ package e2e
 import (
 	"net/http"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -181,9 +180,7 @@ func TestARestoreForgetsNoAttemptWhoseOrderCannotBeReadAtFirst(t *testing.T) {
 	s.Run("recover", "--since", backup.Began.Format(time.RFC3339))
 	j.Break(sim.Fault{System: sim.Salesforce, Op: "query:Order", Mode: sim.Down})
 	s.Serve(nil)
-	harness.Await(t,
-		func() string { return s.Run("orders", "show", j.id) },
-		func(shown string) bool { return strings.Contains(shown, "ReadOrder, try") })
+	j.awaitShown("ReadOrder, try")
 	j.Mend()
 
 	j.awaitStaffTold(ordering.CodeOutcomeUnknown)
